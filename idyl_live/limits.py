@@ -1,0 +1,43 @@
+"""Every limit a program can meet, with its reason. docs/language.md lists them for users."""
+
+# Deeper than any hand-written recursion, and shallow enough to fail within a beat.
+MAX_CALL_DEPTH = 2_000
+
+# Slots in a flow or turns of a loop: more than an hour of sixteenth notes, built within a second.
+MAX_SLOTS = 1_000_000
+
+# Far deeper than anyone can read, and within what Python's own compiler nests.
+MAX_NESTING = 40
+
+# Operators or chained selections in one expression; the passes over the tree recurse that deep.
+MAX_EXPRESSION_DEPTH = 500
+
+# A shorter interval would leave no time to compute between ticks.
+MIN_INTERVAL_MS = 0.1
+
+# Processes that keep starting one another would never let logical time move on.
+MAX_RESTARTS_PER_INSTANT = 100
+
+# Room for MAX_CALL_DEPTH calls of several Python frames each, and for the parser at full depth.
+PYTHON_RECURSION_LIMIT = 25_000
+
+# Far more text than a datagram or a screen holds; a string that doubles itself stops here.
+MAX_STRING_LENGTH = 10_000_000
+
+# Updates that one delay remembers or has on their way: minutes of a control signal.
+MAX_DELAY_LENGTH = 100_000
+
+# Outside this range a beat is either shorter than a millisecond or longer than any concert.
+MIN_BPM, MAX_BPM = 0.001, 60_000.0
+
+# Some hundred thousand lines. Anything larger is a recording or a sample, given by mistake.
+MAX_SOURCE_BYTES = 4_000_000
+
+# Bundles within bundles, or arrays within arrays, in one OSC packet. Real senders use one or two.
+MAX_BUNDLE_DEPTH = 16
+
+# Inputs that wait their turn, or their time tag. More is a flood, and is dropped.
+MAX_WAITING_INPUTS = 10_000
+
+# A time tag further ahead than this many seconds comes from a wrong clock.
+MAX_SECONDS_AHEAD = 600

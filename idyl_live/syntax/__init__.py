@@ -1,0 +1,1 @@
+"""Source text, its parser and its tree, and messages that point into it."""

@@ -1,0 +1,178 @@
+"""Text to pieces, through the grammar, reusing the pieces of earlier texts."""
+
+import re
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from parsimonious.grammar import Grammar
+
+from idyl_live.limits import MAX_NESTING
+from idyl_live.syntax.builder import Builder
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.pieces import Item, Piece, Placed
+from idyl_live.syntax.slips import explain
+from idyl_live.syntax.source import Source, Span
+from idyl_live.syntax.tokens import KEYWORDS
+
+# After a line break, none of these can continue the statement before.
+_CLEAN_BREAK = re.compile(r"(?:[ \t]*(?://[^\n]*)?\n)+[ \t]*(?:[\w@}]|\Z)|[ \t]*(?:\}|\Z)")
+_BEGINS_PROCESS = re.compile(r"process\b(?!\s*[=(])")
+_NEXT_PROCESS = re.compile(r"^process\b", re.MULTILINE)
+_NEXT_DECLARATION = re.compile(r"^[^\W\d]", re.MULTILINE)
+_ENDS_IN_KEYWORD = re.compile(rf"\b(?:{'|'.join(KEYWORDS)})\Z")
+_MAX_REPORTED = 10
+_MIN_REMEMBERED = 2_000
+
+
+@cache
+def grammar() -> Grammar:
+    package = Path(__file__).parent.parent
+    # A wheel holds the grammar inside the package; a checkout, beside it.
+    folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
+    return Grammar((folder / "idyl.peg").read_text(encoding="utf-8"))
+
+
+class _Furthest:
+    """Stands where parsimonious notes its furthest failure."""
+
+    __slots__ = ("expr", "pos")
+
+    def __init__(self) -> None:
+        self.pos = -1
+        self.expr: Any = None
+
+
+class _Expectations:
+    """The same, but keeps every rule that failed there. Slower, so only for a second attempt."""
+
+    def __init__(self) -> None:
+        self.expr: Any = None
+        self.rules: set[str] = set()
+        self._furthest = -1
+
+    @property
+    def pos(self) -> int:
+        return self._furthest
+
+    @pos.setter
+    def pos(self, position: int) -> None:
+        if position > self._furthest:
+            self._furthest, self.rules = position, set()
+        self.rules.add(self.expr.name)
+
+
+class _Stuck(Exception):
+    """No rule matches here."""
+
+    def __init__(self, *attempts: tuple[str, int]) -> None:
+        self.attempts = attempts
+
+
+class Parser:
+    def __init__(self) -> None:
+        # By rule and first line. Two generations, so that what no text uses any more is forgotten.
+        self._recent: dict[tuple[str, str], Piece] = {}
+        self._older: dict[tuple[str, str], Piece] = {}
+        self._largest_text = 0
+
+    def parse(self, source: Source) -> list[Item]:
+        """Every top-level item, or IdylError with the syntax errors."""
+        self._largest_text = max(self._largest_text, source.text.count("\n"))
+        if len(self._recent) > 2 * self._largest_text + _MIN_REMEMBERED:
+            self._older, self._recent = self._recent, {}
+        items: list[Item] = []
+        problems: list[Diagnostic] = []
+        position = _skip_gap(source.text, 0)
+        while position < len(source.text) and len(problems) < _MAX_REPORTED:
+            try:
+                items.append(self.item_at(source, position))
+                position = _skip_gap(source.text, items[-1].span.end)
+            except IdylError as refusal:
+                problems += refusal.diagnostics
+                position = _resume_after(source.text, position, problems[-1])
+        if problems:
+            raise IdylError(*problems)
+        return items
+
+    def item_at(self, source: Source, start: int) -> Item:
+        try:
+            if _BEGINS_PROCESS.match(source.text, start):
+                return self._process(source, start)
+            head = self._piece("declaration", source, start)
+            return Item(head, (), Span(source, start, start + len(head.piece.text)))
+        except _Stuck as stuck:
+            expectations = _Expectations()
+            for rule, position in stuck.attempts:
+                _match(rule, source.text, position, expectations)
+            raise IdylError(explain(source, start, expectations.pos, expectations.rules)) from None
+        except RecursionError:
+            message = f"nested too deeply: the limit is {MAX_NESTING} levels"
+            raise IdylError(error(message, Span(source, start, start + 1))) from None
+
+    def _process(self, source: Source, start: int) -> Item:
+        head = self._piece("process_head", source, start)
+        statements = []
+        position = _skip_gap(source.text, start + len(head.piece.text))
+        while not source.text.startswith("}", position):
+            statements.append(self._piece("statement", source, position))
+            position = _skip_gap(source.text, position + len(statements[-1].piece.text))
+        return Item(head, tuple(statements), Span(source, start, position + 1))
+
+    def _piece(self, rule: str, source: Source, start: int) -> Placed:
+        text = source.text
+        line_end = text.find("\n", start, start + 200)
+        key = rule, text[start : line_end if line_end >= 0 else start + 200]
+        piece = self._recent.get(key) or self._older.get(key)
+        if (
+            piece is None
+            or not text.startswith(piece.text, start)
+            or not _CLEAN_BREAK.match(text, start + len(piece.text))
+        ):
+            furthest = _Furthest()
+            match = _match(rule, text, start, furthest)
+            if match is None:
+                raise _Stuck((rule, start))
+            following = _skip_gap(text, match.end)
+            if furthest.pos > following and _is_cut_short(text, match.end, following, furthest.pos):
+                raise _Stuck((rule, start))
+            piece = Piece(Builder(source, start).piece(match), text[start : match.end])
+            if not _CLEAN_BREAK.match(text, match.end) or _ENDS_IN_KEYWORD.search(piece.text[-8:]):
+                return Placed(piece, source, start)
+        self._recent[key] = piece
+        return Placed(piece, source, start)
+
+
+def _match(rule: str, text: str, start: int, failure: _Furthest | _Expectations) -> Any:
+    expression: Any = grammar()[rule]
+    return expression.match_core(text, start, defaultdict(dict), failure)
+
+
+def _is_cut_short(text: str, end: int, following: int, failed_at: int) -> bool:
+    """Whether a match is only the sound beginning of something broken, as `f` is of `f(1,,2)`.
+
+    The grammar got further by another way and failed there. Unless the text after the match is a
+    statement that reaches as far, that failure is the mistake.
+    """
+    if ";" in text[end:following]:
+        return False
+    if text[following] in "([" and "\n" not in text[end:following]:
+        return True
+    rest = _match("statement", text, following, _Furthest())
+    return rest is None or (_skip_gap(text, rest.end) <= failed_at and "\n" not in text[end:following])
+
+
+def _skip_gap(text: str, position: int) -> int:
+    gap: Any = grammar()["gap"]
+    end: int = gap.re.match(text, position).end()
+    return end
+
+
+def _resume_after(text: str, start: int, problem: Diagnostic) -> int:
+    """Where the next item probably begins, so that one report holds the errors of several."""
+    if problem.span is None or "never closed" in problem.message:
+        return len(text)
+    pattern = _NEXT_PROCESS if _BEGINS_PROCESS.match(text, start) else _NEXT_DECLARATION
+    found = pattern.search(text, max(start, problem.span.start) + 1)
+    return found.start() if found else len(text)

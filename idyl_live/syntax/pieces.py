@@ -1,0 +1,111 @@
+"""A file as the later passes see it: pieces, each a declaration or one statement of a process.
+
+A piece knows nothing of where it stands, so parsing, analysis and compiling can all reuse their
+work on the pieces that an edit did not touch.
+"""
+
+import sys
+from functools import cached_property
+from typing import NamedTuple
+
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.source import Source, Span
+from idyl_live.syntax.spelling import Speller, spell
+
+
+class Shape(NamedTuple):
+    """A statement with its literals and names taken out. Statements of one shape can share code."""
+
+    skeleton: str
+    names: tuple[str, ...]
+    literals: tuple[n.Node, ...]
+    called: frozenset[str]
+
+
+class Piece:
+    def __init__(self, root: n.Node, text: str) -> None:
+        self.root = root
+        self.text = text
+        self.nodes = n.walk(root)
+        for position, node in enumerate(self.nodes):
+            node.id = position
+
+    @cached_property
+    def tokens(self) -> tuple[str, ...]:
+        return spell(self.root)
+
+    @cached_property
+    def meaning(self) -> str:
+        """The tokens as one string, which is quicker to compare and to look up."""
+        return "\0".join(self.tokens)
+
+    @cached_property
+    def references(self) -> tuple[n.Node, ...]:
+        """The nodes that name a process or a signal, which only the whole program can vouch for."""
+        return tuple(node for node in self.nodes if isinstance(node, n.Control | n.Scoped))
+
+    @cached_property
+    def shape(self) -> Shape:
+        speller = _ShapeSpeller()
+        speller.add(self.root)
+        skeleton = sys.intern("\0".join(speller.tokens))
+        return Shape(skeleton, tuple(speller.names), tuple(speller.literals), frozenset(speller.called))
+
+
+class _ShapeSpeller(Speller):
+    def __init__(self) -> None:
+        super().__init__()
+        self.names: dict[str, int] = {}
+        self.literals: list[n.Node] = []
+        self.called: set[str] = set()
+
+    def node(self, node: n.Node) -> None:
+        if isinstance(node, n.Name):
+            self.tokens.append(f"${self.names.setdefault(node.name, len(self.names))}")
+        elif n.is_literal(node) and not isinstance(node, n.Pulse):
+            self.literals.append(node)
+            # The size keeps the ids of the later nodes equal across the shape.
+            self.tokens.append(f"<{type(node).__name__} {len(n.walk(node))}>")
+        else:
+            if isinstance(node, n.Each | n.Generator):
+                self.tokens.append(f"${self.names.setdefault(node.variable, len(self.names))}")
+            elif isinstance(node, n.Call) and isinstance(node.callee, n.Name):
+                self.called.add(node.callee.name)
+            super().node(node)
+
+
+class Placed(NamedTuple):
+    """A piece at its place in a source."""
+
+    piece: Piece
+    source: Source
+    offset: int
+
+    def span(self, node: n.Node | None = None) -> Span:
+        node = node or self.piece.root
+        return Span(self.source, self.offset + node.start, self.offset + node.end)
+
+
+class Item(NamedTuple):
+    """Something at the top level of a file. A process has statements; the rest is all head."""
+
+    head: Placed
+    statements: tuple[Placed, ...]
+    span: Span
+
+    @property
+    def node(self) -> n.Node:
+        return self.head.piece.root
+
+    @property
+    def name(self) -> n.Name | None:
+        match self.node:
+            case n.Binding(target=name) | n.Function(target=name):
+                return name
+            case n.ProcessHead(name=optional) | n.Import(alias=optional):
+                return optional
+        return None
+
+    def means_the_same(self, other: "Item") -> bool:
+        mine, theirs = (self.head, *self.statements), (other.head, *other.statements)
+        return [placed.piece.meaning for placed in mine] == [placed.piece.meaning for placed in theirs]

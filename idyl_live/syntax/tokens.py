@@ -1,0 +1,64 @@
+"""A flat reading of any text, right or wrong, for highlighting, `--tokens` and bracket matching."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+KEYWORDS = frozenset(("flow", "process", "import", "module", "init", "emit", "catch", "on", "each", "in")) | frozenset(
+    ("start", "stop", "pause", "resume")
+)
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+_NUMBER = r"(?:[0-9]+(?:\.(?![.\w])|\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(
+    rf"""
+      (?P<space>[\s\u200b\u2060\ufeff]+)
+    | (?P<comment>//[^\n]*|/\*.*?\*/|\A\#![^\n]*)
+    | (?P<open_comment>/\*.*)
+    | (?P<string>"[^"]*")
+    | (?P<open_string>".*)
+    | (?P<time>{_NUMBER}(?i:ms|s|hz|bpm|b)(?!\w))
+    | (?P<number>{_NUMBER})
+    | (?P<rest>_(?!\w))
+    | (?P<name>[^\W\d](?:\w|[\u0300-\u036f\u0900-\u0dff])*)
+    | (?P<bar>\|[0-9]+\|)
+    | (?P<operator>\|>|::|\.\.|<<|>>|<=|>=|==|!=|[-+*/%<>&^|~=?'@.])
+    | (?P<trigger>!)
+    | (?P<punctuation>[()\[\]{{}},;:])
+    | (?P<unknown>.)
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+
+def scan(text: str, start: int = 0) -> Iterator[Token]:
+    """Every character of the text, in tokens."""
+    for found in _TOKEN.finditer(text, start):
+        kind = found.lastgroup or "unknown"
+        yield Token("keyword" if found[0] in KEYWORDS else kind, found[0], found.start())
+
+
+def significant(text: str, start: int = 0) -> Iterator[Token]:
+    return (token for token in scan(text, start) if token.kind not in ("space", "comment"))
+
+
+def is_unfinished(text: str) -> bool:
+    """Whether the text stops inside a bracket, string or comment, or before a needed operand."""
+    depth, last = 0, None
+    for last in significant(text):
+        depth += (last.text in CLOSERS) - (last.text in CLOSERS.values())
+        if depth < 0:
+            return False
+    if last is None:
+        return False
+    return depth > 0 or last.kind in ("open_string", "open_comment", "operator") or last.text in (":", ",")
