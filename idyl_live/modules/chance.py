@@ -1,0 +1,47 @@
+"""Random numbers, from the stream of the process that asks."""
+
+from math import ceil, floor
+
+from idyl_live.modules.interface import Module
+from idyl_live.runtime.operators import finite, spread
+from idyl_live.runtime.values import Flow, Value
+from idyl_live.runtime.world import Site
+
+module = Module("chance")
+
+
+@module.function("rnd")
+def rnd(site: Site, lo: Value = None, hi: Value = None, step: Value = None) -> Value:
+    if isinstance(lo, Flow) or isinstance(hi, Flow):
+        return spread(rnd, site, lo, hi, step)
+    low, high = _bounds(site, lo, hi, 1.0)
+    return _draw(site, low, high, abs(site.number(step)))
+
+
+@module.function("rndi")
+def rndi(site: Site, lo: Value = None, hi: Value = None, step: Value = None) -> Value:
+    if isinstance(lo, Flow) or isinstance(hi, Flow):
+        return spread(rndi, site, lo, hi, step)
+    low, high = _bounds(site, lo, hi, 100.0)
+    return _draw(site, float(ceil(low)), float(max(ceil(low), floor(high))), max(abs(site.number(step)) // 1, 1.0))
+
+
+def _bounds(site: Site, lo: Value, hi: Value, usual: float) -> list[float]:
+    """One bound alone is the upper one."""
+    if hi is None:
+        lo, hi = 0.0, usual if lo is None else lo
+    return sorted((site.number(lo), site.number(hi)))
+
+
+def _draw(site: Site, low: float, high: float, step: float) -> float:
+    chance = site.world.random()
+    if not step:
+        return finite(site, low + chance * (high - low))
+    return finite(site, low + chance * (((high - low) / step + 1e-9) // 1 + 1) // 1 * step)
+
+
+@module.function("seed", effect=True)
+def seed(site: Site, n: Value = None) -> None:
+    # With no number the new stream is unforeseeable, yet a replay finds the same one.
+    fresh = f"{site.world.seed} {site.world.time} {site.world.timeline.random.random()}"
+    site.world.timeline.reseed(fresh if n is None else repr(site.number(n)))

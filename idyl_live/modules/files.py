@@ -1,0 +1,93 @@
+"""Reading and writing text files."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TextIO
+
+from idyl_live.modules.interface import Module, hold
+from idyl_live.runtime.clock import Handle
+from idyl_live.runtime.places import Holder
+from idyl_live.runtime.text import as_string, show, show_time
+from idyl_live.runtime.values import Value, type_name
+from idyl_live.runtime.world import Site
+from idyl_live.syntax.source import decode
+
+module = Module("files")
+
+_MODES = {"r": "r", "read": "r", "w": "w", "write": "w", "a": "a", "append": "a"}
+
+
+class File(Handle):
+    def __init__(self, path: str, mode: str, time: float) -> None:
+        self.path = path
+        self.opened_at = time
+        self.unread: list[str] | None = None  # last line first
+        self.stream: TextIO | None = None
+        if mode == "r":
+            text = decode(Path(path).read_bytes()).text
+            self.unread = text.removesuffix("\n").split("\n")[::-1] if text else []
+        else:
+            self.stream = open(path, "w" if mode == "w" else "a", encoding="utf-8", buffering=1)  # noqa: SIM115
+
+    def __str__(self) -> str:
+        return f"<file {self.path}>"
+
+    def close(self) -> None:
+        self.closed = True
+        if self.stream:
+            with suppress(OSError):  # `write` has already warned of a full disk
+                self.stream.close()
+
+
+@module.function("open", holds=True)
+def open_file(site: Site, holder: Holder, path: Value, mode: Value = "w") -> Value:
+    name, letter = as_string(path), _MODES.get(as_string(mode))
+
+    def opener() -> Handle | None:
+        if letter is None:
+            site.warn(f"there is no mode {as_string(mode)!r}", "the modes are " + ", ".join(_MODES))
+            return None
+        try:
+            return File(name, letter, site.world.time)
+        except (OSError, ValueError) as problem:
+            site.warn(f"cannot open '{name}': {getattr(problem, 'strerror', None) or problem}")
+            return None
+
+    return hold(site, holder, (name, letter), opener)
+
+
+def _file(site: Site, h: Value) -> File | None:
+    if isinstance(h, File) and not h.closed:
+        return h
+    if h is not None:
+        site.warn("this file is closed" if isinstance(h, File) else f"{type_name(h)} is not a file")
+    return None
+
+
+@module.function("write", effect=True)
+def write(site: Site, h: Value, *values: Value) -> None:
+    file = _file(site, h)
+    if file and not file.stream:
+        site.warn(f"'{file.path}' is open for reading")
+    elif file and file.stream:
+        try:
+            file.stream.write(" ".join([show_time(site.world.time - file.opened_at), *map(show, values)]) + "\n")
+        except OSError as problem:
+            site.warn(f"cannot write to '{file.path}': {problem.strerror}")
+
+
+@module.function("read", effect=True)
+def read(site: Site, h: Value) -> Value:
+    """The next line, or nil after the last."""
+    file = _file(site, h)
+    if file and file.unread is None:
+        site.warn(f"'{file.path}' is open for writing")
+    return file.unread.pop() if file and file.unread else None
+
+
+@module.function("close", effect=True)
+def close(site: Site, h: Value) -> None:
+    if isinstance(h, File):
+        h.close()
+    else:
+        _file(site, h)

@@ -1,0 +1,99 @@
+"""osc_out, osc_in and osc_close."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from idyl_live.modules.interface import Module, hold
+from idyl_live.runtime.clock import Handle
+from idyl_live.runtime.host import Address
+from idyl_live.runtime.places import Holder
+from idyl_live.runtime.text import as_string
+from idyl_live.runtime.values import Value, type_name
+from idyl_live.runtime.world import Site, World
+
+if TYPE_CHECKING:
+    from idyl_live.modules.osc.receiving import Receiver
+
+module = Module("osc")
+
+LOOPBACK = "127.0.0.1"
+
+
+class Output(Handle):
+    def __init__(self, address: Address, bundled: bool) -> None:
+        self.address = address
+        self.bundled = bundled
+
+    def __str__(self) -> str:
+        return f"<osc_out {self.address[0]}:{self.address[1]}>"
+
+    def close(self) -> None:
+        self.closed = True
+
+
+class Input(Handle):
+    """Several places may listen on one port; it stays bound until the last lets go."""
+
+    def __init__(self, world: World, address: Address) -> None:
+        self.address = address
+        self.receivers: dict[Receiver, None] = {}
+        self._world = world
+        if not inputs_at(world, address):
+            world.host.listen(address)
+        world.shared.setdefault("osc inputs", []).append(self)
+
+    def __str__(self) -> str:
+        return f"<osc_in {self.address[1]}>"
+
+    def close(self) -> None:
+        if not self.closed:
+            self.closed = True
+            for receiver in list(self.receivers):
+                receiver.close()
+            self._world.shared["osc inputs"].remove(self)
+            if not inputs_at(self._world, self.address):
+                self._world.host.stop_listening(self.address)
+
+
+def inputs_at(world: World, address: Address) -> list[Input]:
+    return [each for each in world.shared.get("osc inputs", ()) if each.address == address]
+
+
+def _address(site: Site, host: Value, port: Value) -> Address | None:
+    number = float(port) if isinstance(port, str) and port.isdecimal() else site.number(port)
+    if not 1 <= number <= 65_535:
+        site.warn(f"a port is a number from 1 to 65535, not {as_string(port)}")
+    elif not isinstance(host, str) or not host:
+        site.warn(f'a host is a string such as "{LOOPBACK}"')
+    else:
+        return host, int(number)
+    return None
+
+
+@module.function("osc_out", holds=True)
+def osc_out(site: Site, holder: Holder, host: Value, port: Value, bundle: Value = None) -> Value:
+    address, bundled = _address(site, host, port), site.number(bundle) != 0
+    return hold(site, holder, (address, bundled), lambda: address and Output(address, bundled))
+
+
+@module.function("osc_in", holds=True)
+def osc_in(site: Site, holder: Holder, port: Value, host: Value = LOOPBACK) -> Value:
+    address = _address(site, host, port)
+
+    def opener() -> Handle | None:
+        try:
+            return address and Input(site.world, address)
+        except OSError as problem:
+            site.warn(f"cannot listen on port {as_string(port)}: {problem.strerror or problem}")
+            return None
+
+    return hold(site, holder, address, opener)
+
+
+@module.function("osc_close", effect=True)
+def osc_close(site: Site, h: Value) -> None:
+    if isinstance(h, Input | Output):
+        h.close()
+    elif h is not None:
+        site.warn(f"{type_name(h)} is not an OSC handle")

@@ -1,0 +1,90 @@
+"""osc_send, osc_int and osc_stop."""
+
+from idyl_live.modules.osc.encoding import encode, floats_packer
+from idyl_live.modules.osc.handles import Output, module
+from idyl_live.runtime.natives import Native, Temporal
+from idyl_live.runtime.operators import spread
+from idyl_live.runtime.text import as_string, show
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Integer, Value, type_name
+from idyl_live.runtime.world import Site
+
+# The most that UDP carries over IPv4, less the head of a bundle.
+_LARGEST_MESSAGE = 65_507 - 20
+
+
+def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
+    if values:
+        if values[-1] is REST:
+            return
+        if values[-1] is TRIGGER:
+            values = values[:-1]
+    if type(h) is not Output or h.closed or type(address) is not str or address[:1] != "/":
+        address = _checked_address(site, h, address)
+        if not address:
+            return
+    for value in values:
+        if type(value) is not float or not -3e38 < value < 3e38:
+            data = encode(site, address, values)
+            break
+    else:
+        head, packer = floats_packer(address, len(values))
+        data = head + packer.pack(*values)
+    if len(data) > _LARGEST_MESSAGE:
+        site.warn(f"this message of {len(data):,} bytes does not fit in a datagram, and is not sent")
+        return
+    world = site.world
+    world.host.send(world.time, (h.address, data, h.bundled))
+    if world.host.tracing:
+        world.host.trace(world.time, " ".join([f"osc to {h.address[0]}:{h.address[1]}", address, *map(show, values)]))
+
+
+def _checked_address(site: Site, h: Value, address: Value) -> str:
+    """The address to send to, or nothing, with a warning where the call is at fault."""
+    if type(h) is not Output:
+        if h is not None:
+            site.warn(f"{type_name(h)} is not an OSC output", "osc_out(host, port) opens one")
+        return ""
+    if h.closed:
+        site.warn("this OSC output is closed, so nothing is sent")
+        return ""
+    site.warn("an OSC address is a string that begins with '/'")
+    return "/" + as_string(address)
+
+
+class Repeating(Temporal):
+    """`osc_send` with `dt=`."""
+
+    def first(self, *arguments: Value, **named: Value) -> Value:
+        if not self.world.rehearsing:
+            self.world.shared.setdefault("osc repeating", {})[self] = None
+        return self.step(*arguments, **named)
+
+    def step(self, h: Value, address: Value, *values: Value, dt: Value) -> Value:
+        if type(h) is Output and h.closed:
+            self.instance.finish()
+        elif not self.world.quiet:
+            osc_send(self.instance.site, h, address, *values)
+        return None
+
+    def close(self) -> None:
+        self.world.shared.get("osc repeating", {}).pop(self, None)
+
+
+_send = module.names["osc_send"] = Native("osc_send", osc_send, effect=True)
+_send.repeating = Native("osc_send", Repeating)
+
+
+@module.function("osc_stop", effect=True)
+def osc_stop(site: Site) -> None:
+    for repeating in site.world.shared.pop("osc repeating", ()):
+        repeating.instance.finish()
+
+
+@module.function("osc_int")
+def osc_int(site: Site, x: Value) -> Value:
+    if isinstance(x, Flow):
+        return spread(osc_int, site, x)
+    number = int(site.number(x))
+    if not -(2**31) <= number < 2**31:
+        site.warn(f"{number} does not fit in an OSC integer, and is clamped")
+    return Integer(min(max(number, -(2**31)), 2**31 - 1))

@@ -1,0 +1,45 @@
+"""print, printf and sprintf."""
+
+import re
+
+from idyl_live.modules.interface import Module
+from idyl_live.runtime.text import as_string, show, show_number
+from idyl_live.runtime.values import REST, TRIGGER, Value
+from idyl_live.runtime.world import Site
+
+module = Module("printing")
+
+# Three digits of width or precision are plenty, and keep a slip from filling the memory.
+_FIELD = re.compile(r"%([-+ 0#]*[0-9]{0,3}(?:\.[0-9]{0,3})?)l{0,2}([%disfFeEgGxXo])")
+
+
+@module.function("print", effect=True)
+def print_line(site: Site, *values: Value) -> None:
+    if REST not in values or TRIGGER in values:
+        site.world.host.print(site.world.time, " ".join(map(show, values)))
+
+
+@module.function("printf", effect=True)
+def printf(site: Site, fmt: Value, *values: Value) -> None:
+    site.world.host.print(site.world.time, sprintf(site, fmt, *values).removesuffix("\n"))
+
+
+@module.function("sprintf")
+def sprintf(site: Site, fmt: Value, *values: Value) -> str:
+    left = list(reversed(values))
+
+    def fill(field: re.Match[str]) -> str:
+        options, kind = field.groups()
+        if kind == "%":
+            return "%"
+        if not left:
+            site.warn(f"the format has no value for '{field[0]}'")
+            return field[0]
+        if kind == "s":
+            return f"%{options}s" % show(left.pop())
+        number = site.number(left.pop())
+        if kind == "f" and not options:
+            return show_number(number)
+        return f"%{options}{kind}" % (int(number) if kind in "dixXo" else number)
+
+    return _FIELD.sub(fill, as_string(fmt))

@@ -1,0 +1,145 @@
+"""Times, tempo and clocks."""
+
+from idyl_live.limits import MAX_BPM, MIN_BPM
+from idyl_live.modules.interface import Module
+from idyl_live.runtime.calls import beats_of
+from idyl_live.runtime.clock import Clock
+from idyl_live.runtime.natives import Temporal
+from idyl_live.runtime.operators import finite, spread
+from idyl_live.runtime.places import Holder
+from idyl_live.runtime.timers import MICROSECOND
+from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Time, Value, type_name
+from idyl_live.runtime.world import Site, World
+
+module = Module("timing")
+
+_USUAL_DT = Milliseconds(10.0)
+
+
+@module.function("as_ms")
+def as_ms(site: Site, n: Value) -> Value:
+    return spread(as_ms, site, n) if isinstance(n, Flow) else Milliseconds(site.number(n))
+
+
+@module.function("as_s")
+def as_s(site: Site, n: Value) -> Value:
+    return spread(as_s, site, n) if isinstance(n, Flow) else Milliseconds(finite(site, site.number(n) * 1000))
+
+
+@module.function("now")
+def now(site: Site, unit: Value = None) -> Value:
+    if unit not in (None, "ms", "s"):
+        site.warn('the unit is "ms" or "s"')
+    return Milliseconds(site.world.time)
+
+
+@module.function("scheduler_time")
+def scheduler_time(site: Site) -> float:
+    return site.world.time
+
+
+def as_tempo(site: Site, value: Value) -> float | None:
+    """BPM from a beat's length or a plain number; None, with a warning, if it is no usable tempo."""
+    # Rounded, so that 140bpm comes back from its period as exactly 140.
+    bpm = value.ms and round(60_000 / value.ms, 9) if isinstance(value, Time) else site.number(value)
+    if MIN_BPM <= bpm <= MAX_BPM:
+        return bpm
+    site.warn(f"a tempo must be from {MIN_BPM:g} to {MAX_BPM:g} BPM, so {bpm:g} is ignored")
+    return None
+
+
+def _clock(site: Site, value: Value) -> Clock:
+    if value is not None and not isinstance(value, Clock):
+        site.warn(f"{type_name(value)} is not a clock, so the main clock is used")
+    return value if isinstance(value, Clock) else site.world.clock
+
+
+class _OwnClock(Clock):
+    __slots__ = ("world",)
+    world: World
+
+    def close(self) -> None:
+        super().close()
+        self.world.clocks.discard(self)
+
+
+@module.function("clock", holds=True)
+def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> Value:
+    """One place owns one clock: calling it again changes that clock, so what waits on it stays in step."""
+    world = site.world
+    if t is None:
+        return world.clock
+    own = holder.handles.get(None)
+    if world.rehearsing:
+        return own or world.clock
+    bpm = as_tempo(site, t) or world.clock.bpm
+    if not isinstance(own, _OwnClock):
+        own = holder.handles[None] = _OwnClock(bpm, world.time)
+        own.world = world
+        world.clocks.add(own)
+    world.set_tempo(own, bpm)
+    own.follow(None if parent == 0 else _clock(site, parent))
+    return own
+
+
+@module.function("tempo")
+def tempo(site: Site, c: Value = None, t: Value = None) -> float:
+    if t is None and not isinstance(c, Clock):
+        c, t = None, c
+    target = _clock(site, c)
+    if t is not None and not site.world.quiet and (bpm := as_tempo(site, t)):
+        site.world.set_tempo(target, bpm)
+    return target.bpm
+
+
+@module.function("bpm")
+def bpm(site: Site, c: Value = None) -> float:
+    return _clock(site, c).bpm
+
+
+@module.function("beat")
+def beat(site: Site, n: Value = 1.0, c: Value = None) -> Value:
+    if isinstance(n, Clock):
+        n, c = 1.0 if c is None else c, n
+    if isinstance(n, Flow):
+        return spread(beat, site, n, c)
+    return n if c is None and isinstance(n, Time) else beats_of(site, _clock(site, c), n)
+
+
+def _on_grid(site: Site, c: Value, p: Value) -> Time:
+    """The period of `sync(p)` or `sync(c, p)`, counted on that clock's own grid."""
+    if not isinstance(c, Clock):
+        c, p = (p, c) if isinstance(p, Clock) else (None, p if c is None else c)
+    p = Beats(1.0, site.world.clock) if p is None else p
+    if isinstance(p, Beats):
+        return p if c is None else Beats(p.amount, c)
+    return Beats(site.number(p), (c or site.world.clock).steady)
+
+
+@module.function("sync")
+class Sync(Temporal):
+    on_grid = True
+
+    def first(self, *arguments: Value, **named: Value) -> Value:
+        return REST
+
+    def step(self, c: Value = None, p: Value = None) -> Value:
+        return TRIGGER
+
+    def interval(self, *arguments: Value, **named: Value) -> Value:
+        return _on_grid(self.instance.site, *arguments)
+
+
+@module.function("phasor")
+class Phasor(Temporal):
+    def step(self, c: Value = None, p: Value = None, dt: Value = _USUAL_DT) -> Value:
+        period = _on_grid(self.instance.site, c, p)
+        if period.ms < MICROSECOND:
+            return self.instance.site.warn("a phasor needs a period above 0, so it stays at 0")
+        position = period.clock.beat_at(self.world.time) % period.amount / period.amount
+        return 0.0 if min(position, 1 - position) * period.ms < MICROSECOND else round(position, 12)
+
+    def interval(self, *arguments: Value, **named: Value) -> Value:
+        c, p, dt = arguments
+        # In `phasor(2b, 50ms)` the second argument is dt.
+        return dt if isinstance(c, Clock | None) or isinstance(p, Clock | None) else p

@@ -1,0 +1,108 @@
+"""The state of handlers: timed bodies that wait, and the mark of a catch that has fired."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+from idyl_live.runtime.instance import checked_interval
+from idyl_live.runtime.places import Frame, Place, PlaceMap
+from idyl_live.runtime.timers import MICROSECOND, Ticker, Timer
+from idyl_live.runtime.values import Milliseconds, Time, Value, expired
+from idyl_live.runtime.world import Site, Sites
+
+# The local variables that a body saw when it was armed, by name, since the body may be replaced.
+Captured = dict[str, Value]
+
+
+class BodyOwner(Protocol):
+    def body(self, node_id: int) -> Callable[[Frame, Captured], None]:
+        """The playing version of a timed body."""
+
+
+class Fired(Place):
+    __slots__ = ()
+
+
+FIRED = Fired()
+
+
+class Timed(Place):
+    """The waiting runs of one `@` or timed `each`."""
+
+    __slots__ = ("frame", "node_id", "owner", "waiting")
+
+    def __init__(self, frame: Frame, node_id: int, owner: BodyOwner) -> None:
+        self.frame = frame
+        self.node_id = node_id
+        self.owner = owner
+        self.waiting: dict[Waiting, None] = {}
+
+    @staticmethod
+    def at(frame: Frame, node_id: int, owner: BodyOwner) -> Timed:
+        timed: Timed = frame.get(node_id) or frame.setdefault(node_id, Timed(frame, node_id, owner))
+        return timed
+
+    def once(self, site: Site, delay: Value, captured: Captured) -> None:
+        if site.world.quiet:
+            return
+        delay = delay if isinstance(delay, Time) else Milliseconds(site.number(delay))
+        timeline = site.world.timeline
+        waiting = Waiting(self, site, captured, [None])
+        if delay.ms < MICROSECOND:
+            timeline.bodies.append(waiting)
+        else:
+            waiting.wait_for(timeline.after(delay))
+
+    def each(self, site: Site, values: Iterable[Value], spacing: Value, captured: Captured) -> None:
+        turns = [] if site.world.quiet else list(values)
+        if not turns:
+            return
+        if len(turns) > 1:
+            interval = checked_interval(site, spacing)
+            start = interval.clock.beat_at(site.world.time)
+            waiting = Waiting(self, site, captured, turns[:0:-1])
+            waiting.wait_for(site.world.timeline.every(interval, start, 1))
+        self.owner.body(self.node_id)(self.frame, {**captured, TURN: turns[0]})
+
+    def move(self, places: PlaceMap, node_id: int, sites: Sites) -> None:
+        self.node_id = node_id
+
+    def release(self) -> None:
+        for waiting in list(self.waiting):
+            waiting.cancel()
+
+
+# The key of the loop variable among the captured ones; no name, so that an edit may rename it.
+TURN = ""
+
+
+class Waiting(Ticker):
+    __slots__ = ("_captured", "_timed", "_timer", "_turns", "serial")
+    sure = False
+    wakes = None
+
+    def __init__(self, timed: Timed, site: Site, captured: Captured, turns: list[Value]) -> None:
+        self.serial = next(site.world.serials)
+        self._timed = timed
+        self._captured = {name: expired(value) for name, value in captured.items()}
+        self._turns = turns  # those left, last first
+        self._timer: Timer | None = None
+        timed.waiting[self] = None
+
+    def wait_for(self, timer: Timer) -> None:
+        self._timer = timer
+        timer.add(self)
+
+    def run(self) -> None:
+        if self not in self._timed.waiting:
+            return
+        captured = {**self._captured, TURN: self._turns.pop()}
+        if not self._turns:
+            self.cancel()
+        self._timed.owner.body(self._timed.node_id)(self._timed.frame, captured)
+
+    def cancel(self) -> None:
+        del self._timed.waiting[self]
+        if self._timer:
+            self._timer.remove(self)

@@ -1,0 +1,91 @@
+"""Calls whose callee is known only when they run."""
+
+from idyl_live.runtime.clock import Clock
+from idyl_live.runtime.functions import OUTPUT, Closure
+from idyl_live.runtime.instance import reach
+from idyl_live.runtime.natives import Native
+from idyl_live.runtime.places import Frame, Holder, enter, is_ticking, keep
+from idyl_live.runtime.signature import Mismatch
+from idyl_live.runtime.timers import Owner
+from idyl_live.runtime.values import REST, TRIGGER, Beats, Time, Value, type_name
+from idyl_live.runtime.world import Site, Sites
+
+# A watched call tells its callee what is fresh in one integer: these two bits, then one per argument.
+STARTING = 1  # literals are live
+NEEDED = 2  # the result is wanted even if nothing here is fresh
+FIRST_ARGUMENT = 2
+EVERYTHING = -1
+
+
+def beats_of(site: Site, clock: Clock, amount: Value) -> Value:
+    if isinstance(amount, Time):
+        return Beats(amount.amount, clock) if type(amount) is Beats else amount
+    return Beats(site.number(amount), clock)
+
+
+def call_value(
+    frame: Frame,
+    node_id: int,
+    sites: Sites,
+    callee: Value,
+    values: tuple[Value, ...],
+    labels: tuple[str | None, ...],
+    fresh: int,
+    depth: int,
+    owner: Owner | None,
+) -> tuple[Value, bool | None]:
+    """The result and whether it is fresh, or None for that if the call was not made.
+
+    With no owner, the call stands in a body and nothing is watched.
+    """
+    site, world = sites[node_id], sites.world
+    any_fresh = bool(fresh & ~NEEDED)
+    if isinstance(callee, Clock):
+        return beats_of(site, callee, values[0] if values else 1.0), any_fresh
+    if isinstance(callee, Native):
+        target = callee.repeating if callee.repeating and "dt" in labels else callee
+        signature, defaults, behaviour, captured = target.signature, target.defaults, target.behaviour, ()
+    elif isinstance(callee, Closure):
+        code = callee.code
+        latest = None if callee.captured else code.successor()
+        if latest and not latest.captures and (latest.entries or latest.behaviour):
+            code = latest
+        signature, defaults, behaviour, captured = code.signature, code.defaults, code.behaviour, callee.captured
+    else:
+        return site.warn(f"{type_name(callee)} cannot be called, so the result is 0"), any_fresh
+    try:
+        bound = signature.bind(callee.name, labels)
+    except Mismatch as mismatch:
+        return site.warn(f"{mismatch.message}, so the result is 0", mismatch.hint), any_fresh
+    arguments = [*captured, *(defaults[at] if given is None else values[given] for at, given in enumerate(bound))]
+    flags = [fresh & STARTING if given is None else fresh >> FIRST_ARGUMENT + given & 1 for given in bound]
+
+    if behaviour:
+        for position in behaviour.triggers:
+            if arguments[position] is TRIGGER and not flags[position - len(captured)]:
+                arguments[position] = REST
+        live = any(arguments[position] is TRIGGER for position in behaviour.triggers)
+        instance = reach(frame, node_id, sites, behaviour, tuple(arguments), live, depth, owner, False)
+        return instance.vars[OUTPUT], instance.stamp == world.now
+    if isinstance(callee, Native):
+        if not fresh:
+            return None, None
+        if target.effect and world.quiet:
+            return None, any_fresh
+        holder = [Holder.at(frame, node_id, target)] if target.holds else []
+        return target.call(site, *holder, *arguments), any_fresh
+
+    if not fresh and not is_ticking(frame, world.now, (node_id,)):
+        return None, None
+    inner = enter(frame, node_id, code)
+    try:
+        if owner is None:
+            return code.entries[False](inner, depth, *arguments), True
+        mask = fresh & (STARTING | NEEDED)
+        for position, flag in enumerate(flags, FIRST_ARGUMENT + len(captured)):
+            mask |= flag << position
+        value, is_fresh = code.entries[True](inner, depth, mask | NEEDED * any_fresh, owner, *arguments)
+        return value, any_fresh or is_fresh
+    finally:
+        if inner:
+            keep(frame, node_id, code, inner)

@@ -1,0 +1,78 @@
+"""The clock tree."""
+
+from __future__ import annotations
+
+DEFAULT_BPM = 120.0
+
+
+class Handle:
+    """Something that a program opened and can pass around."""
+
+    __slots__ = ()
+    closed = False
+
+    def close(self) -> None:
+        """Called when the place that opened it goes away, and perhaps before."""
+
+
+class Clock(Handle):
+    """Maps beats to logical time. A tempo change re-anchors it, so the beat never jumps."""
+
+    __slots__ = ("_anchor_beat", "_anchor_ms", "_children", "_parent", "_ratio", "_steady", "beat_ms", "born", "bpm")
+
+    def __init__(self, bpm: float, born: float = 0.0, parent: Clock | None = None) -> None:
+        self.bpm = bpm
+        self.beat_ms = 60_000 / bpm
+        self.born = born
+        self._anchor_ms = born
+        self._anchor_beat = 0.0
+        self._children: list[Clock] = []
+        self._parent: Clock | None = None
+        self._ratio = 1.0
+        self._steady: Clock | None = None
+        self.follow(parent)
+
+    def __str__(self) -> str:
+        return f"<clock {self.bpm:g}bpm>"
+
+    @property
+    def steady(self) -> Clock:
+        """A clock whose beat is one millisecond, counted from this one's birth."""
+        self._steady = self._steady or Clock(60_000, self.born)
+        return self._steady
+
+    def time_of(self, beat: float) -> float:
+        return self._anchor_ms + (beat - self._anchor_beat) * self.beat_ms
+
+    def beat_at(self, time: float) -> float:
+        return self._anchor_beat + (time - self._anchor_ms) / self.beat_ms
+
+    def set_tempo(self, bpm: float, time: float) -> None:
+        if self._parent:
+            self._ratio = bpm / self._parent.bpm
+        self._anchor(bpm, time)
+
+    def _anchor(self, bpm: float, time: float) -> None:
+        self._anchor_beat, self._anchor_ms = self.beat_at(time), time
+        self.bpm, self.beat_ms = bpm, 60_000 / bpm
+        for child in self._children:
+            child._anchor(bpm * child._ratio, time)
+
+    def follow(self, parent: Clock | None) -> None:
+        """From now on keep the present ratio to `parent`, or run free."""
+        if self._parent:
+            self._parent._children.remove(self)
+        ancestor = parent
+        while ancestor and ancestor is not self:
+            ancestor = ancestor._parent
+        self._parent = None if ancestor else parent
+        if self._parent:
+            self._parent._children.append(self)
+            self._ratio = self.bpm / self._parent.bpm
+
+    def close(self) -> None:
+        self.follow(None)
+
+
+# Lets a time in milliseconds be treated as beats of a clock that never changes.
+MILLISECONDS = Clock(60_000)

@@ -1,0 +1,66 @@
+"""`flow[trigger]`."""
+
+from idyl_live.runtime.flows import not_a_flow
+from idyl_live.runtime.places import Frame, Place
+from idyl_live.runtime.values import TRIGGER, Flow, Record, Row, Value, expired
+from idyl_live.runtime.world import Sites
+
+
+class Cursor(Place):
+    __slots__ = ("_member_positions", "_rows", "held", "position", "started")
+
+    def __init__(self) -> None:
+        self.position = 0
+        self.started = False
+        self.held: Value = None
+        self._rows = 0
+        self._member_positions: dict[str, int] = {}
+
+    def next_row(self, record: Record) -> Row:
+        before = self.held.members if type(self.held) is Row else {}
+        row: dict[str, Value] = {}
+        for name in record.members:
+            self._fill(record, name, row, before)
+        self._rows += 1
+        return Row({name: row[name] for name in record.members} if record.gates else row)
+
+    def _fill(self, record: Record, name: str, row: dict[str, Value], before: dict[str, Value]) -> Value:
+        if name not in row:
+            flow, gate = record.members[name], record.gates.get(name)
+            row[name] = before[name] if name in before else _first(flow)
+            if flow.slots and (gate is None or self._fill(record, gate, row, before) is TRIGGER):
+                # A member that an edit added falls in with the rows already played.
+                position = self._member_positions.get(name, 0 if gate else self._rows) % len(flow.slots)
+                row[name] = flow.at(position)
+                self._member_positions[name] = (position + 1) % len(flow.slots)
+        return row[name]
+
+
+def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: bool) -> Value:
+    cursor: Cursor | None = frame.get(node_id)
+    if not live or sites.world.quiet:
+        if cursor is None or not cursor.started:
+            return _first(flow) if isinstance(flow, Flow | Record) else not_a_flow(sites[node_id], flow)
+        return cursor.held
+    if cursor is None:
+        cursor = frame[node_id] = Cursor()
+    if isinstance(flow, Flow):
+        length = len(flow.slots)
+        if not length:
+            return 0.0
+        position = cursor.position % length
+        value = flow.at(position)
+        cursor.position = (position + 1) % length
+    elif type(flow) is Record:
+        value = cursor.next_row(flow)
+    else:
+        return not_a_flow(sites[node_id], flow)
+    cursor.started = True
+    cursor.held = value if type(value) is float else expired(value)
+    return value
+
+
+def _first(flow: Flow | Record) -> Value:
+    if isinstance(flow, Record):
+        return Row({name: _first(member) for name, member in flow.members.items()})
+    return expired(flow.at(0)) if flow.slots else 0.0

@@ -1,0 +1,372 @@
+"""An instance of a temporal function."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+from typing import Any, NamedTuple
+
+from idyl_live.limits import MAX_CALL_DEPTH, MIN_INTERVAL_MS
+from idyl_live.runtime.functions import MISSING, OUTPUT, Behaviour
+from idyl_live.runtime.places import Frame, Place, PlaceMap, places_in, release, renew, vacate
+from idyl_live.runtime.timers import NEVER, Owner, Ticker, Timer, multiples_until
+from idyl_live.runtime.values import TRIGGER, Milliseconds, Row, Time, Value, expired, is_same
+from idyl_live.runtime.world import REHEARSING, Site, Sites
+
+Arguments = tuple[Value, ...]
+
+
+class Halt(Exception):
+    """`stop` in a temporal body."""
+
+
+class _Debut(NamedTuple):
+    """What a call that a swap added needs in order to give its first value again, this time aloud."""
+
+    arguments: Arguments
+    seed: str
+
+
+def too_deep(site: Site, function: str) -> Exception:
+    return site.overrun(f"'{function}' passed the limit of {MAX_CALL_DEPTH:,} nested calls")
+
+
+def checked_interval(site: Site, dt: Value) -> Time:
+    interval = dt if isinstance(dt, Time) else Milliseconds(site.number(dt))
+    if interval.ms < MIN_INTERVAL_MS - 1e-12:
+        site.warn(f"a dt of {interval.ms:g}ms is too short, and counts as {MIN_INTERVAL_MS}ms")
+        return Milliseconds(MIN_INTERVAL_MS)
+    return interval
+
+
+class Instance(Place, Ticker):
+    __slots__ = (
+        *("_born", "_debut", "_probe", "arguments", "behaviour", "dt", "ending", "frame", "frozen", "given", "native"),
+        *("pulse", "serial", "site", "stamp", "sure", "timeline", "timer", "vars", "wakes", "world"),
+    )
+
+    def __init__(self, behaviour: Behaviour, site: Site, owner: Owner | None, sure: bool) -> None:
+        self.behaviour = behaviour
+        self.site = site
+        self.world = site.world
+        self.timeline = self.world.timeline
+        self.serial = next(self.world.serials)
+        self.wakes = owner
+        self.sure = sure
+        self.frame: Frame = {}
+        self.arguments: Arguments = ()
+        self.native: Any = None  # the state of a function written in Python
+        self.timer = NEVER
+        self.pulse = NEVER  # the timer, but only while a tick means a plain step
+        self.dt: Value = None
+        self.stamp = 0  # the instant of its last step
+        self.given = 0  # the instant in which its place was last reached
+        self._debut: _Debut | None = None
+        self._probe: Value = MISSING
+        self._reset()
+
+    def _reset(self) -> None:
+        self.vars = list(self.behaviour.initial)
+        self.ending = self.frozen = False
+        self._born = self.world.time - self.timeline.lost
+
+    def age(self) -> float:
+        # Rounded, since a difference of two large times would make `age >= 300` come a tick late.
+        return round(self.world.time - self.timeline.lost - self._born, 6)
+
+    def signal(self, name: str) -> Value:
+        return self.vars[self.behaviour.signals[name]]
+
+    def store(self, position: int, value: Value) -> None:
+        self.vars[position] = value
+        if value is TRIGGER or type(value) is Row:
+            self.world.expiring_slots.append((self.vars, position))
+
+    def give(self, arguments: Arguments, depth: int) -> None:
+        complete = self.behaviour.complete
+        self.arguments = complete(self, depth, *arguments) if complete else arguments
+        self.given = self.world.now
+
+    # Playing
+
+    def create(self, live: bool, depth: int) -> None:
+        behaviour, world = self.behaviour, self.world
+        if depth > MAX_CALL_DEPTH:
+            raise too_deep(self.site, behaviour.name)
+        if behaviour.clocked and world.swapping and not behaviour.on_grid:
+            self._debut = _Debut(self.arguments, f"{world.seed} {self.serial}")
+            with world.running(world.mode._replace(quiet=True)):
+                self._first_pass(depth)
+        else:
+            self._first_pass(depth)
+            if live and not behaviour.clocked and not world.quiet:
+                self.step(depth)
+        if behaviour.clocked and not world.rehearsing and (self._debut or not self.frozen):
+            self._schedule(behaviour.interval(self))
+
+    def _first_pass(self, depth: int) -> None:
+        behaviour, world = self.behaviour, self.world
+        outer = world.quiet_random
+        if self._debut or world.quiet:
+            world.quiet_random = Random(self._debut.seed if self._debut else f"{world.seed} {self.serial}")
+        try:
+            self.store(OUTPUT, behaviour.init(self, depth, *self.arguments))
+            if behaviour.clocked:
+                self.store(OUTPUT, behaviour.first(self, depth, *self.arguments))
+                self.stamp = world.now
+        finally:
+            world.quiet_random = outer
+        if self.ending:
+            self._end()
+
+    def step(self, depth: int) -> None:
+        value = self.vars[OUTPUT] = self.behaviour.step(self, depth, *self.arguments)
+        if value is TRIGGER or type(value) is Row:
+            self.world.expiring_slots.append((self.vars, OUTPUT))
+        self.stamp = self.world.now
+        if self.ending:
+            self._end()
+
+    def tick(self, depth: int) -> None:
+        if self._debut:
+            self._announce(self._debut, depth)
+        else:
+            self.step(depth)
+        if self.timer.period:
+            dt = self.behaviour.interval(self)
+            if dt is not self.dt:
+                self.follow(dt)
+
+    def hear(self, depth: int) -> None:
+        """A trigger between ticks."""
+        if not self.frozen:
+            self._debut, self.pulse = None, self.timer
+            self.step(depth)
+
+    def _announce(self, debut: _Debut, depth: int) -> None:
+        latest, triggers = self.arguments, self.behaviour.triggers
+        self.arguments = tuple(latest[at] if at in triggers else value for at, value in enumerate(debut.arguments))
+        release(self.frame)
+        self._reset()
+        self._first_pass(depth)
+        self.arguments, self._debut, self.pulse = latest, None, self.timer
+        if self.frozen:
+            self._leave()
+
+    def catch_up(self) -> None:
+        now = self.world.now
+        if self.stamp != now == self.timer.stamp:
+            if self.given != now:
+                self.arguments = tuple(map(expired, self.arguments))
+            self.tick(0)
+
+    def _end(self) -> None:
+        self.ending, self.frozen = False, True
+        self.store(self.behaviour.signals["end"], TRIGGER)
+        if not self.world.rehearsing:
+            release(self.frame)
+        if not self._debut:
+            self._leave()
+
+    # Timing
+
+    def follow(self, dt: Value) -> None:
+        """Take the interval from this tick to the next."""
+        interval, timer = checked_interval(self.site, dt), self.timer
+        if self.behaviour.on_grid and not _has_interval(timer, interval):
+            self._schedule(dt)
+        elif not _has_interval(timer, interval):
+            last = timer.last if interval.clock is timer.clock else interval.clock.beat_at(self.world.time)
+            self._join(self.timeline.every(interval, last, 1))
+        self.dt = dt
+
+    def _schedule(self, dt: Value) -> None:
+        """Choose the first tick: one interval on, or the next multiple on a grid."""
+        interval, world = checked_interval(self.site, dt), self.world
+        clock, period, on_grid = interval.clock, interval.amount, self.behaviour.on_grid
+        last = clock.beat_at(world.time)
+        if on_grid or self._debut:
+            origin = 0.0 if on_grid else self.timeline.began(clock)
+            count = multiples_until(clock, origin, period, world.time, inclusive=world.agenda.ticks_are_due)
+            last = origin + (count - 1) * period
+        self.dt = dt
+        self._join(self.timeline.every(interval, last, 1, on_grid=on_grid))
+
+    def _retime(self, dt: Value) -> None:
+        """A swap changed dt: tick at the first multiple of it, since the last tick, that is still to come."""
+        if self._debut or self.behaviour.on_grid:
+            self._schedule(dt)
+            return
+        interval, world, timer = checked_interval(self.site, dt), self.world, self.timer
+        clock = interval.clock
+        last = timer.last if clock is timer.clock else clock.beat_at(timer.clock.time_of(timer.last))
+        count = multiples_until(clock, last, interval.amount, world.time, inclusive=world.agenda.ticks_are_due)
+        self.dt = dt
+        self._join(self.timeline.every(interval, last, max(count, 1)))
+
+    def finish(self) -> None:
+        """Tick no more."""
+        self.frozen = True
+        self._leave()
+
+    def tick_now(self) -> None:
+        """For an instance that waits on input: step in the next instant."""
+        self._join(self.timeline.after(Milliseconds(0.0)))
+
+    def _join(self, timer: Timer) -> None:
+        if timer is not self.timer:
+            timer.add(self)
+            self._leave()
+            self.timer = timer
+        self.pulse = NEVER if self._debut else timer
+
+    def _leave(self) -> None:
+        if self.timer is not NEVER:
+            self.timer.remove(self)
+        self.timer = self.pulse = NEVER
+
+    # Swapping
+
+    def adopt(self, behaviour: Behaviour, arguments: Arguments, depth: int) -> None:
+        """Take new code and arguments without stepping."""
+        if self.world.probing:
+            kept = self.arguments, self.given
+            self.give(arguments, depth)
+            self._rehearse(depth)
+            self._probe = behaviour.interval(self) if behaviour.clocked else MISSING
+            self.arguments, self.given = kept
+            return
+        before, self.behaviour = self.behaviour, behaviour
+        self.arguments = arguments
+        if before is not behaviour:
+            behaviour.take_over(self, before, has_arguments=True)
+        else:
+            self.give(arguments, depth)
+        self._settle(depth)
+
+    def _settle(self, depth: int) -> None:
+        before, self._probe = self.dt if self._probe is MISSING else self._probe, MISSING
+        if self._debut:
+            self._debut = self._debut._replace(arguments=self.arguments)
+        if self.frozen:
+            return
+        self._rehearse(depth)
+        self.behaviour.adopted(self)
+        if not self.behaviour.clocked:
+            if self.timer.period:
+                self._leave()
+            return
+        dt = self.behaviour.interval(self)
+        if self.timer is NEVER:
+            self._schedule(dt)
+        elif not is_same(dt, before):
+            self._retime(dt)
+
+    def _rehearse(self, depth: int) -> None:
+        """Run the body on a copy of its variables, so that the calls inside it adopt their new arguments."""
+        if self.frame and not self.frozen:
+            world, kept = self.world, list(self.vars)
+            try:
+                with world.running(world.mode if world.rehearsing else REHEARSING):
+                    self.behaviour.step(self, depth, *self.arguments)
+            finally:
+                self.vars[:], self.ending = kept, False
+
+    def belong_to(self, owner: Owner | None, sure: bool) -> None:
+        if (owner, sure) != (self.wakes, self.sure):
+            self.wakes, self.sure = owner, sure
+            if self.timer is not NEVER:
+                self.timer.add(self)
+
+    def move(self, places: PlaceMap, node_id: int, sites: Sites) -> None:
+        self.site = sites[node_id]
+        self.loosen()
+
+    def loosen(self) -> None:
+        self.belong_to(self.wakes, sure=False)
+
+    def renew(self) -> bool:
+        behaviour = self.behaviour.successor()
+        if behaviour and behaviour is not self.behaviour:
+            before, self.behaviour = self.behaviour, behaviour
+            behaviour.take_over(self, before, has_arguments=False)
+            self._settle(0)
+        renew(self.frame)
+        return behaviour is not None
+
+    def is_ticking(self, now: int) -> bool:
+        return self.timer.stamp == now or self.stamp == now
+
+    def release(self) -> None:
+        self._leave()
+        release(self.frame)
+        self.behaviour.close(self)
+
+
+def _has_interval(timer: Timer, interval: Time) -> bool:
+    return timer.period == interval.amount and timer.clock is interval.clock
+
+
+def reach(
+    frame: Frame,
+    node_id: int,
+    sites: Sites,
+    behaviour: Behaviour,
+    arguments: Arguments,
+    live: bool,
+    depth: int,
+    owner: Owner | None,
+    sure: bool,
+) -> Instance:
+    """Code has come to a temporal call: create its instance, or step it if it is due."""
+    instance: Instance | None = frame.get(node_id)
+    world = sites.world
+    if type(instance) is not Instance or instance.behaviour.key != behaviour.key:
+        instance = Instance(behaviour, sites[node_id], owner, sure)
+        if not world.rehearsing:
+            vacate(frame, node_id)
+            frame[node_id] = instance
+        instance.give(arguments, depth)
+        instance.create(live, depth)
+        return instance
+    if world.swapping or instance.behaviour is not behaviour:
+        instance.belong_to(owner, sure)
+        instance.adopt(behaviour, arguments, depth)
+    elif behaviour.complete:
+        instance.give(arguments, depth)
+    else:
+        instance.arguments, instance.given = arguments, world.now
+    if instance.stamp != world.now == instance.timer.stamp:
+        instance.tick(depth)
+    elif live and not world.quiet:
+        instance.hear(depth)
+    return instance
+
+
+def emitter(frame: Frame, node_ids: Sequence[int] | None, name: str) -> Instance | None:
+    """Of the instances at these places that can emit `name`, the outermost of those last reached."""
+    found = None
+    for place in places_in(frame, node_ids):
+        if type(place) is Instance and name in place.behaviour.signals and (not found or place.given > found.given):
+            found = place
+    return found
+
+
+def read_signal(frame: Frame, node_ids: Sequence[int] | None, name: str) -> Value:
+    instance = emitter(frame, node_ids, name)
+    return instance.signal(name) if instance else None
+
+
+def caught_signal(frame: Frame, node_ids: Sequence[int], name: str, output: Value) -> Value:
+    """What `catch f(...)::name` looks at: the signal or, if there is none, the output after creation."""
+    instance = emitter(frame, node_ids, name)
+    if instance:
+        return instance.signal(name)
+    ticked = any(type(place) is Instance and place.age() > 0 for place in places_in(frame, node_ids))
+    return output if ticked else None
+
+
+def is_raised(signal: Value) -> bool:
+    if isinstance(signal, Time):
+        return signal.amount != 0
+    return signal is TRIGGER or (type(signal) is float and signal != 0)

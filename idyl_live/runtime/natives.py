@@ -1,0 +1,113 @@
+"""Functions written in Python."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from inspect import Parameter as PythonParameter
+from inspect import signature as python_signature
+from typing import ClassVar
+
+from idyl_live.runtime.functions import Behaviour
+from idyl_live.runtime.instance import Instance
+from idyl_live.runtime.signature import Parameter, Signature
+from idyl_live.runtime.values import Function, Value
+
+
+class Temporal:
+    """A temporal function in Python. One object serves one instance; `step` gives the parameters."""
+
+    signals: ClassVar[tuple[str, ...]] = ()
+    clocked: ClassVar[bool] = True  # or else it calls `instance.tick_now()` when input comes
+    on_grid: ClassVar[bool] = False  # ticks fall on its clock's own grid
+    step: Callable[..., Value]
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.world = instance.world
+
+    def first(self, *arguments: Value, **named: Value) -> Value:
+        return self.step(*arguments, **named)
+
+    def interval(self, *arguments: Value, **named: Value) -> Value:
+        """The time to the next tick; by default the `dt` argument."""
+        return self.instance.arguments[self.instance.behaviour.dt_position or 0]
+
+    def adopt(self, *arguments: Value, **named: Value) -> None:
+        """A swap gave new arguments."""
+
+    def emit(self, name: str, value: Value) -> None:
+        self.instance.store(self.instance.behaviour.signals[name], value)
+
+    def close(self) -> None:
+        """The instance is being released."""
+
+
+class Native(Function):
+    """`call` takes the calling site, a Holder if `holds`, a value for each parameter, then any further ones."""
+
+    __slots__ = ("behaviour", "call", "defaults", "doc", "effect", "holds", "name", "repeating", "signature")
+
+    def __init__(self, name: str, function: Callable[..., Value], *, effect: bool = False, holds: bool = False) -> None:
+        self.name = name
+        self.doc = function.__doc__ or ""
+        self.effect = effect  # not called while the world is quiet
+        self.holds = holds
+        self.repeating: Native | None = None  # stands in when the call names `dt`
+        temporal = function if isinstance(function, type) and issubclass(function, Temporal) else None
+        hidden = 1 + holds
+        parameters = list(python_signature(temporal.step if temporal else function).parameters.values())[hidden:]
+        fixed = [each for each in parameters if each.kind is not PythonParameter.VAR_POSITIONAL]
+        self.defaults = tuple(each.default for each in fixed)
+        self.signature = Signature(
+            tuple(
+                Parameter(each.name, each.default is not each.empty, named_only=each.kind is each.KEYWORD_ONLY)
+                for each in fixed
+            ),
+            variadic=len(fixed) < len(parameters),
+        )
+        self.call = self.flattened(function, hidden)
+        self.behaviour: Behaviour | None = _NativeBehaviour(self, temporal) if temporal else None
+
+    def flattened(self, function: Callable[..., Value], hidden: int) -> Callable[..., Value]:
+        """The function, taking its keyword-only parameters by position as well."""
+        names = [each.name for each in self.signature.parameters if each.named_only]
+        if not names:
+            return function
+        end = hidden + len(self.signature.parameters)
+        start = end - len(names)
+        return lambda *values: function(
+            *values[:start], *values[end:], **dict(zip(names, values[start:end], strict=True))
+        )
+
+
+class _NativeBehaviour(Behaviour):
+    def __init__(self, native: Native, temporal: type[Temporal]) -> None:
+        self.key = f"{temporal.__module__}.{temporal.__name__}"
+        self.name = native.name
+        self.clocked = temporal.clocked
+        self.on_grid = temporal.on_grid
+        self.dt_position = native.signature.position_of("dt")
+        self.signals = {name: position for position, name in enumerate(temporal.signals, 1)}
+        self.initial = (None,) * (1 + len(self.signals))
+        self._temporal = temporal
+        first, step = native.flattened(temporal.first, 1), native.flattened(temporal.step, 1)
+        self._interval, self._adopt = native.flattened(temporal.interval, 1), native.flattened(temporal.adopt, 1)
+        self._first = first
+        self.first = lambda instance, depth, *arguments: first(instance.native, *arguments)
+        self.step = lambda instance, depth, *arguments: step(instance.native, *arguments)
+        self.init = self._init
+
+    def _init(self, instance: Instance, depth: int, *arguments: Value) -> Value:
+        self.close(instance)
+        instance.native = self._temporal(instance)
+        return None if self.clocked else self._first(instance.native, *arguments)
+
+    def interval(self, instance: Instance) -> Value:
+        return self._interval(instance.native, *instance.arguments)
+
+    def adopted(self, instance: Instance) -> None:
+        self._adopt(instance.native, *instance.arguments)
+
+    def close(self, instance: Instance) -> None:
+        if instance.native:
+            instance.native.close()

@@ -1,0 +1,181 @@
+"""The operators on any values. Compiled code does plain numbers itself and comes here for the rest."""
+
+import math
+import operator
+from collections.abc import Callable
+from itertools import cycle, islice
+
+from idyl_live.limits import MAX_STRING_LENGTH
+from idyl_live.runtime.clock import Handle
+from idyl_live.runtime.flows import flow_of
+from idyl_live.runtime.text import as_string
+from idyl_live.runtime.values import Beats, Flow, Function, Milliseconds, Time, Value
+from idyl_live.runtime.world import Site
+
+Operator = Callable[[Site, Value, Value], Value]
+
+_OVERFLOW = "the result is too large for a number, so it is 0"
+_DIVISION_BY_ZERO = "division by zero, so the result is 0"
+
+
+def spread(function: Callable[..., Value], site: Site, *operands: Value) -> Flow:
+    """Apply the function slot by slot, the shorter flows wrapping."""
+    columns = [operand.values() if isinstance(operand, Flow) else (operand,) for operand in operands]
+    length = max(len(operand.slots) for operand in operands if isinstance(operand, Flow))
+    rows = islice(zip(*map(cycle, columns), strict=False), length)
+    return flow_of(site, (function(site, *row) for row in rows))
+
+
+def numeric(function: Callable[..., float], name: str) -> Callable[..., Value]:
+    """A function of floats, made to take any values, to spread over flows and never to fail."""
+
+    def apply(site: Site, *operands: Value) -> Value:
+        for operand in operands:
+            if isinstance(operand, Flow):
+                return spread(apply, site, *operands)
+        numbers = [site.number(operand) for operand in operands]
+        try:
+            return finite(site, float(function(*numbers)))
+        except ZeroDivisionError:
+            return site.warn(_DIVISION_BY_ZERO)
+        except OverflowError:
+            return site.warn(_OVERFLOW)
+        except ValueError:
+            return site.warn(f"{name} is not defined for {' and '.join(map(as_string, numbers))}, so the result is 0")
+
+    return apply
+
+
+def finite(site: Site, number: float) -> float:
+    return number if number - number == 0 else site.warn(_OVERFLOW)
+
+
+def _time_like(time: Time, amount: float) -> Time:
+    return Beats(amount, time.clock) if type(time) is Beats else Milliseconds(amount)
+
+
+def join(site: Site, left: str, right: str) -> str:
+    if len(left) + len(right) > MAX_STRING_LENGTH:
+        raise site.overrun(f"this string would pass the limit of {MAX_STRING_LENGTH:,} characters")
+    return left + right
+
+
+def add(site: Site, left: Value, right: Value) -> Value:
+    if type(left) is str or type(right) is str:
+        return join(site, as_string(left), as_string(right))
+    if isinstance(left, Flow) or isinstance(right, Flow):
+        return spread(add, site, left, right)
+    return _sum(site, left, right, 1.0)
+
+
+def subtract(site: Site, left: Value, right: Value) -> Value:
+    if isinstance(left, Flow) or isinstance(right, Flow):
+        return spread(subtract, site, left, right)
+    return _sum(site, left, right, -1.0)
+
+
+def _sum(site: Site, left: Value, right: Value, sign: float) -> Value:
+    if type(left) is Beats and type(right) is Beats and left.clock is right.clock:
+        return Beats(finite(site, left.amount + sign * right.amount), left.clock)
+    total = finite(site, site.number(left) + sign * site.number(right))
+    return Milliseconds(total) if isinstance(left, Time) or isinstance(right, Time) else total
+
+
+def multiply(site: Site, left: Value, right: Value) -> Value:
+    if isinstance(left, Flow) or isinstance(right, Flow):
+        return spread(multiply, site, left, right)
+    if isinstance(right, Time):
+        if isinstance(left, Time):
+            return Milliseconds(finite(site, left.ms * right.ms))
+        left, right = right, left
+    if isinstance(left, Time):
+        return _time_like(left, finite(site, left.amount * site.number(right)))
+    return finite(site, site.number(left) * site.number(right))
+
+
+def divide(site: Site, left: Value, right: Value) -> Value:
+    if isinstance(right, Time):
+        if isinstance(left, Time):
+            divisor = right.ms
+            return finite(site, left.ms / divisor) if divisor else site.warn(_DIVISION_BY_ZERO)
+        right = right.ms
+    if isinstance(left, Flow) or isinstance(right, Flow):
+        return spread(divide, site, left, right)
+    divisor = site.number(right)
+    if not divisor:
+        return site.warn(_DIVISION_BY_ZERO)
+    if isinstance(left, Time):
+        return _time_like(left, finite(site, left.amount / divisor))
+    return finite(site, site.number(left) / divisor)
+
+
+def remainder(site: Site, left: Value, right: Value) -> Value:
+    if isinstance(left, Flow) or isinstance(right, Flow):
+        return spread(remainder, site, left, right)
+    divisor = site.number(right)
+    if not divisor:
+        return site.warn(_DIVISION_BY_ZERO)
+    rest = math.fmod(finite(site, site.number(left)), divisor)
+    return Milliseconds(rest) if isinstance(left, Time) else rest
+
+
+def negate(site: Site, operand: Value) -> Value:
+    if isinstance(operand, Flow):
+        return spread(negate, site, operand)
+    return _time_like(operand, -operand.amount) if isinstance(operand, Time) else -site.number(operand)
+
+
+def _comparison(test: Callable[[Value, Value], bool]) -> Operator:
+    tests_equality = test in (operator.eq, operator.ne)
+
+    def compare(site: Site, left: Value, right: Value) -> Value:
+        if isinstance(left, Flow) or isinstance(right, Flow):
+            return spread(compare, site, left, right)
+        # A string equals no number: `message[0] == "/x"` must be false while there is no message.
+        unlike_numbers = isinstance(left, str | Function | Handle) or isinstance(right, str | Function | Handle)
+        if not ((tests_equality and unlike_numbers) or (type(left) is str and type(right) is str)):
+            left, right = site.number(left), site.number(right)
+        return 1.0 if test(left, right) else 0.0
+
+    return compare
+
+
+def int64(number: float) -> int:
+    return (int(number) + 2**63) % 2**64 - 2**63
+
+
+def _bitwise(symbol: str, function: Callable[[int, int], int]) -> Operator:
+    return numeric(lambda left, right: int64(function(int64(left), int64(right))), f"'{symbol}'")
+
+
+def _shift_left(value: int, count: int) -> int:
+    if count >= 64:
+        raise OverflowError
+    return value << count
+
+
+def choose(site: Site, condition: Value, count: int) -> int:
+    """Which option a selection takes."""
+    return int(site.number(condition)) % count
+
+
+invert = numeric(lambda operand: ~int64(operand), "'~'")
+
+BINARY: dict[str, Operator] = {
+    "+": add,
+    "-": subtract,
+    "*": multiply,
+    "/": divide,
+    "%": remainder,
+    "<": _comparison(operator.lt),
+    ">": _comparison(operator.gt),
+    "<=": _comparison(operator.le),
+    ">=": _comparison(operator.ge),
+    "==": _comparison(operator.eq),
+    "!=": _comparison(operator.ne),
+    "&": _bitwise("&", operator.and_),
+    "|": _bitwise("|", operator.or_),
+    "^": _bitwise("^", operator.xor),
+    "<<": _bitwise("<<", _shift_left),
+    ">>": _bitwise(">>", operator.rshift),
+}

@@ -1,0 +1,189 @@
+"""State lives outside code, in frames: dicts from a node's id to what that place remembers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from idyl_live.runtime.clock import Handle
+from idyl_live.runtime.timers import NEVER
+from idyl_live.runtime.values import Value
+from idyl_live.runtime.world import Sites
+
+if TYPE_CHECKING:
+    from idyl_live.runtime.functions import FunctionCode
+
+Frame: TypeAlias = dict[int, Any]
+PlaceMap: TypeAlias = dict[int, int]  # node ids, from old code to new
+
+
+class Place:
+    __slots__ = ()
+    pulse = NEVER  # see Instance
+
+    def frames(self) -> Sequence[Frame]:
+        """The frames inside, whose ticks and signals count as this place's own."""
+        return ()
+
+    def is_ticking(self, now: int) -> bool:
+        return any(is_ticking(frame, now) for frame in self.frames())
+
+    def move(self, places: PlaceMap, node_id: int, sites: Sites) -> None:
+        """The code around this place was replaced, and it is now `node_id` of `sites`."""
+        self.loosen()
+
+    def loosen(self) -> None:
+        """Until code reaches this place again, do not count on its being reached."""
+        for frame in self.frames():
+            for place in frame.values():
+                place.loosen()
+
+    def renew(self) -> bool:
+        """Take the playing version of any function, or say False if that is gone."""
+        for frame in self.frames():
+            renew(frame)
+        return True
+
+    def release(self) -> None:
+        for frame in self.frames():
+            release(frame)
+
+
+def is_ticking(frame: Frame, now: int, node_ids: Sequence[int] | None = None) -> bool:
+    """Whether a watched clock at one of these places is due."""
+    for node_id in frame if node_ids is None else node_ids:
+        if node_id in frame and frame[node_id].is_ticking(now):
+            return True
+    return False
+
+
+def release(frame: Frame) -> None:
+    for place in frame.values():
+        place.release()
+    frame.clear()
+
+
+def move(frame: Frame, places: PlaceMap, sites: Sites) -> None:
+    """Give each place its id in the new code, and release those that have none."""
+    before = list(frame.items())
+    frame.clear()
+    for node_id, place in before:
+        if node_id in places:
+            frame[places[node_id]] = place
+            place.move(places, places[node_id], sites)
+        else:
+            place.release()
+
+
+def renew(frame: Frame) -> None:
+    for node_id, place in list(frame.items()):
+        if not place.renew():
+            frame.pop(node_id).release()
+
+
+def vacate(frame: Frame, node_id: int) -> None:
+    """Make room at a place that now does something else."""
+    if node_id in frame:
+        frame.pop(node_id).release()
+
+
+def places_in(frame: Frame, node_ids: Sequence[int] | None = None) -> Iterator[Place]:
+    """Outermost first."""
+    for node_id in sorted(frame) if node_ids is None else node_ids:
+        if node_id in frame:
+            yield frame[node_id]
+            for inner in frame[node_id].frames():
+                yield from places_in(inner)
+
+
+class Activation(Place):
+    """The state below one call of a plain function."""
+
+    __slots__ = ("code", "frame")
+
+    def __init__(self, code: FunctionCode, frame: Frame) -> None:
+        self.code = code
+        self.frame = frame
+
+    def frames(self) -> Sequence[Frame]:
+        return (self.frame,)
+
+    def take(self, code: FunctionCode) -> None:
+        if code is not self.code:
+            move(self.frame, code.places_from(self.code), code.sites)
+            self.code = code
+
+    def renew(self) -> bool:
+        code = self.code.successor()
+        if code:
+            self.take(code)
+        return code is not None and super().renew()
+
+
+def enter(frame: Frame, node_id: int, code: FunctionCode) -> Frame:
+    """The frame for a call. A new one is stored only by `keep`, so that recursion leaves no litter."""
+    place = frame.get(node_id)
+    if type(place) is Activation and (place.code is code or place.code.key == code.key):
+        if place.code is not code:
+            place.take(code)
+        return place.frame
+    if place is not None and not code.sites.world.rehearsing:
+        vacate(frame, node_id)
+    return {}
+
+
+def keep(frame: Frame, node_id: int, code: FunctionCode, inner: Frame) -> None:
+    if node_id not in frame:
+        frame[node_id] = Activation(code, inner)
+
+
+class Turns(Place):
+    """A frame for each slot of a generator."""
+
+    __slots__ = ("_frames",)
+
+    def __init__(self) -> None:
+        self._frames: list[Frame] = []
+
+    @staticmethod
+    def at(frame: Frame, node_id: int) -> Turns:
+        turns: Turns = frame.get(node_id) or frame.setdefault(node_id, Turns())
+        return turns
+
+    def frames(self) -> Sequence[Frame]:
+        return self._frames
+
+    def frame(self, turn: int) -> Frame:
+        if turn == len(self._frames):
+            self._frames.append({})
+        return self._frames[turn]
+
+    def shorten(self, length: int) -> None:
+        while len(self._frames) > length:
+            release(self._frames.pop())
+
+    def move(self, places: PlaceMap, node_id: int, sites: Sites) -> None:
+        for frame in self._frames:
+            move(frame, places, sites)
+
+
+class Holder(Place):
+    """What one call of a built-in has opened, by its arguments. Opening the same again reuses it."""
+
+    __slots__ = ("handles", "opener")
+
+    def __init__(self, opener: object) -> None:
+        self.opener = opener
+        self.handles: dict[Value, Handle] = {}
+
+    @staticmethod
+    def at(frame: Frame, node_id: int, opener: object) -> Holder:
+        holder = frame.get(node_id)
+        if type(holder) is not Holder or holder.opener is not opener:
+            vacate(frame, node_id)
+            holder = frame[node_id] = Holder(opener)
+        return holder
+
+    def release(self) -> None:
+        while self.handles:
+            self.handles.popitem()[1].close()

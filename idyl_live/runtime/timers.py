@@ -1,0 +1,288 @@
+"""When things are due. Instances that tick together share one timer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from heapq import heapify, heappop, heappush
+from itertools import count
+from math import ceil, floor, inf
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from idyl_live.limits import MIN_INTERVAL_MS
+from idyl_live.runtime.clock import MILLISECONDS, Clock
+from idyl_live.runtime.values import Time
+
+if TYPE_CHECKING:
+    from idyl_live.runtime.world import World
+
+# Events closer than this share an instant.
+MICROSECOND = 0.001
+
+
+class Owner:
+    """What runs again when something in it ticks: a statement, or a live slot."""
+
+    __slots__ = ()
+    started: int  # the instant in which its literals are live
+    forced: int  # the instant in which it runs even if nothing is fresh
+
+
+class Ticker:
+    """Something that waits on a timer."""
+
+    __slots__ = ()
+    serial: int  # order of creation
+    wakes: Owner | None
+    sure: bool  # waking its owner is sure to reach it
+
+    def catch_up(self) -> None:
+        """The instant is ending: take the tick now, if no code has reached this place."""
+
+
+class Timer:
+    """Due at `origin + count * period` beats of its clock. With no period it is due once."""
+
+    __slots__ = (
+        *("_members", "_strays", "_wakes", "clock", "count", "entry", "last"),
+        *("on_grid", "origin", "period", "stamp", "timeline"),
+    )
+
+    def __init__(self, timeline: Timeline, clock: Clock, origin: float, period: float = 0.0, count: int = 0) -> None:
+        self.timeline = timeline
+        self.clock = clock
+        self.origin = self.last = origin
+        self.period = period
+        self.count = count
+        self.on_grid = False  # belongs to the clock's own grid, so a pause does not shift it
+        self.stamp = 0  # the instant in which it was last due
+        self.entry: tuple[float, int, Timer] | None = None
+        self._members: dict[Ticker, None] = {}
+        self._wakes: frozenset[Owner] | None = None
+        self._strays: list[Ticker] | None = None
+
+    @property
+    def position(self) -> float:
+        return self.origin + self.count * self.period
+
+    @property
+    def wakes(self) -> frozenset[Owner]:
+        if self._wakes is None:
+            self._wakes = frozenset(member.wakes for member in self._members if member.wakes)
+        return self._wakes
+
+    @property
+    def strays(self) -> list[Ticker]:
+        """The members that code may fail to reach."""
+        if self._strays is None:
+            self._strays = sorted((member for member in self._members if not member.sure), key=by_serial)
+        return self._strays
+
+    def add(self, member: Ticker) -> None:
+        self._members[member] = None
+        self._wakes = self._strays = None
+
+    def remove(self, member: Ticker) -> None:
+        self._members.pop(member, None)
+        self._wakes = self._strays = None
+        if not self._members:
+            self.timeline.drop(self)
+
+
+# The timer of an instance that has none.
+NEVER = Timer(None, MILLISECONDS, 0.0)  # type: ignore[arg-type]
+
+
+def by_serial(ticker: Ticker) -> int:
+    return ticker.serial
+
+
+def multiples_until(clock: Clock, origin: float, period: float, time: float, *, inclusive: bool) -> int:
+    """The count of the first multiple after `time`, or from `time` on."""
+    slack = MICROSECOND / clock.beat_ms
+    elapsed = clock.beat_at(time) - origin
+    return ceil((elapsed - slack) / period) if inclusive else floor((elapsed + slack) / period) + 1
+
+
+class Agenda:
+    """All armed timers, soonest first. A timer that was moved or dropped leaves a dead entry behind."""
+
+    def __init__(self) -> None:
+        self._heap: list[tuple[float, int, Timer]] = []
+        self._order = count()
+        self._dead = 0
+        self.ticks_are_due = False  # a quantised change is under way, just before the ticks of its time
+
+    def __len__(self) -> int:
+        return len(self._heap) - self._dead
+
+    def arm(self, timer: Timer) -> None:
+        if timer.entry:
+            self.disarm(timer)
+        timer.entry = (timer.clock.time_of(timer.origin + timer.count * timer.period), next(self._order), timer)
+        heappush(self._heap, timer.entry)
+
+    def disarm(self, timer: Timer) -> None:
+        if timer.entry:
+            timer.entry = None
+            self._dead += 1
+            if self._dead > 64 + len(self._heap) // 2:
+                self.reorder()
+
+    def reorder(self) -> None:
+        """Place every timer anew, as after a tempo change."""
+        timers = [entry[2] for entry in self._heap if entry[2].entry is entry]
+        self._heap.clear()
+        self._dead = 0
+        for timer in timers:
+            timer.entry = (timer.clock.time_of(timer.position), next(self._order), timer)
+            self._heap.append(timer.entry)
+        heapify(self._heap)
+
+    def next_time(self) -> float:
+        heap = self._heap
+        while heap and heap[0][2].entry is not heap[0]:
+            heappop(heap)
+            self._dead -= 1
+        return heap[0][0] if heap else inf
+
+    def take_due(self, time: float) -> list[Timeline]:
+        """Hand each timer of this instant to its timeline, and list those timelines."""
+        heap, limit, timelines = self._heap, time + MICROSECOND, []
+        while heap and heap[0][0] < limit:
+            entry = heappop(heap)
+            timer = entry[2]
+            if timer.entry is not entry:
+                self._dead -= 1
+                continue
+            timer.entry = None
+            if not timer.timeline.due:
+                timelines.append(timer.timeline)
+            timer.timeline.due.append(timer)
+        return timelines
+
+
+class Timeline:
+    """One run of one process: its timers, its random numbers, and the time it has spent paused."""
+
+    __slots__ = (
+        *("_origins", "_paused_at", "_random", "_seed", "_shared", "bodies", "due"),
+        *("listeners", "lost", "process", "ticking", "timers", "world"),
+    )
+
+    def __init__(self, world: World, seed: str) -> None:
+        self.world = world
+        self.process: Any = None
+        self.timers: dict[Timer, None] = {}
+        self.due: list[Timer] = []
+        self.ticking: list[Timer] = []  # of the instant that is running
+        self.bodies: list[Ticker] = []  # timed bodies to run in this instant
+        self.listeners = 0  # instances that wait for input
+        self.lost = 0.0
+        self._seed = f"{world.seed} {seed}"
+        self._random: Random | None = None
+        self._shared: dict[tuple[Clock, float], Timer] = {}
+        self._origins = {clock: clock.beat_at(world.time) for clock in (MILLISECONDS, *world.clocks)}
+        self._paused_at: dict[Clock, float] | None = None
+
+    @property
+    def random(self) -> Random:
+        self._random = self._random or Random(self._seed)
+        return self._random
+
+    @property
+    def paused(self) -> bool:
+        return self._paused_at is not None
+
+    def reseed(self, seed: str) -> None:
+        self._seed, self._random = seed, None
+
+    @contextmanager
+    def own_stream(self, seed: str) -> Iterator[None]:
+        kept = self._seed, self._random
+        self.reseed(seed)
+        try:
+            yield
+        finally:
+            self._seed, self._random = kept
+
+    def began(self, clock: Clock) -> float:
+        """The clock's beat when the process began, or 0 for a younger clock."""
+        return self._origins.get(clock, 0.0)
+
+    def after(self, delay: Time) -> Timer:
+        return self.arm(Timer(self, delay.clock, delay.clock.beat_at(self.world.time) + delay.amount))
+
+    def every(self, interval: Time, last: float, count: int, *, on_grid: bool = False) -> Timer:
+        """A timer that last ticked at beat `last` and is next due `count` intervals after it."""
+        clock, period = interval.clock, interval.amount
+        timer = self._shared.get((clock, period))
+        slack = MICROSECOND / clock.beat_ms / 1000
+        if (
+            timer
+            and timer.on_grid == on_grid
+            and abs(timer.last - last) < slack
+            and abs(timer.position - last - count * period) < slack
+        ):
+            return timer
+        timer = self._shared[clock, period] = Timer(self, clock, last, period, count)
+        timer.on_grid = on_grid
+        return self.arm(timer)
+
+    def arm(self, timer: Timer) -> Timer:
+        self.timers[timer] = None
+        self.world.agenda.arm(timer)
+        return timer
+
+    def drop(self, timer: Timer) -> None:
+        self.timers.pop(timer, None)
+        self.world.agenda.disarm(timer)
+        if self._shared.get((timer.clock, timer.period)) is timer:
+            del self._shared[timer.clock, timer.period]
+
+    def begin_instant(self) -> list[Timer]:
+        """Mark the due timers, and arm them for their next tick."""
+        self.ticking = due = self.due
+        self.due = []
+        world = self.world
+        for timer in due:
+            timer.stamp = world.now
+            if timer.period:
+                timer.last = timer.origin + timer.count * timer.period
+                # A faster tempo may have squeezed an interval in beats below the limit.
+                length = timer.period * timer.clock.beat_ms
+                timer.count += 1 if length > MIN_INTERVAL_MS * 0.999 else ceil(MIN_INTERVAL_MS / length)
+                world.agenda.arm(timer)
+            else:
+                self.timers.pop(timer, None)
+        return due
+
+    def pause(self) -> None:
+        clocks = {*self._origins, *(timer.clock for timer in self.timers)}
+        self._paused_at = {clock: clock.beat_at(self.world.time) for clock in clocks}
+        self.due = []
+        for timer in self.timers:
+            self.world.agenda.disarm(timer)
+
+    def resume(self) -> None:
+        assert self._paused_at is not None
+        world = self.world
+        shifts = {clock: clock.beat_at(world.time) - beat for clock, beat in self._paused_at.items()}
+        self._paused_at = None
+        self.lost += shifts[MILLISECONDS]
+        self._origins = {clock: self.began(clock) + shift for clock, shift in shifts.items()}
+        for timer in self.timers:
+            if timer.on_grid:
+                inclusive = world.agenda.ticks_are_due
+                count = multiples_until(timer.clock, timer.origin, timer.period, world.time, inclusive=inclusive)
+                timer.count = max(timer.count, count)
+            else:
+                timer.origin += shifts.get(timer.clock, 0.0)
+                timer.last += shifts.get(timer.clock, 0.0)
+            world.agenda.arm(timer)
+
+    def close(self) -> None:
+        self.due, self.bodies = [], []
+        for timer in list(self.timers):
+            self.drop(timer)

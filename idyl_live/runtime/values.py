@@ -1,0 +1,175 @@
+"""The values of Idƴl. A number is a float, a string a str, and nil is None."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+from idyl_live.runtime.clock import MILLISECONDS, Clock, Handle
+
+Value: TypeAlias = Any
+
+
+class Pulse:
+    __slots__ = ("_text", "number")
+
+    def __init__(self, text: str, number: float) -> None:
+        self._text = text
+        self.number = number
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+TRIGGER = Pulse("!", 1.0)
+REST = Pulse("_", 0.0)
+
+
+class Integer(float):
+    """A number that is marked to go on the wire as an integer. Arithmetic on it gives a plain number."""
+
+    __slots__ = ()
+
+
+class Time:
+    """`amount` beats of `clock`, which at the present tempo are `ms` milliseconds."""
+
+    __slots__ = ()
+    amount: float
+    clock: Clock
+    ms: float
+
+
+class Milliseconds(Time):
+    __slots__ = ("amount", "ms")
+    clock = MILLISECONDS
+
+    def __init__(self, ms: float) -> None:
+        self.amount = self.ms = ms
+
+
+class Beats(Time):
+    __slots__ = ("amount", "clock")
+
+    def __init__(self, amount: float, clock: Clock) -> None:
+        self.amount = amount
+        self.clock = clock
+
+    @property
+    def ms(self) -> float:  # type: ignore[override]
+        return self.amount * self.clock.beat_ms
+
+
+class Changing:
+    """A slot whose value depends on when it is read."""
+
+    __slots__ = ()
+
+    def read(self) -> Value:
+        raise NotImplementedError
+
+
+class Flow:
+    # `size` counts nested slots too. `echo` is the instant, if any, in which the flow was built anew
+    # only because a live slot ticked; an index does not count that as news.
+    __slots__ = ("echo", "size", "slots")
+
+    def __init__(self, slots: tuple[Value, ...], size: int = 0) -> None:
+        self.slots = slots
+        self.size = size or len(slots)
+        self.echo = 0
+
+    def at(self, position: int) -> Value:
+        return self.slots[position]
+
+    def values(self) -> Iterable[Value]:
+        return self.slots
+
+
+class LiveFlow(Flow):
+    """A flow with Changing slots."""
+
+    __slots__ = ()
+
+    def at(self, position: int) -> Value:
+        slot = self.slots[position]
+        return slot.read() if isinstance(slot, Changing) else slot
+
+    def values(self) -> Iterable[Value]:
+        return [self.at(position) for position in range(len(self.slots))]
+
+
+class Record:
+    """A flow with members. `gates` maps a gated member to the member that gates it."""
+
+    __slots__ = ("echo", "gates", "length", "members", "size")
+
+    def __init__(self, members: dict[str, Flow], gates: dict[str, str]) -> None:
+        self.members = members
+        self.gates = gates
+        self.length = max((len(member.slots) for member in members.values()), default=0)
+        self.size = sum(member.size for member in members.values())
+        self.echo = 0
+
+
+class Row:
+    __slots__ = ("members",)
+
+    def __init__(self, members: dict[str, Value]) -> None:
+        self.members = members
+
+
+class Function:
+    """Anything callable as a value. Its subclasses are in functions.py."""
+
+    __slots__ = ()
+    name: str
+
+
+def expired(value: Value) -> Value:
+    """The value as it reads once its instant is over."""
+    if value is TRIGGER:
+        return REST
+    if type(value) is Row and TRIGGER in value.members.values():
+        return Row({name: REST if member is TRIGGER else member for name, member in value.members.items()})
+    return value
+
+
+def is_same(one: Value, other: Value) -> bool:
+    """Whether no program could tell the two apart. A function may read what has changed, so it is not."""
+    if one is other:
+        return True
+    if type(one) is not type(other) or isinstance(one, Function):
+        return False
+    if isinstance(one, Time):
+        return bool(one.amount == other.amount) and one.clock is other.clock
+    if isinstance(one, Flow):
+        return len(one.slots) == len(other.slots) and all(map(is_same, one.slots, other.slots))
+    if isinstance(one, Record | Row):
+        return (
+            list(one.members) == list(other.members)
+            and all(map(is_same, one.members.values(), other.members.values()))
+            and (isinstance(one, Row) or one.gates == other.gates)
+        )
+    return bool(one == other)
+
+
+def type_name(value: Value) -> str:
+    """The value's type as messages say it."""
+    for kind, name in _TYPE_NAMES:
+        if isinstance(value, kind):
+            return name
+    return "nil"
+
+
+_TYPE_NAMES = (
+    (float, "a number"),
+    (Time, "a time"),
+    (Pulse, "a trigger"),
+    (str, "a string"),
+    (Flow, "a flow"),
+    (Record, "a flow with members"),
+    (Row, "a row"),
+    (Function, "a function"),
+    (Handle, "a handle"),
+)

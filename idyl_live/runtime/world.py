@@ -1,0 +1,193 @@
+"""The state that all of one session's code shares, and how code points back at its source."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from random import Random
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from idyl_live.runtime.clock import DEFAULT_BPM, Clock
+from idyl_live.runtime.host import Host
+from idyl_live.runtime.timers import Agenda, Timeline
+from idyl_live.runtime.values import Integer, Pulse, Time, Value, expired, type_name
+from idyl_live.syntax.diagnostics import Diagnostic, error, warning
+from idyl_live.syntax.pieces import Placed
+from idyl_live.syntax.source import Span
+
+if TYPE_CHECKING:
+    from idyl_live.runtime.functions import FunctionCode
+
+
+class Mode(NamedTuple):
+    """Why code is running. A swap runs it in several ways to bring old state up to date."""
+
+    swapping: bool = False  # instances take their new arguments, and do not tick
+    quiet: bool = False  # no output, no trigger heard, no random number used up
+    rehearsing: bool = False  # nothing is created either, and handlers run without their trigger
+    probing: bool = False  # nothing changes at all: instances only note the dt they would be given
+
+
+PLAYING = Mode()
+RERUNNING = Mode(swapping=True)
+SETTLING = Mode(swapping=True, quiet=True)
+REHEARSING = Mode(swapping=True, quiet=True, rehearsing=True)
+PROBING = Mode(swapping=True, quiet=True, rehearsing=True, probing=True)
+
+
+class Variable:
+    """A process's variable or a constant. It is fresh while `stamp` is the present instant."""
+
+    __slots__ = ("frame", "stamp", "value")
+
+    def __init__(self) -> None:
+        self.value: Value = 0.0
+        self.stamp = 0
+        self.frame: dict[int, Any] = {}  # where `name::signal` looks for instances
+
+
+class World:
+    __slots__ = (
+        *(
+            "agenda",
+            "clock",
+            "clocks",
+            "control",
+            "cuts",
+            "expiring",
+            "expiring_slots",
+            "functions",
+            "host",
+            "mode",
+            "now",
+        ),
+        *(
+            "probing",
+            "quiet",
+            "quiet_random",
+            "rehearsing",
+            "seed",
+            "serials",
+            "shared",
+            "swapping",
+            "time",
+            "timeline",
+        ),
+    )
+
+    def __init__(self, host: Host, seed: int) -> None:
+        self.host = host
+        self.seed = seed
+        self.now = 1  # counts instants
+        self.time = 0.0
+        self.clock = Clock(DEFAULT_BPM)
+        self.clocks = {self.clock}
+        self.agenda = Agenda()
+        self.serials = count()
+        self.timeline = Timeline(self, "")  # of the process that is running
+        self.functions: dict[str, FunctionCode] = {}  # the playing version of each
+        self.shared: dict[str, Any] = {}  # what modules keep, by module name
+        self.control: Callable[[str, str | None, Site], None] = lambda verb, process, site: None
+        self.cuts: set[tuple[float, str]] = set()  # in a replay: when a process was interrupted, and which
+        self.quiet_random: Random | None = None
+        self.expiring: list[Variable] = []
+        self.expiring_slots: list[tuple[list[Value], int]] = []
+        self._enter(PLAYING)
+
+    def _enter(self, mode: Mode) -> None:
+        self.mode = mode
+        self.swapping, self.quiet, self.rehearsing, self.probing = mode
+
+    @contextmanager
+    def running(self, mode: Mode) -> Iterator[None]:
+        before = self.mode
+        self._enter(mode)
+        try:
+            yield
+        finally:
+            self._enter(before)
+
+    def end_instant(self) -> None:
+        self.now += 1
+        if self.expiring:
+            for variable in self.expiring:
+                variable.value = expired(variable.value)
+            self.expiring.clear()
+        if self.expiring_slots:
+            for values, position in self.expiring_slots:
+                values[position] = expired(values[position])
+            self.expiring_slots.clear()
+
+    def random(self) -> float:
+        """From 0 up to 1. A quiet run leaves the process's own stream where it was."""
+        if self.quiet_random:
+            return self.quiet_random.random()
+        return 0.5 if self.quiet else self.timeline.random.random()
+
+    def set_tempo(self, clock: Clock, bpm: float) -> None:
+        if bpm != clock.bpm:
+            clock.set_tempo(bpm, self.time)
+            self.agenda.reorder()
+            if self.host.tracing:
+                self.host.trace(self.time, f"tempo {bpm:g}" + ("" if clock is self.clock else " on a child clock"))
+
+
+class Overrun(Exception):
+    """A limit was passed. The process that did it stops."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        self.diagnostic = diagnostic
+
+
+class Sites(dict[int, "Site"]):
+    """The places of one statement or function, by node id. `placed` follows the text as it moves."""
+
+    __slots__ = ("placed", "world")
+
+    def __init__(self, world: World, placed: Placed) -> None:
+        self.world = world
+        self.placed = placed
+
+    def __missing__(self, node_id: int) -> Site:
+        site = self[node_id] = Site(self, node_id)
+        return site
+
+
+class Site:
+    """One place in the source, as running code sees it."""
+
+    __slots__ = ("_node_id", "_sites", "_warned", "world")
+
+    def __init__(self, sites: Sites, node_id: int) -> None:
+        self.world = sites.world
+        self._sites = sites
+        self._node_id = node_id
+        self._warned = False
+
+    @property
+    def span(self) -> Span:
+        placed = self._sites.placed
+        return placed.span(placed.piece.nodes[self._node_id])
+
+    def warn(self, message: str, hint: str = "") -> float:
+        """Warn, the first time only. Gives the 0 that stands in for a failed result."""
+        if not self._warned and not self.world.rehearsing:
+            self._warned = True
+            self.world.host.report(self.world.time, warning(message, self.span, hint))
+        return 0.0
+
+    def overrun(self, message: str) -> Overrun:
+        return Overrun(error(message, self.span))
+
+    def number(self, value: Value) -> float:
+        """The value used as a number."""
+        if type(value) is float:
+            return value
+        if isinstance(value, Time):
+            return value.ms
+        if type(value) is Pulse:
+            return value.number
+        if type(value) is Integer:
+            return float(value)
+        return 0.0 if value is None else self.warn(f"{type_name(value)} is used as a number, and counts as 0")
