@@ -1,0 +1,1 @@
+"""From parsed items to a checked program: every name resolved, every mistake found."""

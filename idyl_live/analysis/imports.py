@@ -1,0 +1,68 @@
+"""Finding the text of files and libraries."""
+
+import os
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from idyl_live.limits import MAX_SOURCE_BYTES
+from idyl_live.syntax.source import NotText, Source, decode
+
+_BUNDLED = Path(__file__).parent.parent / "library"
+
+
+class File(NamedTuple):
+    path: str  # with links resolved, so that one file has one name
+    text: str
+    guessed: bool = False  # not Unicode, so read as Windows-1252
+
+
+class Unreadable(Exception):
+    """The file is there, but its text cannot be had. The message says why."""
+
+
+def read_file(path: str) -> File | None:
+    """None if there is no such file."""
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(MAX_SOURCE_BYTES + 1)
+        if len(data) > MAX_SOURCE_BYTES:
+            raise Unreadable(f"it is larger than the limit of {MAX_SOURCE_BYTES:,} bytes")
+        return File(os.path.realpath(path), *decode(data))
+    except NotText as problem:
+        raise Unreadable(str(problem)) from None
+    except (OSError, ValueError) as problem:
+        if not os.path.isfile(path):
+            return None
+        raise Unreadable(str(getattr(problem, "strerror", problem)).lower()) from None
+
+
+class Folders(NamedTuple):
+    """Where libraries are looked for, after the importing file's own folder."""
+
+    working: str
+    modules: str
+
+    @staticmethod
+    def here() -> "Folders":
+        return Folders(os.getcwd(), os.path.join(os.path.expanduser("~"), ".idyl", "modules"))
+
+    def candidates(self, request: str, beside: str) -> Iterator[str]:
+        for folder in dict.fromkeys((beside, *self)):
+            for name in (request, request + ".idyl"):
+                yield os.path.normpath(os.path.join(folder, name))
+
+    def shown(self, path: str) -> str:
+        """The path as messages give it."""
+        return path.removeprefix(os.path.join(self.working, ""))
+
+
+@cache
+def bundled_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _BUNDLED.glob("*.idyl")))
+
+
+@cache
+def bundled_source(name: str) -> Source:
+    return Source(f"{name}.idyl", (_BUNDLED / f"{name}.idyl").read_text(encoding="utf-8"))

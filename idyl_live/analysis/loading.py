@@ -1,0 +1,139 @@
+"""Gathers a program's files: follows its imports and modules, and declares each file's names."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+
+from idyl_live import modules
+from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names
+from idyl_live.analysis.names import BundledScope, Scope, module_scope
+from idyl_live.analysis.symbols import Constant, Definition, Namespace
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, warning
+from idyl_live.syntax.parser import Parser
+from idyl_live.syntax.pieces import Item, Placed
+from idyl_live.syntax.source import Source, Span
+
+MAIN = ""
+
+
+def is_declaration(item: Item) -> bool:
+    return isinstance(item.node, n.Binding | n.Function | n.Import | n.ProcessHead)
+
+
+def encoding_note(name: str) -> Diagnostic:
+    return warning(f"{name} is not UTF-8, so it was read as Windows-1252")
+
+
+def check_top_level(items: Iterable[Item]) -> list[Diagnostic]:
+    """What may not stand at the top level of a file."""
+    problems = []
+    seen: dict[tuple[bool, str], Span] = {}
+    for item in items:
+        if not is_declaration(item):
+            problems.append(_misplaced(item))
+        elif item.name:
+            key, span = (isinstance(item.node, n.ProcessHead), item.name.name), item.head.span(item.name)
+            if seen.setdefault(key, span) is not span:
+                line = seen[key].source.position(seen[key].start)[0]
+                problems.append(error(f"'{item.name.name}' is declared twice", span, f"first on line {line}"))
+    return problems
+
+
+def _misplaced(item: Item) -> Diagnostic:
+    node = item.node
+    if isinstance(node, n.Name) and node.name.lower() in ("ms", "s", "hz", "bpm", "b"):
+        return error(f"unexpected '{node.name}'", item.span, f"a unit is glued to its number: 100{node.name}")
+    if isinstance(node, n.Call) and isinstance(node.callee, n.Name) and node.callee.name in ("import", "module"):
+        return error(f"{node.callee.name} takes one name in quotes", item.span, f'write {node.callee.name}("name")')
+    what = "a call" if isinstance(node, n.Call) else "this"
+    return error(f"{what} cannot stand at the top level of a file", item.span, "move it into a process: { ... }")
+
+
+class Loader:
+    def __init__(self, parser: Parser, folders: Folders, read: Callable[[str], File | None]) -> None:
+        self._parser = parser
+        self._folders = folders
+        self._read = read
+        self._scopes: dict[str, Scope] = {}
+        self._chain: list[str] = []
+        self.declared: list[tuple[Constant | Definition, Scope]] = []  # grows as bundled names are used
+        self.problems: list[Diagnostic] = []
+        self.is_complete = True  # no library failed to load, so an unknown name is truly undefined
+
+    def main(self, items: Iterable[Item], path: str | None) -> Scope:
+        self._chain = [path] if path else []
+        return self._declare(MAIN, items)
+
+    def _declare(self, key: str, items: Iterable[Item]) -> Scope:
+        scope = Scope(key, self._implicit)
+        for item in items:
+            if isinstance(item.node, n.Import):
+                self._import(scope, item.head, item.node)
+            elif isinstance(item.node, n.Binding | n.Function):
+                self.declared.append((scope.declare(item.head), scope))
+        return scope
+
+    def _implicit(self) -> Iterator[Scope]:
+        yield self._bundled("stdlib")
+        yield from (module_scope(module) for module in map(modules.find, modules.IMPLICIT) if module)
+
+    def _bundled(self, name: str) -> Scope:
+        if name not in self._scopes:
+            self._scopes[name] = BundledScope(name, self._implicit, lambda *entry: self.declared.append(entry))
+        return self._scopes[name]
+
+    def _import(self, scope: Scope, placed: Placed, node: n.Import) -> None:
+        span = placed.span(node.path)
+        try:
+            found = self._module(node.path.value, span) if node.is_module else self._library(node.path.value, span)
+        except IdylError as refusal:
+            self.problems += refusal.diagnostics
+            self.is_complete = False
+            return
+        if node.alias:
+            scope.own[node.alias.name] = Namespace(node.alias.name, found)
+            scope.hidden.add(found.key)
+        else:
+            scope.imported.insert(0, found)
+
+    def _module(self, name: str, span: Span) -> Scope:
+        module = modules.find(name)
+        if module:
+            return module_scope(module)
+        hint = did_you_mean(name, modules.AVAILABLE) or "the modules are: " + ", ".join(modules.AVAILABLE)
+        if name in bundled_names():
+            hint = f'it is a library: import("{name}")'
+        raise IdylError(error(f"no module named '{name}'", span, hint))
+
+    def _library(self, request: str, span: Span) -> Scope:
+        importer = os.path.join(self._folders.working, span.source.name)
+        for path in self._folders.candidates(request, os.path.dirname(importer)):
+            try:
+                file = self._read(path)
+            except Unreadable as problem:
+                raise IdylError(error(f"cannot read '{self._folders.shown(path)}': {problem}", span)) from None
+            # A piece called chaos.idyl that imports "chaos" means the bundled one.
+            if file and not (self._chain[-1:] == [file.path] and request.removesuffix(".idyl") in bundled_names()):
+                return self._scopes.get(file.path) or self._load(file, self._folders.shown(path), span)
+        name = request.removesuffix(".idyl")
+        if name in bundled_names():
+            return self._bundled(name)
+        hint = f'it is a module: module("{name}")' if name in modules.AVAILABLE else did_you_mean(name, bundled_names())
+        raise IdylError(error(f"no library named '{request}'", span, hint))
+
+    def _load(self, file: File, name: str, span: Span) -> Scope:
+        if file.path in self._chain:
+            chain = [*self._chain[self._chain.index(file.path) :], file.path]
+            raise IdylError(error("circular import: " + " -> ".join(map(self._folders.shown, chain)), span))
+        if file.guessed:
+            self.problems.append(encoding_note(name))
+        items = self._parser.parse(Source(name, file.text))
+        self.problems += check_top_level(items)
+        for item in items:
+            if isinstance(item.node, n.ProcessHead):
+                hint = "move it to the file that you play"
+                self.problems.append(error("a library holds declarations only, not a process", item.head.span(), hint))
+        self._chain.append(file.path)
+        scope = self._scopes[file.path] = self._declare(file.path, items)
+        self._chain.pop()
+        return scope

@@ -1,0 +1,44 @@
+"""Type mismatches that are plain from the text alone."""
+
+from collections.abc import Iterator
+
+from idyl_live.analysis.names import is_function
+from idyl_live.analysis.symbols import Constant, Unit
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.diagnostics import Diagnostic, warning
+
+
+def check_types(unit: Unit, node: n.Node) -> Iterator[Diagnostic]:
+    span = unit.placed.span
+    match node:
+        case n.Binary(operator=operator) if operator not in ("==", "!="):
+            types = _plain_type(unit, node.left), _plain_type(unit, node.right)
+            compares_text = operator in ("<", ">", "<=", ">=") and {*types} <= {"a string", None}
+            if not compares_text and not (operator == "+" and {*types} & {"a string", None}):
+                yield from _as_number(unit, node.left, node.right)
+        case n.Unary():
+            yield from _as_number(unit, node.operand)
+        case n.Selection():
+            yield from _as_number(unit, node.condition)
+        case n.Index() if (found := _plain_type(unit, node.flow)) and found != "a flow":
+            yield warning(f"type mismatch: {found} cannot be indexed", span(node.flow))
+        case n.Call() if (found := _plain_type(unit, node.callee)) and found != "a function":
+            yield warning(f"type mismatch: {found} cannot be called", span(node.callee))
+        case n.On() if found := _plain_type(unit, node.trigger):
+            hint = {"a time": "write metro(dt=...)", "a function": "call it"}.get(found, "")
+            yield warning(f"type mismatch: {found} is never a trigger, so this never runs", span(node.trigger), hint)
+
+
+def _as_number(unit: Unit, *operands: n.Node) -> Iterator[Diagnostic]:
+    for operand in operands:
+        if (found := _plain_type(unit, operand)) in ("a string", "a function"):
+            yield warning(f"type mismatch: {found} is used as a number, and counts as 0", unit.placed.span(operand))
+
+
+def _plain_type(unit: Unit, node: n.Node) -> str | None:
+    symbol = unit.uses.get(node.id) if isinstance(node, n.Name | n.Scoped) else None
+    if is_function(symbol):
+        return "a function"
+    if isinstance(symbol, Constant):
+        node = symbol.node.value
+    return {n.Number: "a number", n.Duration: "a time", n.Text: "a string", n.FlowList: "a flow"}.get(type(node))

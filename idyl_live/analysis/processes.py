@@ -1,0 +1,246 @@
+"""Processes: their variables, local functions and statements."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from idyl_live.analysis.names import is_data, is_function
+from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
+from idyl_live.analysis.symbols import (
+    Constant,
+    Definition,
+    Local,
+    Namespace,
+    ProcessVariable,
+    Reader,
+    Symbol,
+    Unit,
+    describe,
+)
+from idyl_live.analysis.temporal import in_one_scope
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.diagnostics import Diagnostic, error, warning
+from idyl_live.syntax.pieces import Item, Placed
+
+# Resolves the bundled declarations that lookups have just brought in.
+Settle = Callable[[], None]
+
+
+class Template(Reader):
+    """A resolved statement, shared by all that differ from it only in literals and process variables."""
+
+    def __init__(self, key: str, unit: Unit) -> None:
+        super().__init__(key, unit)
+        self.variables: list[ProcessVariable] = []
+        self.reads_at_once: list[int] = []  # positions in `variables`
+        self._positions: list[int | None] = []
+
+    def gather_variables(self) -> None:
+        self.variables = [symbol for symbol in self.reachable if isinstance(symbol, ProcessVariable)]
+        piece = self.unit.placed.piece
+        names = piece.shape.names
+        self._positions = [names.index(each.name) if each.name in names else None for each in self.variables]
+        direct = {self.unit.uses.get(node.id) for node in _evaluated_at_once(piece.root) if isinstance(node, n.Name)}
+        self.reads_at_once = [position for position, each in enumerate(self.variables) if each in direct]
+
+    def outside_meaning(self) -> tuple[str, ...]:
+        """What its names stand for. With its tokens, this tells whether a statement has changed."""
+        symbols = self.unit.uses.values()
+        return tuple("" if isinstance(each, ProcessVariable | Local) else str(describe(each)) for each in symbols)
+
+    def variable_names(self, placed: Placed) -> tuple[str, ...]:
+        """What `variables` are called in another statement of this shape."""
+        names = placed.piece.shape.names
+        return tuple(
+            [each.name if at is None else names[at] for each, at in zip(self.variables, self._positions, strict=True)]
+        )
+
+
+class Statement(NamedTuple):
+    placed: Placed
+    template: Template
+    variables: tuple[str, ...]  # in the template's order
+    target: str | None
+
+
+class Process(NamedTuple):
+    key: str
+    name: str | None
+    statements: list[Statement]  # the first is its `dur=`, if it has one
+    functions: list[Definition]
+    item: Item
+
+
+class Templates:
+    """Remembers the templates of the latest programs."""
+
+    def __init__(self) -> None:
+        self.recent: dict[object, Template] = {}
+        self.older: dict[object, Template] = {}
+
+    def age(self) -> None:
+        self.older, self.recent = self.recent, {}
+
+
+class ProcessSurroundings(Surroundings):
+    in_process = True
+
+    def __init__(self, outer: Surroundings) -> None:
+        super().__init__(outer.scope, outer.suggest_import)
+        self.bindings: dict[str, tuple[int, n.Binding]] = {}  # the first of each name, and its position
+        self.functions: dict[str, Definition] = {}
+        self.position = 0
+        self._outer: dict[tuple[str, bool], Symbol | None] = {}
+
+    def find_outer(self, name: str, called: bool) -> Symbol | None:
+        if (name, called) not in self._outer:
+            self._outer[name, called] = self.functions.get(name) or self.scope.find(name, called=called)
+        return self._outer[name, called]
+
+    def find(self, name: str, *, called: bool = False) -> Symbol | None:
+        return ProcessVariable(name) if self.is_variable(name, called) else self.find_outer(name, called)
+
+    def is_variable(self, name: str, called: bool) -> bool:
+        if name not in self.bindings:
+            return False
+        position, binding = self.bindings[name]
+        if position < self.position:
+            return not (called and is_function(self.find_outer(name, called)) and is_data(binding, self.scope))
+        # Before its binding, `counter = counter()` and `gain = gain * 2` mean the outer name.
+        return not (
+            self.find_outer(name, True) if called else isinstance(self.find_outer(name, False), Constant | float)
+        )
+
+    def names(self) -> set[str]:
+        return super().names().union(self.bindings, self.functions)
+
+
+class ProcessAnalysis:
+    def __init__(self, key: str, item: Item, outer: Surroundings, problems: list[Diagnostic]) -> None:
+        self._key = key
+        self._item = item
+        self._problems = problems
+        self._surroundings = surroundings = ProcessSurroundings(outer)
+        self._described: dict[tuple[str, bool], object] = {}
+        self._functions: list[Definition] = []
+        self._with_functions = 0  # statements so far that define functions, to keep those apart
+        self._placed: list[Placed] = []
+        for placed in item.statements:
+            node = placed.piece.root
+            if isinstance(node, n.Function):
+                self._declare(placed, node)
+                continue
+            if isinstance(node, n.Binding):
+                surroundings.bindings.setdefault(node.target.name, (len(self._placed), node))
+            self._placed.append(placed)
+        for name in surroundings.functions.keys() & surroundings.bindings.keys():
+            self._declared_twice(surroundings.functions[name].unit.placed, surroundings.functions[name].node)
+        self._promote_handler_variables()
+        surroundings.position = len(self._placed)
+        for definition in surroundings.functions.values():
+            resolve(definition, surroundings, problems)
+            self._functions += [definition, *definition.unit.nested]
+        find_captures(self._functions)
+
+    def _declare(self, placed: Placed, node: n.Function) -> None:
+        name = node.target.name
+        if name in self._surroundings.functions:
+            self._declared_twice(placed, node)
+        self._surroundings.functions[name] = Definition(f"{self._key}::{name}", Unit(placed), node, is_local=True)
+
+    def _declared_twice(self, placed: Placed, node: n.Function) -> None:
+        self._problems.append(error(f"'{node.target.name}' is declared twice", placed.span(node.target)))
+
+    def _promote_handler_variables(self) -> None:
+        """A name that only handlers assign is theirs alone, unless some other statement reads it."""
+        surroundings = self._surroundings
+        assigned: dict[str, n.Binding] = {}
+        for placed in self._placed:
+            if isinstance(placed.piece.root, n.Handler):
+                for node in in_one_scope(placed.piece.root.body):
+                    if isinstance(node, n.Binding) and node.target.name not in surroundings.bindings:
+                        assigned.setdefault(node.target.name, node)
+        functions = [each.unit.placed for each in surroundings.functions.values()]
+        for placed in [*self._placed, *functions] if assigned else ():
+            for name in assigned.keys() & placed.piece.shape.names:
+                if name not in _binders(placed) and surroundings.find_outer(name, False) is None:
+                    surroundings.bindings[name] = (-1, assigned[name])
+
+    def _numbered(self) -> Iterator[tuple[int, Placed]]:
+        head = self._item.node
+        if isinstance(head, n.ProcessHead) and head.length:
+            yield -1, self._item.head
+        yield from enumerate(self._placed)
+
+    def finish(self, templates: Templates, settle: Settle) -> Process:
+        statements = [self._statement(position, placed, templates, settle) for position, placed in self._numbered()]
+        name = self._item.name
+        return Process(self._key, name.name if name else None, statements, self._functions, self._item)
+
+    def _statement(self, position: int, placed: Placed, templates: Templates, settle: Settle) -> Statement:
+        surroundings, shape, root = self._surroundings, placed.piece.shape, placed.piece.root
+        surroundings.position = position
+        meanings = [self._meaning(name, False, settle) for name in shape.names]
+        meanings += [self._meaning(name, True, settle) for name in shape.names if name in shape.called]
+        # A local function reads variables by their own names, so its callers cannot trade them.
+        is_tied = not surroundings.functions.keys().isdisjoint(shape.names)
+        key = (shape.skeleton, *meanings, *(shape.names if is_tied else ()))
+        template = templates.recent.get(key) or templates.older.get(key)
+        if template is None:
+            template, is_shareable = self._template(placed, settle)
+            if is_shareable:
+                templates.recent[key] = template
+        else:
+            templates.recent[key] = template
+        variables = template.variable_names(placed)
+        for read in template.reads_at_once:
+            if surroundings.bindings[variables[read]][0] >= position:
+                self._warn_of_early_read(placed, variables[read])
+        return Statement(placed, template, variables, root.target.name if isinstance(root, n.Binding) else None)
+
+    def _meaning(self, name: str, called: bool, settle: Settle) -> object:
+        if self._surroundings.is_variable(name, called):
+            return None
+        if (name, called) not in self._described:
+            symbol = self._surroundings.find_outer(name, called)
+            settle()
+            # What a namespace holds may have changed, and only a new resolution would tell.
+            described = object() if isinstance(symbol, Namespace) else name if symbol is None else describe(symbol)
+            self._described[name, called] = described
+        return self._described[name, called]
+
+    def _template(self, placed: Placed, settle: Settle) -> tuple[Template, bool]:
+        template = Template(f"{self._key}::{self._with_functions}", Unit(placed))
+        known = len(self._problems)
+        resolve(template, self._surroundings, self._problems)
+        is_shareable = len(self._problems) == known and not template.unit.nested
+        settle()
+        find_captures(template.unit.nested)
+        template.gather_variables()
+        self._functions += template.unit.nested
+        self._with_functions += bool(template.unit.nested)
+        return template, is_shareable
+
+    def _warn_of_early_read(self, placed: Placed, name: str) -> None:
+        node = next(each for each in _evaluated_at_once(placed.piece.root) if getattr(each, "name", None) == name)
+        message = f"'{name}' is read before it is bound, so at first it is 0"
+        self._problems.append(warning(message, placed.span(node), "statements run from top to bottom"))
+
+
+def _evaluated_at_once(node: n.Node) -> Iterator[n.Node]:
+    yield node
+    if not isinstance(node, n.Function | n.Delay):
+        for child in [node.value] if isinstance(node, n.Binding) else n.children(node):
+            if not (isinstance(node, n.Handler) and child in node.body):
+                yield from _evaluated_at_once(child)
+
+
+def _binders(placed: Placed) -> set[str]:
+    """The names that a statement binds for itself."""
+    names = set()
+    for node in placed.piece.nodes:
+        match node:
+            case n.Each(variable=name) | n.Generator(variable=name) | n.Parameter(name=name):
+                names.add(name)
+            case n.Binding(target=n.Name(name=name)):
+                names.add(name)
+    return names

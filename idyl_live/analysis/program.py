@@ -1,0 +1,104 @@
+"""Runs the passes in order: imports and modules, top-level names, functions, constants, processes."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from idyl_live.analysis.constants import check_frozen_call, in_order
+from idyl_live.analysis.imports import File, Folders, bundled_names
+from idyl_live.analysis.loading import Loader, check_top_level
+from idyl_live.analysis.names import BundledScope, Scope
+from idyl_live.analysis.processes import Process, ProcessAnalysis, Templates
+from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
+from idyl_live.analysis.signals import check_controls, check_signals
+from idyl_live.analysis.symbols import Constant, Definition
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError
+from idyl_live.syntax.parser import Parser
+from idyl_live.syntax.pieces import Item
+
+
+class Program(NamedTuple):
+    constants: list[Constant]  # in the order of evaluation
+    functions: list[Definition]
+    processes: list[Process]
+    scope: Scope
+    warnings: list[Diagnostic]
+
+
+def process_keys(items: Sequence[Item]) -> dict[str, Item]:
+    """Processes by name, unnamed ones by order."""
+    processes: dict[str, Item] = {}
+    unnamed = 0
+    for item in items:
+        if isinstance(item.node, n.ProcessHead):
+            unnamed += item.name is None
+            processes[item.name.name if item.name else f"#{unnamed}"] = item
+    return processes
+
+
+class Analyser:
+    def __init__(self, parser: Parser, folders: Folders) -> None:
+        self._parser = parser
+        self._folders = folders
+        self._templates = Templates()
+
+    def forget_unused(self) -> None:
+        """Call after each edit, so that what no recent version has used is let go."""
+        self._templates.age()
+
+    def analyse(self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None]) -> Program:
+        """The checked program, or IdylError with all its errors and warnings."""
+        loader = Loader(self._parser, self._folders, read)
+        scope = loader.main(items, path)
+        problems = [*check_top_level(items), *loader.problems]
+        if not loader.is_complete:
+            raise IdylError(*_in_source_order(problems))
+        resolved = 0
+
+        def settle() -> None:
+            nonlocal resolved
+            while resolved < len(loader.declared):
+                symbol, its_scope = loader.declared[resolved]
+                resolved += 1
+                resolve(symbol, Surroundings(its_scope, _suggest_import), problems)
+                find_captures(symbol.unit.nested)
+
+        settle()
+        surroundings = Surroundings(scope, _suggest_import)
+        processes = [
+            ProcessAnalysis(key, item, surroundings, problems).finish(self._templates, settle)
+            for key, item in process_keys(items).items()
+        ]
+        settle()
+        declared = [symbol for symbol, _ in loader.declared]
+        constants = in_order([symbol for symbol in declared if isinstance(symbol, Constant)], problems)
+        names = {process.name for process in processes if process.name}
+        for constant in constants:
+            problems += check_frozen_call(constant)
+        for symbol in declared:
+            problems += check_controls(symbol.unit.placed, names)
+        for process in processes:
+            problems += check_signals(process)
+            for placed in process.item.statements:
+                if placed.piece.references:
+                    problems += check_controls(placed, names)
+        problems = _in_source_order(problems)
+        if any(problem.severity == "error" for problem in problems):
+            raise IdylError(*problems)
+        functions = [symbol for symbol in declared if isinstance(symbol, Definition)]
+        functions += [nested for symbol in declared for nested in symbol.unit.nested]
+        functions += [local for process in processes for local in process.functions]
+        return Program(constants, functions, processes, scope, problems)
+
+
+def _in_source_order(problems: list[Diagnostic]) -> list[Diagnostic]:
+    return sorted(
+        dict.fromkeys(problems), key=lambda each: (each.span.source.name, each.span.start) if each.span else ("", 0)
+    )
+
+
+def _suggest_import(name: str) -> str:
+    for library in bundled_names():
+        if len(name) > 1 and name in BundledScope(library, lambda: iter(()), lambda *_: None).own_names():
+            return f'it is in a library: add import("{library}")'
+    return ""

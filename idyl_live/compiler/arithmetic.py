@@ -1,0 +1,253 @@
+"""Arithmetic, written twice over: quick for plain numbers, and careful for all else.
+
+The quick form of a whole expression is one Python expression on floats. If an operand is no float,
+or the result is no finite number, the careful form runs instead, and warns at the right place.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+from idyl_live.compiler.operands import FLOW, LARGEST, NUMBER, STRING, TIME, Fresh, Operand
+from idyl_live.compiler.writer import Writer
+from idyl_live.runtime import operators
+from idyl_live.runtime.natives import Native
+from idyl_live.syntax import nodes as n
+
+_COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
+_LOGIC = {"&": "and", "|": "or", "^": "!="}
+_MOST_OPERATIONS = 16  # in one quick form, so that Python's parser never nests deeply
+_LARGEST_INTEGER = 9e18
+_HIGHEST_NOTE = 10_000.0
+# Adding less than this to the largest float gives that float again.
+_ABSORBED = 1e290
+
+# Built-ins with a quick form, and a bound on the result if that is not the largest float.
+_FUNCTIONS: dict[str, tuple[str, float]] = {
+    **{name: (name + "({})", LARGEST) for name in ("tan", "log", "log10", "exp", "sqrt", "abs")},
+    "sin": ("sin({})", 1.0),
+    "cos": ("cos({})", 1.0),
+    "pow": ("pow({}, {})", LARGEST),
+    "floor": ("({} // 1.0)", LARGEST),
+    "ceil": ("(-(-{} // 1.0))", LARGEST),
+    "frac": ("({} % 1.0)", 1.0),
+    "fmod": ("({} % {})", LARGEST),
+    "int": ("float(int({}))", LARGEST),
+    "float": ("{}", LARGEST),
+    "min": ("({a} if ({a} := {}) < ({b} := {}) else {b})", LARGEST),
+    "max": ("({a} if ({a} := {}) > ({b} := {}) else {b})", LARGEST),
+    "mtof": ("(440.0 * 2.0 ** (({} - 69.0) / 12.0))", 1e260),
+    "ftom": ("(69.0 + 12.0 * log2({} / 440.0))", 1e5),
+}
+
+
+class Term(NamedTuple):
+    quick: str
+    careful: str
+    kind: int
+    fresh: Fresh
+    guards: tuple[str, ...] = ()  # the operands that must be floats
+    bound: float = LARGEST  # infinite if the quick form may give no finite number
+    may_raise: bool = False
+    test: str = ""  # the quick form as a Python truth value, if it gives only 0 or 1
+    size: int = 0
+    is_interval: bool = False
+
+
+def is_arithmetic(writer: Writer, node: n.Node) -> bool:
+    return isinstance(node, n.Binary | n.Unary) or _quick_function(writer, node) is not None
+
+
+def _quick_function(writer: Writer, node: n.Node) -> Native | None:
+    callee = writer.unit.uses.get(node.callee.id) if isinstance(node, n.Call) else None
+    return (
+        callee
+        if isinstance(callee, Native) and writer.linker.is_built_in(callee) and callee.name in _FUNCTIONS
+        else None
+    )
+
+
+def write_arithmetic(writer: Writer, node: n.Node) -> Operand:
+    return _operand(writer, _term(writer, node))
+
+
+def write_choice(writer: Writer, node: n.Selection) -> tuple[str, Fresh]:
+    """An expression for the position of the chosen option. With two options it may be a truth value."""
+    count, term = len(node.options), _term(writer, node.condition)
+    site = writer.site(node.condition)
+    if not (term.test and count == 2):
+        code, kind = _operand(writer, term)[:2]
+        quick, careful = f"int({code}) % {count}", f"choose({site}, {code}, {count})"
+        if kind != NUMBER:
+            quick = f"{quick} if type({code}) is float else {careful}"
+            quick = f"1 if {code} is TRIGGER else 0 if {code} is REST else {quick}"
+        return writer.out.assign(quick), term.fresh
+    if not term.guards and not term.may_raise:
+        return term.test, term.fresh
+    return _emit(writer, term._replace(quick=term.test, careful=f"choose({site}, {term.careful}, 2)")), term.fresh
+
+
+def _term(writer: Writer, node: n.Node) -> Term:
+    if isinstance(node, n.Binary):
+        left = _small(writer, _term(writer, node.left))
+        return _binary(writer, node, left, _small(writer, _term(writer, node.right)))
+    if isinstance(node, n.Unary):
+        return _unary(writer, node, _small(writer, _term(writer, node.operand)))
+    function = _quick_function(writer, node)
+    if function and isinstance(node, n.Call):
+        given = [_small(writer, _term(writer, argument.value)) for argument in node.arguments]
+        return _function(writer, node, function, [given[at or 0] for at in writer.unit.arguments[node.id]])
+    return _leaf(writer.value(node))
+
+
+def _leaf(operand: Operand) -> Term:
+    code, kind = operand.code, operand.kind
+    guards = () if kind == NUMBER else (code,)
+    return Term(code, code, kind, operand.fresh, guards, operand.bound, is_interval=operand.is_interval)
+
+
+def _small(writer: Writer, term: Term) -> Term:
+    return term if term.size < _MOST_OPERATIONS else _leaf(_operand(writer, term))
+
+
+def _operand(writer: Writer, term: Term) -> Operand:
+    if not term.size:
+        return Operand(term.quick, term.kind, term.fresh, term.bound, term.is_interval)
+    # Where the careful form gives a number, the quick one's bound need not hold: 0 does, a time's length may not.
+    bound = term.bound if term.bound <= 1.0 or not term.guards else LARGEST
+    return Operand(_emit(writer, _checked(writer, term)), term.kind, term.fresh, min(bound, LARGEST))
+
+
+def _emit(writer: Writer, term: Term) -> str:
+    out, name = writer.out, writer.out.name()
+    guards = " and ".join(f"type({guard}) is float" for guard in dict.fromkeys(term.guards))
+    line = f"{name} = {term.quick} if {guards} else {term.careful}" if guards else f"{name} = {term.quick}"
+    if not term.may_raise:
+        out.line(line)
+        return name
+    # On the line of its `try`, the statement needs no extra instruction.
+    out.line(f"try: {line}")
+    out.line(f"except FAULTS: {name} = {term.careful}")
+    return name
+
+
+def _checked(writer: Writer, term: Term, limit: float = LARGEST) -> Term:
+    if term.bound <= limit:
+        return term
+    name = writer.out.name()
+    quick = f"({name} if {-limit!r} <= ({name} := {term.quick}) <= {limit!r} else fail())"
+    return term._replace(quick=quick, bound=limit, may_raise=True)
+
+
+def _is_plain(term: Term) -> bool:
+    return bool(term.kind & NUMBER) and not term.is_interval
+
+
+def _length(term: Term) -> Term:
+    """A sure time, where it is used as a number."""
+    return term._replace(quick=f"{term.quick}.ms", guards=(), kind=NUMBER) if term.kind == TIME else term
+
+
+def _combined(quick: str, careful: str, kind: int, operands: list[Term], bound: float, may_raise: bool = False) -> Term:
+    return Term(
+        quick,
+        careful,
+        kind,
+        frozenset().union(*(each.fresh for each in operands)),
+        tuple(guard for each in operands for guard in each.guards),
+        bound,
+        may_raise or any(each.may_raise for each in operands),
+        size=1 + sum(each.size for each in operands),
+    )
+
+
+def _call_now(writer: Writer, function: object, node: n.Node, operands: list[Term], kind: int) -> Term:
+    """Where no quick form applies."""
+    codes = [_operand(writer, each).code for each in operands]
+    name = writer.out.assign(f"{writer.out.constant(function)}({writer.site(node)}, {', '.join(codes)})")
+    return _leaf(Operand(name, kind, frozenset().union(*(each.fresh for each in operands))))
+
+
+def _careful(writer: Writer, function: object, node: n.Node, operands: list[Term]) -> str:
+    return f"{writer.out.constant(function)}({writer.site(node)}, {', '.join(each.careful for each in operands)})"
+
+
+def _result_kind(operator: str, left: int, right: int) -> int:
+    either = left | right
+    kind = NUMBER | either & FLOW
+    if operator in ("+", "-", "*"):
+        if TIME in (left, right):
+            kind &= ~NUMBER
+        kind |= either & (TIME | (STRING if operator == "+" else 0))
+    elif operator == "%" or (operator == "/" and right != TIME):
+        kind |= left & TIME
+    return kind
+
+
+def _binary(writer: Writer, node: n.Binary, left: Term, right: Term) -> Term:
+    operator, function = node.operator, operators.BINARY[node.operator]
+    kind = _result_kind(operator, left.kind, right.kind)
+    given = [left, right]
+    if operator in _COMPARISONS or (operator == "/" and right.kind == TIME):
+        left, right = _length(left), _length(right)
+    if not (_is_plain(left) and _is_plain(right)) or operator in ("<<", ">>"):
+        return _call_now(writer, function, node, given, kind)
+    careful = _careful(writer, function, node, given)
+    if operator in _COMPARISONS or (operator in _LOGIC and left.test and right.test):
+        left, right = _checked(writer, left), _checked(writer, right)
+        test = (
+            f"({left.test} {_LOGIC[operator]} {right.test})"
+            if operator in _LOGIC
+            else f"({left.quick} {operator} {right.quick})"
+        )
+        return _combined(f"(1.0 if {test} else 0.0)", careful, kind, [left, right], 1.0)._replace(test=test)
+    if operator in _LOGIC:
+        left, right = _checked(writer, left, _LARGEST_INTEGER), _checked(writer, right, _LARGEST_INTEGER)
+        return _combined(f"float(int({left.quick}) {operator} int({right.quick}))", careful, kind, [left, right], 2e19)
+    if operator in ("/", "%"):
+        right = _checked(writer, right)
+    quick = f"fmod({left.quick}, {right.quick})" if operator == "%" else f"({left.quick} {operator} {right.quick})"
+    divisor = _known_size(right)
+    may_raise = operator == "%" or (operator == "/" and not divisor)
+    return _combined(quick, careful, kind, [left, right], _bound(operator, left.bound, right.bound, divisor), may_raise)
+
+
+def _known_size(term: Term) -> float | None:
+    """The size of a number that is written out."""
+    return term.bound if not term.size and term.quick.startswith("(") else None
+
+
+def _bound(operator: str, left: float, right: float, divisor: float | None) -> float:
+    if inf in (left, right):
+        return inf
+    if operator in ("+", "-"):
+        return min(left + right, LARGEST) if min(left, right) < _ABSORBED else left + right
+    if operator == "*":
+        return left * right
+    return right if operator == "%" else left / divisor if divisor else inf
+
+
+def _unary(writer: Writer, node: n.Unary, operand: Term) -> Term:
+    kind = NUMBER | operand.kind & (FLOW | TIME)
+    if node.operator == "~":
+        return _call_now(writer, operators.invert, node, [operand], kind & ~TIME)
+    if not _is_plain(operand):
+        return _call_now(writer, operators.negate, node, [operand], kind)
+    careful = _careful(writer, operators.negate, node, [operand])
+    return _combined(f"(-{operand.quick})", careful, kind, [operand], operand.bound)
+
+
+def _function(writer: Writer, node: n.Call, function: Native, given: list[Term]) -> Term:
+    kind = NUMBER | (FLOW if any(each.kind & FLOW for each in given) else 0)
+    operands = [_length(each) for each in given]
+    if not all(map(_is_plain, operands)):
+        return _call_now(writer, function.call, node, given, kind)
+    form, bound = _FUNCTIONS[function.name]
+    limit = _HIGHEST_NOTE if function.name == "mtof" else LARGEST
+    operands = [_checked(writer, each, limit) for each in operands]
+    if function.name == "fmod":
+        bound = operands[1].bound
+    quick = form.format(*(each.quick for each in operands), a=writer.out.name(), b=writer.out.name())
+    may_raise = function.name in ("tan", "log", "log10", "exp", "sqrt", "pow", "ftom") or (
+        function.name == "fmod" and not _known_size(operands[1])
+    )
+    return _combined(quick, _careful(writer, function.call, node, given), kind, operands, bound, may_raise)

@@ -1,0 +1,254 @@
+"""Calls: of built-ins, of plain and temporal functions, and of values."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from idyl_live.analysis.symbols import Definition, ProcessVariable, is_temporal, keeps_time
+from idyl_live.compiler.operands import (
+    ANY,
+    LARGEST,
+    LEFT_OUT,
+    NUMBER,
+    PULSE,
+    STALE,
+    STRING,
+    Fresh,
+    Operand,
+    literal_kind,
+)
+from idyl_live.compiler.passes import can_inline, write_inline_step
+from idyl_live.compiler.writer import Writer
+from idyl_live.limits import MAX_CALL_DEPTH
+from idyl_live.runtime.calls import EVERYTHING, FIRST_ARGUMENT, NEEDED, STARTING
+from idyl_live.runtime.functions import MISSING, OUTPUT
+from idyl_live.runtime.natives import Native
+from idyl_live.syntax import nodes as n
+
+_RESULT_KINDS = {
+    **dict.fromkeys(("len", "tempo", "bpm", "scheduler_time"), NUMBER),
+    **dict.fromkeys(("string", "sprintf"), STRING),
+}
+
+
+def write_call(writer: Writer, node: n.Call, tail: Fresh | None) -> Operand:
+    callee = writer.unit.uses.get(node.callee.id)
+    if node.id not in writer.unit.arguments:
+        return _value_call(writer, node, writer.value(node.callee), tail)
+    assert isinstance(callee, Definition | Native)
+    if is_temporal(callee):
+        return _temporal_call(writer, node, callee)
+    if isinstance(callee, Native):
+        return _native_call(writer, node, callee, tail)
+    if writer.linker.is_too_deep:
+        return _value_call(writer, node, write_closure(writer, callee), tail)
+    return _plain_call(writer, node, callee, tail)
+
+
+def write_closure(writer: Writer, definition: Definition) -> Operand:
+    captured = _captures(writer, definition)
+    code = writer.out.constant(writer.linker.as_value(definition))
+    return Operand(writer.out.assign(f"Closure({code}, {_tuple(captured)})"), ANY, _joined(captured) | writer.starting)
+
+
+def _captures(writer: Writer, definition: Definition) -> list[Operand]:
+    captured = []
+    for symbol in definition.captures:
+        if isinstance(symbol, ProcessVariable):
+            if writer.watch and writer.is_heard:
+                writer.watch.variables.add(symbol)
+            captured.append(Operand(writer.cells[symbol], ANY, writer.stamped(writer.cells[symbol])))
+        elif symbol in writer.stores:
+            captured.append(Operand(writer.stores[symbol], ANY, writer.starting))
+        else:
+            captured.append(writer.read(symbol) if symbol in writer.locals else Operand("0.0"))
+    return captured
+
+
+def _joined(operands: list[Operand]) -> Fresh:
+    return STALE.union(*(operand.fresh for operand in operands))
+
+
+def _tuple(operands: list[Operand]) -> str:
+    return f"({''.join(f'{operand.code}, ' for operand in operands)})"
+
+
+def _in_order(writer: Writer, node: n.Call, callee: Definition | Native, given: list[Operand]) -> list[Operand]:
+    """An operand for each parameter, and then for any further arguments."""
+    arguments = []
+    for position, at in enumerate(writer.unit.arguments[node.id]):
+        if at is not None:
+            arguments.append(given[at])
+            continue
+        default = (callee if isinstance(callee, Native) else writer.linker.code(callee)).defaults[position]
+        written = callee.node.parameters[position].default if isinstance(callee, Definition) else None
+        kind = LEFT_OUT if default is MISSING else literal_kind(written) if written else ANY
+        bound = abs(default) if type(default) is float else LARGEST
+        arguments.append(Operand(writer.out.constant(default), kind, writer.starting, bound))
+    return arguments
+
+
+@contextmanager
+def _outermost(writer: Writer, tail: Fresh | None, fresh: Fresh, result: str) -> Iterator[None]:
+    if tail is None or not writer.watch:
+        yield
+    else:
+        with writer.only_if_fresh(tail | fresh, result):
+            yield
+
+
+def _check_depth(writer: Writer, node: n.Call, name: str) -> None:
+    writer.makes_calls = True
+    if not writer.depth.isdigit():
+        too_deep = f"too_deep({writer.site(node)}, {writer.out.constant(name)})"
+        writer.out.line(f"if depth >= {MAX_CALL_DEPTH}: raise {too_deep}")
+
+
+def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | None) -> Operand:
+    out = writer.out
+    given = [writer.value(argument.value) for argument in node.arguments]
+    codes = [writer.site(node), *(each.code for each in _in_order(writer, node, native, given))]
+    if native.holds:
+        codes.insert(1, f"Holder.at({writer.frame}, {node.id}, {out.constant(native)})")
+    call, result = f"{out.constant(native.call)}({', '.join(codes)})", out.name()
+    with _outermost(writer, tail, _joined(given), result):
+        out.line(f"{result} = None if W.quiet else {call}" if native.effect else f"{result} = {call}")
+    kind = _RESULT_KINDS.get(native.name, ANY) if writer.linker.is_built_in(native) else ANY
+    return Operand(result, kind, _joined(given) | writer.starting)
+
+
+def _plain_call(writer: Writer, node: n.Call, definition: Definition, tail: Fresh | None) -> Operand:
+    out, watch, linker = writer.out, writer.watch, writer.linker
+    # An argument may go into a gate, which must hear it even where the result is only sampled.
+    with writer.changed(is_heard=writer.is_heard or _may_hold_gates(definition)):
+        given = [writer.value(argument.value) for argument in node.arguments]
+        arguments = [*_captures(writer, definition), *_in_order(writer, node, definition, given)]
+    if watch and not writer.is_heard and _may_hold_gates(definition):
+        watch.can_be_quiet = True
+    kinds = tuple(each.kind for each in arguments)
+    variant = linker.variant(definition, kinds, watching=bool(watch), is_sure=writer.is_sure)
+    function, codes, result = variant.name_in(out), [each.code for each in arguments], out.name()
+    writer.makes_calls = True
+    if variant.makes_calls or not variant.is_finished:
+        _check_depth(writer, node, definition.name)
+    fresh = _joined(arguments) | writer.starting
+    if not variant.has_state:
+        with _outermost(writer, tail, fresh, result):
+            out.line(f"{result} = {function}({', '.join([writer.depth, *codes])})")
+        return Operand(result, variant.kind, fresh)
+
+    place = f"{writer.frame}, {node.id}, {out.constant(linker.code(definition))}"
+    if not watch:
+        inner = out.assign(f"enter({place})")
+        _keeping(writer, place, inner, f"{result} = {function}({', '.join([inner, writer.depth, *codes])})")
+        return Operand(result, variant.kind, fresh)
+    watch.can_be_quiet = True
+    if variant.may_tick:
+        writer.note_clock(node, is_sure=variant.has_clock)
+    # What the callee takes into a gate counts only as far as the callee says.
+    open_fresh = _joined([each for at, each in enumerate(arguments) if at not in variant.gated]) | writer.starting
+    flag = out.assign("False", "g")
+    ticking = [f"is_ticking({writer.frame}, {watch.now}, ({node.id},))"] * variant.may_tick
+    mask = _mask(writer, arguments, None if tail is None else tail | open_fresh)
+    for at in variant.gated:
+        writer.gate(arguments[at].fresh)
+    with _outermost(writer, tail, fresh.union(ticking), result):
+        inner = out.assign(f"enter({place})")
+        call = f"{function}({', '.join([inner, writer.depth, mask, watch.owner, *codes])})"
+        _keeping(writer, place, inner, f"{result}, {flag} = {call}")
+        if tail is not None and watch.skipped:
+            out.line(f"if {flag} is None: {watch.skipped} = True")
+    return Operand(result, variant.kind, open_fresh | {flag})
+
+
+def _may_hold_gates(definition: Definition) -> bool:
+    pieces = (each.unit.placed.piece for each in (definition, *definition.functions))
+    return keeps_time(definition) or any(
+        isinstance(node, n.Index | n.Delay) for piece in pieces for node in piece.nodes
+    )
+
+
+def _keeping(writer: Writer, place: str, inner: str, line: str) -> None:
+    writer.out.line(f"try: {line}")
+    with writer.out.block("finally:"):
+        writer.out.line(f"if {inner}: keep({place}, {inner})")
+
+
+def _mask(writer: Writer, arguments: list[Operand], around: Fresh | None) -> str:
+    assert writer.watch
+    needed = "True" if around is None else writer.test(around | writer.watch.needed)
+    bits = [(STARTING, writer.test(writer.starting)), (NEEDED, needed)]
+    bits += [(1 << at, writer.test(each.fresh)) for at, each in enumerate(arguments, FIRST_ARGUMENT)]
+    by_test: dict[str, int] = {}
+    for bit, test in bits:
+        by_test[test] = by_test.get(test, 0) | bit
+    return " | ".join(f"({bit} if {test} else 0)" for test, bit in by_test.items())
+
+
+def _value_call(writer: Writer, node: n.Call, callee: Operand, tail: Fresh | None) -> Operand:
+    out, watch = writer.out, writer.watch
+    with writer.changed(is_heard=True):
+        given = [writer.value(argument.value) for argument in node.arguments]
+    _check_depth(writer, node, node.callee.name if isinstance(node.callee, n.Name | n.Scoped) else "this function")
+    mask = str(EVERYTHING)
+    if watch:
+        watch.can_be_quiet = True
+        mask = _mask(writer, given, None if tail is None else tail | callee.fresh)
+        writer.note_clock(node, is_sure=False)
+    labels = out.constant(tuple(argument.label for argument in node.arguments))
+    result, flag = out.name(), out.name("g")
+    place = f"{writer.frame}, {node.id}, {writer.sites}"
+    arguments = f"{callee.code}, {_tuple(given)}, {labels}, {mask}, {writer.depth}, {writer.owner}"
+    out.line(f"{result}, {flag} = call_value({place}, {arguments})")
+    if watch and watch.skipped and tail is not None:
+        out.line(f"if {flag} is None: {watch.skipped} = True")
+    return Operand(result, ANY, callee.fresh | {flag} if watch else writer.starting)
+
+
+def _temporal_call(writer: Writer, node: n.Call, callee: Definition | Native) -> Operand:
+    out, watch = writer.out, writer.watch
+    bound = writer.unit.arguments[node.id]
+    parameters = callee.signature.parameters
+    triggers = [position for position, each in enumerate(parameters) if each.is_trigger]
+    given = []
+    for at, argument in enumerate(node.arguments):
+        is_trigger = bound.index(at) in triggers
+        with writer.changed(is_heard=is_trigger, is_sampled=writer.is_sampled or not is_trigger):
+            given.append(writer.value(argument.value))
+    arguments = _in_order(writer, node, callee, given)
+    live = []
+    for position in triggers:
+        operand = arguments[position]
+        test = writer.gate(operand.fresh)
+        if operand.kind & PULSE:
+            code = operand.code
+            if test != "True":
+                code = out.assign(f"REST if {code} is TRIGGER and not {test} else {code}")
+            arguments[position] = operand._replace(code=code)
+            live.append(f"{code} is TRIGGER")
+    behaviour = writer.linker.behaviour(callee) if isinstance(callee, Definition) else callee.behaviour
+    if isinstance(callee, Native) or callee.clocked:
+        writer.note_clock(node)
+    with writer.changed(is_heard=False):
+        captured = _captures(writer, callee) if isinstance(callee, Definition) else []
+    instance, result, is_sure = out.name("s"), out.name(), bool(watch) and writer.is_sure
+    writer.makes_calls = True
+
+    def reach() -> None:
+        place = f"{writer.frame}, {node.id}, {writer.sites}, {out.constant(behaviour)}"
+        context = f"{' or '.join(live) or False}, {writer.depth}, {writer.owner}, {is_sure}"
+        out.line(f"{instance} = reach({place}, {_tuple([*captured, *arguments])}, {context})")
+        out.line(f"{result} = {instance}.vars[{OUTPUT}]")
+
+    if not (watch and is_sure and isinstance(callee, Definition) and can_inline(callee, arguments)):
+        reach()
+        return Operand(result, ANY, writer.stamped(instance))
+    out.line(f"try: {instance} = {writer.frame}[{node.id}]")
+    out.line(f"except KeyError: {instance} = ABSENT")
+    with out.block(f"if {instance}.pulse.stamp == {watch.now}:"):
+        dt_at = bound[callee.signature.position_of("dt") or 0]
+        is_fixed = writer.function is None and (dt_at is None or n.is_literal(node.arguments[dt_at].value))
+        write_inline_step(writer, callee, instance, arguments, result, is_fixed=is_fixed)
+        out.freshness_line(f"{instance}.stamp = {watch.now}")
+    with out.block("else:"):
+        reach()
+    return Operand(result, ANY, writer.stamped(instance))

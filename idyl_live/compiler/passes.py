@@ -1,0 +1,130 @@
+"""The passes over a temporal function's body: init, the first pass, and a step."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from idyl_live.analysis.symbols import Definition, Local
+from idyl_live.analysis.temporal import assignments, split_init
+from idyl_live.compiler.operands import ALWAYS, ANY, EXPIRES, LEFT_OUT, NUMBER, Operand
+from idyl_live.compiler.writer import Writer
+from idyl_live.runtime.functions import OUTPUT
+from idyl_live.syntax import nodes as n
+
+# Nodes in a function that is still worth writing out at each of its calls.
+_LARGEST_INLINED = 200
+
+
+def bind_parameters(writer: Writer, definition: Definition, arguments: list[Operand]) -> None:
+    """Bind each parameter, computing the defaults that were left out."""
+    writer.function = definition
+    for local, parameter, argument in zip(definition.parameters, definition.node.parameters, arguments, strict=True):
+        if argument.kind == LEFT_OUT and parameter.default:
+            argument = writer.value(parameter.default)
+        elif argument.kind & LEFT_OUT and parameter.default and not n.is_literal(parameter.default):
+            name = writer.out.assign(argument.code)
+            with writer.out.block(f"if {name} is MISSING:"), writer.branch():
+                writer.out.line(f"{name} = {writer.value(parameter.default).code}")
+            argument = Operand(name, ANY, argument.fresh)
+        is_interval = local.name == "dt" and argument.kind != NUMBER
+        writer.bind(local, argument._replace(kind=argument.kind & ~LEFT_OUT, is_interval=is_interval))
+
+
+@contextmanager
+def within_instance(writer: Writer, definition: Definition, instance: str | None, values: str) -> Iterator[None]:
+    """Bring the instance's variables into scope."""
+    out = writer.out
+    writer.instance, writer.variables = instance, values
+    for local in definition.variables:
+        writer.locals[local] = Operand(out.name("x"), ANY, ALWAYS)
+        writer.unread[local] = writer.locals[local], out.line(f"{writer.locals[local].code} = {values}[{local.slot}]")
+    if definition.age and (definition.age.slot is not None or definition.age in definition.references):
+        writer.locals[definition.age] = Operand(out.assign(f"{instance}.age()" if instance else "0.0"), NUMBER, ALWAYS)
+    for local in (*definition.variables, *definition.parameters, *filter(None, [definition.age])):
+        if local.slot is None:
+            continue
+        writer.stores[local] = values
+        if local.name == "dt" and "dt" in definition.slots and local in definition.parameters:
+            name = writer.locals[local].code
+            out.line(f"if {values}[{local.slot}] is not MISSING: {name} = {values}[{local.slot}]")
+            writer.locals[local] = Operand(name, ANY, ALWAYS, is_interval=True)
+        elif local not in definition.variables:
+            writer.store(values, local.slot, writer.locals[local])
+    yield
+    for _, line in writer.unread.values():
+        out.rewrite(line, "pass")
+
+
+def set_by_init(writer: Writer, definition: Definition) -> frozenset[Local]:
+    init, _ = split_init(definition.node.body)
+    targets = (writer.unit.uses[binding.target.id] for binding in assignments(init or []))
+    return frozenset(target for target in targets if isinstance(target, Local) and target.slot is not None)
+
+
+def write_init(writer: Writer, definition: Definition) -> Operand:
+    """Gives what a gated instance holds until its first step."""
+    _statements(writer, definition, split_init(definition.node.body)[0] or [], stop_counts=True)
+    output = writer.unit.uses.get(definition.node.output.id)
+    is_set = isinstance(output, Local) and output in set_by_init(writer, definition)
+    return writer.value(definition.node.output) if is_set else Operand("REST")
+
+
+def write_first(writer: Writer, definition: Definition) -> Operand:
+    init, body = split_init(definition.node.body)
+    with writer.changed(skips=set_by_init(writer, definition)):
+        _statements(writer, definition, body, stop_counts=init is None)
+    return _output(writer, definition, stop_counts=init is None)
+
+
+def write_step(writer: Writer, definition: Definition) -> Operand:
+    _statements(writer, definition, split_init(definition.node.body)[1], stop_counts=True)
+    return _output(writer, definition, stop_counts=True)
+
+
+def _statements(writer: Writer, definition: Definition, statements: list[n.Node], *, stop_counts: bool) -> None:
+    can_stop = stop_counts and writer.instance and "end" in definition.signals
+    with writer.changed(on_stop="raise Halt" if can_stop else "pass"):
+        if not can_stop:
+            for statement in statements:
+                writer.statement(statement)
+            return
+        with writer.out.block("try:"), writer.branch():
+            for statement in statements:
+                writer.statement(statement)
+        writer.out.line(f"except Halt: {writer.instance}.ending = True")
+
+
+def _output(writer: Writer, definition: Definition, *, stop_counts: bool) -> Operand:
+    with writer.changed(on_stop=f"{writer.instance}.ending = True" if stop_counts and writer.instance else "pass"):
+        return writer.value(definition.node.output)
+
+
+def can_inline(definition: Definition, arguments: list[Operand]) -> bool:
+    """Whether a tick is nothing but a step, with no signal, trigger or dt of its own to look after."""
+    return (
+        definition.clocked
+        and not any(parameter.is_trigger for parameter in definition.signature.parameters)
+        and not (definition.signals or definition.captures or definition.unit.nested or "dt" in definition.slots)
+        and not any(argument.kind & LEFT_OUT for argument in arguments)
+        and len(definition.unit.placed.piece.nodes) <= _LARGEST_INLINED
+    )
+
+
+def write_inline_step(
+    caller: Writer, definition: Definition, instance: str, arguments: list[Operand], result: str, *, is_fixed: bool
+) -> None:
+    """A step written at its call, where the types of the arguments are known."""
+    out = caller.out
+    writer = caller.another(definition.unit, out.constant(caller.linker.code(definition).sites), caller.depth)
+    writer.frame_name = f"{instance}.frame"
+    bind_parameters(writer, definition, arguments)
+    values = out.assign(f"{instance}.vars", "m")
+    with within_instance(writer, definition, instance, values):
+        output = write_step(writer, definition)
+    out.line(f"{result} = {values}[{OUTPUT}] = {output.code}")
+    if output.code == "TRIGGER":
+        out.rewrite(len(out.lines) - 1, f"{result} = TRIGGER; {values}[{OUTPUT}] = REST")
+    elif output.kind & EXPIRES:
+        writer.expire(output, f"{values}[{OUTPUT}] = expired({result})")
+    if not is_fixed:
+        dt = arguments[definition.signature.position_of("dt") or 0].code
+        out.line(f"if {instance}.dt is not {out.assign(dt)}: {instance}.follow({dt})")

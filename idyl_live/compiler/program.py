@@ -1,0 +1,105 @@
+"""Compiles a checked program, reusing all that an earlier version had in common with it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from idyl_live.analysis import processes, program
+from idyl_live.analysis.identity import Tree
+from idyl_live.analysis.symbols import Constant
+from idyl_live.compiler.emitter import Emitter
+from idyl_live.compiler.expressions import NodeWriter
+from idyl_live.compiler.linker import Linker
+from idyl_live.compiler.templates import StatementCode
+from idyl_live.runtime.functions import FunctionCode
+from idyl_live.runtime.places import Frame
+from idyl_live.runtime.values import Value
+from idyl_live.runtime.world import Sites, Variable, World
+from idyl_live.syntax.diagnostics import IdylError, error
+from idyl_live.syntax.pieces import Placed
+
+
+class CompiledConstant(NamedTuple):
+    key: str
+    name: str
+    fingerprint: str
+    reads: frozenset[str]
+    placed: Placed
+    tree: Tree
+    cell: Variable
+    evaluate: Callable[[Frame, Sites], Value]
+
+
+class CompiledStatement(NamedTuple):
+    placed: Placed
+    code: StatementCode
+    variables: tuple[str, ...]
+    target: str | None
+    fingerprint: tuple[str, ...]  # of the functions and constants that its names stand for
+
+
+class CompiledProcess(NamedTuple):
+    key: str
+    name: str | None
+    statements: list[CompiledStatement]
+
+
+class CompiledProgram(NamedTuple):
+    constants: list[CompiledConstant]
+    functions: list[tuple[FunctionCode, Placed]]
+    processes: list[CompiledProcess]
+
+
+class Compiler:
+    def __init__(self, world: World) -> None:
+        self._linker = Linker(world)
+        self._templates: WeakKeyDictionary[processes.Template, tuple[StatementCode, tuple[str, ...]]] = (
+            WeakKeyDictionary()
+        )
+        self._constants: dict[str, CompiledConstant] = {}
+        self._working_on: Placed | None = None
+
+    def compile(self, checked: program.Program) -> CompiledProgram:
+        try:
+            constants = [self._constant(constant) for constant in checked.constants]
+            compiled = [
+                CompiledProcess(process.key, process.name, [self._statement(each) for each in process.statements])
+                for process in checked.processes
+            ]
+        except (SyntaxError, RecursionError, MemoryError):
+            # Python refuses more than twenty nested loops or a hundred nested blocks.
+            self._linker.forget()
+            self._templates.clear()
+            self._constants.clear()
+            span = self._working_on.span() if self._working_on else None
+            raise IdylError(error("this, or a function that it uses, is nested too deeply", span)) from None
+        self._constants = {constant.fingerprint: constant for constant in constants}
+        codes = ((self._linker.compiled(each), each.unit.placed) for each in checked.functions)
+        return CompiledProgram(constants, [(code, placed) for code, placed in codes if code], compiled)
+
+    def _constant(self, constant: Constant) -> CompiledConstant:
+        placed = constant.unit.placed
+        if constant.fingerprint in self._constants:
+            return self._constants[constant.fingerprint]._replace(placed=placed)
+        self._working_on = placed
+        out = Emitter(self._linker.world)
+        with out.block("def evaluate(frame, h0):"):
+            out.line(
+                f"return {NodeWriter(self._linker, out, constant.unit, 'h0', '1').value(constant.node.value).code}"
+            )
+        evaluate = out.run()["evaluate"]
+        self._linker.finish()
+        cell = self._linker.cell(constant.key)
+        tree = Tree(constant.node, constant.unit.callees)
+        return CompiledConstant(
+            constant.key, constant.name, constant.fingerprint, constant.constants, placed, tree, cell, evaluate
+        )
+
+    def _statement(self, statement: processes.Statement) -> CompiledStatement:
+        template = statement.template
+        known = self._templates.get(template)
+        if known is None:
+            self._working_on = statement.placed
+            known = self._templates[template] = StatementCode(self._linker, template), template.outside_meaning()
+            self._linker.finish()
+        return CompiledStatement(statement.placed, known[0], statement.variables, statement.target, known[1])

@@ -1,0 +1,35 @@
+"""All that generated code can name, beyond its own constants. Python's built-ins are not among it."""
+
+import math
+from typing import Any, NoReturn
+
+from idyl_live.runtime import bodies, calls, cursor, delay, flows, instance, live_slot, operators, places, values
+from idyl_live.runtime.functions import MISSING, Closure
+
+
+def fail() -> NoReturn:
+    """Leave the quick form of a calculation for the careful one."""
+    raise ArithmeticError
+
+
+_BY_OWN_NAME: tuple[Any, ...] = (
+    *(type, float, int, abs, len, enumerate, list, KeyError, fail, Closure),
+    *(math.sin, math.cos, math.tan, math.log, math.log2, math.log10, math.exp, math.sqrt, math.pow, math.fmod),
+    *(values.Flow, values.Row, values.Pulse, values.expired, operators.choose),
+    *(flows.Passing, flows.flow_of, flows.repeated, flows.record_of, flows.count_up, flows.span_of),
+    *(flows.pick, flows.member, flows.member_flow, flows.has_news, flows.grown),
+    *(places.Holder, places.Turns, places.enter, places.keep, places.is_ticking),
+    *(instance.Halt, instance.reach, instance.too_deep, instance.read_signal, instance.caught_signal),
+    *(instance.is_raised, cursor.step_cursor, delay.reach_delay, live_slot.reach_slot),
+    *(bodies.Timed, calls.call_value),
+)
+
+SUPPORT: dict[str, Any] = {
+    **{each.__name__: each for each in _BY_OWN_NAME},
+    "TRIGGER": values.TRIGGER,
+    "REST": values.REST,
+    "MISSING": MISSING,
+    "FIRED": bodies.FIRED,
+    "ABSENT": places.Place(),
+    "FAULTS": (ArithmeticError, ValueError),
+}
