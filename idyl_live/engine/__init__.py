@@ -1,0 +1,1 @@
+"""Plays compiled programs in logical time. It knows no wall clock, thread or socket."""

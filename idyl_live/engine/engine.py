@@ -1,0 +1,272 @@
+"""Advances logical time, and takes changes between instants."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Collection
+from math import inf
+from operator import attrgetter
+from typing import NamedTuple
+
+from idyl_live.compiler.program import CompiledProcess, CompiledProgram, CompiledStatement
+from idyl_live.engine.constants import Constants
+from idyl_live.engine.process import Process, State
+from idyl_live.engine.statement import Statement
+from idyl_live.engine.swap import ProcessSwap
+from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
+from idyl_live.runtime.clock import Clock
+from idyl_live.runtime.timers import MICROSECOND, multiples_until
+from idyl_live.runtime.values import Time, Value
+from idyl_live.runtime.world import Site, World
+from idyl_live.syntax.diagnostics import did_you_mean, error
+
+_IN_SOURCE_ORDER = attrgetter("order")
+
+
+class Change(NamedTuple):
+    """Waits for a beat of a clock."""
+
+    clock: Clock
+    beat: float
+    apply: Callable[[], None]
+
+
+class SwapReport(NamedTuple):
+    processes: dict[str, Counter[str] | str]  # what became of its statements, or one word for the whole
+    constants: list[str]
+
+
+class Engine:
+    def __init__(self, world: World) -> None:
+        self.world = world
+        self.processes: dict[str, Process] = {}
+        self.constants = Constants(world)
+        self.quantum: Time | None = None
+        self.changes: deque[Change] = deque()
+        self._starting: dict[Process, bool] = {}  # and whether each was told to pause meanwhile
+        self._about_to_start: dict[Process, bool] = {}  # later in the instant that is playing
+        self._resumed: list[Process] = []
+        self._restarts: tuple[float, Counter[Process]] = (0.0, Counter())
+        world.control = self._control_from_code
+
+    # Time
+
+    def next_time(self) -> float:
+        """When something next happens, or infinity."""
+        if self._starting:
+            return self.world.time
+        return min(self.world.agenda.next_time(), self._next_change())
+
+    def _next_change(self) -> float:
+        return self.changes[0].clock.time_of(self.changes[0].beat) if self.changes else inf
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether nothing is left to happen. What lives in constants does not count."""
+        if self._starting or self.changes or len(self.world.agenda) > len(self.constants.timeline.timers):
+            return False
+        return not any(each.timeline.listeners for each in self.processes.values() if each.state is State.RUNNING)
+
+    def is_holding_others_up(self) -> bool:
+        """Whether a process has something to play, besides the one whose code is running."""
+        others = (each for each in list(self.processes.values()) if not each.is_playing)
+        return any(
+            each in self._about_to_start
+            or (each.state is State.RUNNING and (each.timeline.timers or each.timeline.listeners))
+            for each in others
+        )
+
+    def advance(self, time: float, *, inclusive: bool = True) -> None:
+        """Play every instant up to `time`."""
+        limit = time + MICROSECOND if inclusive else time - MICROSECOND
+        while (due := self.next_time()) < limit:
+            self.play_instant(due)
+        self.world.time = max(self.world.time, time)
+
+    def play_instant(self, time: float) -> None:
+        world = self.world
+        if time > world.time:
+            world.time = time
+        if self.changes and not self._starting:
+            self._apply_due_changes()
+        processes = [timeline.process for timeline in world.agenda.take_due(world.time)]
+        if self._starting:
+            self._play_with_starts(processes)
+        else:
+            if len(processes) > 1:
+                processes.sort(key=_IN_SOURCE_ORDER)
+            for process in processes:
+                process.play()
+        world.end_instant()
+        if self._resumed:
+            self._pay_what_is_owed()
+
+    def _play_with_starts(self, ticking: list[Process]) -> None:
+        self._about_to_start, self._starting = self._starting, {}
+        for process in sorted({*ticking, *self._about_to_start}, key=_IN_SOURCE_ORDER):
+            if process not in self._about_to_start:
+                process.play()
+                continue
+            is_paused = self._about_to_start.pop(process)
+            if self._may_restart(process):
+                process.start()
+            if is_paused:
+                process.pause()
+
+    def _may_restart(self, process: Process) -> bool:
+        if self._restarts[0] != self.world.time:
+            self._restarts = self.world.time, Counter()
+        self._restarts[1][process] += 1
+        if self._restarts[1][process] <= MAX_RESTARTS_PER_INSTANT:
+            return True
+        message = f"process {process.label} was started more than {MAX_RESTARTS_PER_INSTANT} times at one moment"
+        self.world.host.report(self.world.time, error(message + ", and has stopped"))
+        process.stop()
+        return False
+
+    # Changes
+
+    def on_grid(self, apply: Callable[[], None]) -> None:
+        """Make a change now, or with a quantum, just before the ticks of its next multiple."""
+        if self.quantum is None:
+            while self.changes:
+                self.changes.popleft().apply()
+            apply()
+            return
+        clock, period = self.quantum.clock, self.quantum.amount
+        count = multiples_until(clock, 0.0, period, self.world.time, inclusive=False)
+        self.changes.append(Change(clock, count * period, apply))
+
+    def _apply_due_changes(self) -> None:
+        self.world.agenda.ticks_are_due = True
+        while self._next_change() < self.world.time + MICROSECOND:
+            self.changes.popleft().apply()
+        self.world.agenda.ticks_are_due = False
+
+    def swap(self, program: CompiledProgram, starts: Callable[[str], bool], *, is_first: bool = False) -> SwapReport:
+        """Make this the playing program. `starts` says which new processes begin."""
+        world, report = self.world, SwapReport({}, [])
+        for key in self.processes.keys() - {each.key for each in program.processes}:
+            self._stop(self.processes.pop(key))
+            report.processes[key] = "removed"
+        suspects = self.constants.suspects(program.constants)
+        self.constants.probe(sorted(suspects))
+        swaps = self._prepare_processes(program.processes, suspects, starts, report)
+        if not is_first:
+            world.end_instant()
+        world.functions = {code.key: code for code, _ in program.functions}
+        for code, placed in program.functions:
+            code.sites.placed = placed
+        changed = self.constants.swap(program.constants, is_first=is_first)
+        report.constants.extend(each.name for each in changed if not each.key.startswith("<"))
+        for process, swap in swaps.items():
+            swap.changed_constants.update(each.key for each in changed)
+            if process.state is State.PAUSED:
+                process.owed = swap
+            else:
+                swap.apply()
+        # At load the instances in constants share their first instant with the processes.
+        if not is_first:
+            world.end_instant()
+        self._pay_what_is_owed()
+        return report
+
+    def _prepare_processes(
+        self, compiled: list[CompiledProcess], suspects: set[str], starts: Callable[[str], bool], report: SwapReport
+    ) -> dict[Process, ProcessSwap]:
+        swaps, before = {}, self.processes
+        self.processes = {}
+        for order, code in enumerate(compiled):
+            process = self.processes[code.key] = before.get(code.key) or Process(code, self.world)
+            was, process.compiled, process.order = process.compiled, code, order
+            if code.key not in before:
+                report.processes[code.key] = "started" if starts(code.key) else "added"
+                if starts(code.key):
+                    self._starting[process] = False
+            elif process.state is State.STOPPED:
+                if _meanings(was) != _meanings(code):
+                    report.processes[code.key] = "changed, still stopped"
+            elif process.owed:
+                swaps[process], report.processes[code.key] = process.owed, process.owed.match()
+            else:
+                swaps[process] = swap = ProcessSwap(process)
+                # Later swaps cannot probe a paused process, whose constants will have changed by then.
+                swap.probe(None if process.state is State.PAUSED else suspects)
+                report.processes[code.key] = swap.counts
+        return swaps
+
+    def _pay_what_is_owed(self) -> None:
+        while self._resumed:
+            process = self._resumed.pop(0)
+            if process.owed and process.state is State.RUNNING:
+                swap, process.owed = process.owed, None
+                swap.apply()
+                self.world.end_instant()
+
+    # Control
+
+    def control(self, verb: str, processes: Collection[Process]) -> None:
+        """`start`, `stop`, `pause` or `resume`, from outside any process."""
+        for process in processes:
+            self._control(verb, process)
+        self._pay_what_is_owed()
+
+    def _control(self, verb: str, process: Process) -> None:
+        if verb == "start" or (verb == "resume" and process.state is State.PAUSED and not process.has_begun):
+            self._starting[process] = False
+        elif verb == "stop":
+            self._stop(process)
+        else:
+            for waiting in (self._starting, self._about_to_start):
+                if process in waiting:
+                    waiting[process] = verb == "pause"
+            if verb == "pause":
+                process.pause()
+            else:
+                process.resume()
+                self._resumed.append(process)
+
+    def _stop(self, process: Process) -> None:
+        self._starting.pop(process, None)
+        self._about_to_start.pop(process, None)
+        process.stop()
+
+    def _control_from_code(self, verb: str, name: str | None, site: Site) -> None:
+        if name is None and verb == "stop":
+            targets = list(self.processes.values())
+        elif name is None:
+            targets = [each for each in self.processes.values() if each.timeline is self.world.timeline]
+        elif name in self.processes:
+            targets = [self.processes[name]]
+        else:
+            site.warn(f"no process named '{name}'", did_you_mean(name, self.processes))
+            return
+        for process in targets:
+            self._control(verb, process)
+
+    def evaluate(self, program: CompiledProgram, expression: CompiledStatement, among: str) -> list[Value]:
+        """Run a binding once, among the variables of a process. The list is empty if it failed."""
+        self.constants.add_missing(program.constants)
+        scratch, values = Process(CompiledProcess("", None, []), self.world), []
+        scratch.timeline.reseed(f"{self.world.seed} {self.world.time} {next(self.world.serials)}")
+        statement = Statement(expression, self.world)
+        statement.connect(dict(self.processes[among].variables) if among in self.processes else {})
+        scratch.arrange([statement])
+
+        def run() -> None:
+            scratch.cut_if_recorded()
+            statement.start(self.world.now)
+            values.append(statement.target.value)
+
+        scratch.guarded(run)
+        scratch.stop()
+        self.world.end_instant()
+        self._pay_what_is_owed()
+        return values
+
+    def close(self) -> None:
+        for process in self.processes.values():
+            self._stop(process)
+        self.constants.close()
+
+
+def _meanings(process: CompiledProcess) -> list[str]:
+    return [statement.placed.piece.meaning for statement in process.statements]

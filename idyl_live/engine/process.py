@@ -1,0 +1,198 @@
+"""A process: starting, playing an instant, pausing and stopping."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Enum
+from typing import TYPE_CHECKING
+
+from idyl_live.compiler.program import CompiledProcess
+from idyl_live.engine.plans import Plan, Planner
+from idyl_live.engine.statement import Statement
+from idyl_live.runtime.bodies import Waiting
+from idyl_live.runtime.places import release
+from idyl_live.runtime.text import show
+from idyl_live.runtime.timers import NEVER, Ticker, Timeline, Timer, by_serial
+from idyl_live.runtime.values import Milliseconds, Time
+from idyl_live.runtime.world import Overrun, Variable, World
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.diagnostics import Diagnostic, error
+
+if TYPE_CHECKING:
+    from idyl_live.engine.swap import ProcessSwap
+
+
+class State(Enum):
+    RUNNING = "running"
+    PAUSED = "paused"
+    STOPPED = "stopped"
+
+
+class Interrupted(BaseException):
+    """Raised into a program's code from outside, to end a computation that is taking too long."""
+
+
+class Process:
+    def __init__(self, compiled: CompiledProcess, world: World) -> None:
+        self.compiled = compiled  # the latest code, which a paused process takes when it resumes
+        self.world = world
+        self.state = State.STOPPED
+        self.order = 0
+        self.timeline = Timeline(world, "")
+        self.statements: list[Statement] = []  # in source order
+        self.variables: dict[str, Variable] = {}
+        self.owed: ProcessSwap | None = None
+        self.is_playing = False  # its code is running right now
+        self.has_begun = False  # its first pass was not cut short
+        self._leaving: State | None = None
+        self._planner = Planner([])
+        self._end = NEVER
+        self._runs = 0
+
+    @property
+    def label(self) -> str:
+        return self.compiled.key
+
+    def arrange(self, statements: list[Statement]) -> list[Statement]:
+        """Take these as its statements, and give them in the order in which they run."""
+        self.statements = statements
+        ordered = [each for each in statements if not isinstance(each.root, n.Catch)]
+        ordered += [each for each in statements if isinstance(each.root, n.Catch)]
+        self._planner = Planner(ordered)
+        return ordered
+
+    def guarded(self, action: Callable[[], None]) -> None:
+        """Run some of its code. Whatever goes wrong there ends this process alone."""
+        self.world.timeline, self.is_playing = self.timeline, True
+        try:
+            action()
+        except Interrupted:
+            self._interrupted()
+        except Overrun as overrun:
+            self._failed(overrun.diagnostic)
+        except Exception as problem:
+            self._failed(error(f"a fault in Idƴl Live itself: {problem!r}"))
+        self.is_playing = False
+        if self._leaving:
+            leaving, self._leaving = self._leaving, None
+            (self.stop if leaving is State.STOPPED else self.pause)()
+
+    def _interrupted(self) -> None:
+        self.world.host.interrupted(self.world.time, self.label)
+        self._leaving = self._leaving or State.PAUSED
+
+    def cut_if_recorded(self) -> None:
+        """A replay must not spend the time that the recorded run refused to."""
+        if (self.world.time, self.label) in self.world.cuts:
+            raise Interrupted
+
+    def _failed(self, diagnostic: Diagnostic) -> None:
+        self.world.host.report(
+            self.world.time, diagnostic._replace(hint=self.label and f"process {self.label} has stopped")
+        )
+        self._leaving = State.STOPPED
+
+    def start(self) -> None:
+        self.stop()
+        self.timeline = Timeline(self.world, f"{self.label} {self._runs}")
+        self.timeline.process = self
+        self.state = State.RUNNING
+        self.has_begun = False
+        self._runs += 1
+        self.guarded(self._first_pass)
+
+    def _first_pass(self) -> None:
+        statements = [Statement(compiled, self.world) for compiled in self.compiled.statements]
+        for statement in statements:
+            statement.connect(self.variables)
+        ordered = self.arrange(statements)
+        self.cut_if_recorded()
+        for statement in ordered:
+            statement.start(self.world.now)
+        self.has_begun = True
+        self.set_end()
+        self.run_bodies([])
+        if self.world.host.tracing:
+            self._trace("starts", statements)
+
+    def set_end(self) -> None:
+        """Arm the timer for `dur=`, counted from the start."""
+        if self._end is not NEVER:
+            self.timeline.drop(self._end)
+        self._end = NEVER
+        if self.statements and isinstance(head := self.statements[0].root, n.ProcessHead) and head.length:
+            length = self.statements[0].target.value
+            if not isinstance(length, Time):
+                length = Milliseconds(self.statements[0].sites[head.length.id].number(length))
+            end = self.timeline.began(length.clock) + length.amount
+            self._end = self.timeline.arm(Timer(self.timeline, length.clock, end))
+
+    def play(self) -> None:
+        """Run what the due timers wake."""
+        if self.timeline.due:
+            self.guarded(self._play)
+
+    def _play(self) -> None:
+        due, now = self.timeline.begin_instant(), self.world.now
+        if self._end.stamp == now:
+            self._leaving = State.STOPPED
+            return
+        if self.world.cuts:
+            self.cut_if_recorded()
+        plan = self._planner.plan(due)
+        strays = (
+            due[0].strays if len(due) == 1 else sorted([each for timer in due for each in timer.strays], key=by_serial)
+        )
+        for slot in plan.slots:
+            slot.due = now
+        for step in plan.steps:
+            step(now)
+        if strays or plan.slots or self.timeline.bodies:
+            self._finish_instant(plan, strays)
+        if self.world.host.tracing:
+            self._trace("tick", plan.statements)
+
+    def _finish_instant(self, plan: Plan, strays: list[Ticker]) -> None:
+        self.run_bodies(strays)
+        if self._leaving is not State.STOPPED:
+            for slot in plan.slots:
+                slot.catch_up()
+            for stray in strays:
+                stray.catch_up()
+
+    def run_bodies(self, due: list[Ticker]) -> None:
+        bodies = self.timeline.bodies
+        bodies[:0] = due
+        for body in bodies:  # it grows when a body arms another with no delay
+            if type(body) is Waiting and self._leaving is not State.STOPPED:
+                body.run()
+        bodies.clear()
+
+    def _trace(self, event: str, statements: list[Statement]) -> None:
+        fresh = (each for each in statements if each.target.stamp == self.world.now and each.compiled.target)
+        values = "".join(f"  {each.compiled.target} = {show(each.target.value)}" for each in fresh)
+        self.world.host.trace(self.world.time, f"{self.label}: {event}{values}")
+
+    def stop(self) -> None:
+        if self.is_playing:
+            self._leaving = State.STOPPED
+            return
+        for statement in self.statements:
+            release(statement.frame)
+        self.timeline.close()
+        self.arrange([])
+        self.variables, self.owed, self._end, self.state = {}, None, NEVER, State.STOPPED
+
+    def pause(self) -> None:
+        if self.is_playing:
+            self._leaving = self._leaving or State.PAUSED
+        elif self.state is State.RUNNING:
+            self.state = State.PAUSED
+            self.timeline.pause()
+
+    def resume(self) -> None:
+        if self._leaving is State.PAUSED:
+            self._leaving = None
+        elif self.state is State.PAUSED:
+            self.state = State.RUNNING
+            self.timeline.resume()

@@ -1,0 +1,70 @@
+"""A statement of a running process: its state, and its code linked to that state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from idyl_live.compiler.operands import literal_value
+from idyl_live.compiler.program import CompiledStatement
+from idyl_live.runtime.bodies import Captured
+from idyl_live.runtime.places import Frame
+from idyl_live.runtime.timers import Owner
+from idyl_live.runtime.world import Mode, Sites, Variable, World
+from idyl_live.syntax import nodes as n
+
+
+class Statement(Owner):
+    __slots__ = (
+        *("compiled", "forced", "frame", "link", "position", "run"),
+        *("sites", "started", "target", "variables", "watches"),
+    )
+
+    def __init__(self, compiled: CompiledStatement, world: World) -> None:
+        self.compiled = compiled
+        self.sites = Sites(world, compiled.placed)
+        self.frame: Frame = {}
+        self.started = self.forced = self.position = 0
+
+    @property
+    def root(self) -> n.Node:
+        return self.compiled.placed.piece.root
+
+    def connect(self, variables: dict[str, Variable]) -> None:
+        """Link the code to the process's variables, making any that are new."""
+        compiled, clock = self.compiled, self.sites.world.clock
+        self.variables = [variables.get(name) or variables.setdefault(name, Variable()) for name in compiled.variables]
+        self.watches = [self.variables[position] for position in compiled.code.watches]
+        name = compiled.target
+        self.target = Variable() if name is None else variables.get(name) or variables.setdefault(name, Variable())
+        self.target.frame = self.frame
+        literals = [literal_value(node, clock) for node in compiled.placed.piece.shape.literals]
+        self.link: tuple[Any, ...] = (self.frame, self, self.target, *self.variables, *literals)
+        self.run = compiled.code.linked("run", self.link)
+
+    def body(self, node_id: int) -> Callable[[Frame, Captured], None]:
+        return self.compiled.code.linked(f"body{node_id}", self.link[1:])
+
+    def start(self, now: int) -> None:
+        self.started = self.forced = now
+        self.run(now)
+
+    def run_if_fresh(self, now: int) -> None:
+        for variable in self.watches:
+            if variable.stamp == now:
+                self.run(now)
+                return
+
+    def run_unheard(self, mode: Mode) -> None:
+        """Run for a swap. No variable changes, but for its own in a mode that is no rehearsal."""
+        world = self.sites.world
+        kept = [(each, each.value, each.frame, each.stamp) for each in (*self.variables, self.target)]
+        self.forced = world.now
+        try:
+            with world.running(mode):
+                self.run(world.now)
+        finally:
+            self.forced = self.target.stamp = 0
+            for variable, value, frame, stamp in kept:
+                if mode.rehearsing or variable is not self.target:
+                    variable.value, variable.frame, variable.stamp = value, frame, stamp

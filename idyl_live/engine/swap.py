@@ -1,0 +1,175 @@
+"""Installs a process's new code over its old state. docs/architecture.md walks through it."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from idyl_live.analysis.identity import Spelled, Tree, match_places, match_statements
+from idyl_live.compiler.program import CompiledStatement
+from idyl_live.engine.process import Process, State
+from idyl_live.engine.statement import Statement
+from idyl_live.runtime.instance import Instance
+from idyl_live.runtime.places import move, places_in, release, renew
+from idyl_live.runtime.values import expired, is_same
+from idyl_live.runtime.world import PROBING, REHEARSING, RERUNNING, SETTLING, Sites, Variable
+from idyl_live.syntax import nodes as n
+
+
+class ProcessSwap:
+    """Made before the constants and functions change, and applied after; for a paused process, at its resume."""
+
+    def __init__(self, process: Process) -> None:
+        self._process = process
+        self.changed_constants: set[str] = set()
+        self.match()
+
+    def match(self) -> Counter[str]:
+        """Pair the running statements with those of the latest code, and count what will happen."""
+        old, new = self._process.statements, self._process.compiled.statements
+        pairs = match_statements([_spelled(each.compiled) for each in old], [_spelled(each) for each in new])
+        self._matches = [old[pairs[position]] if position in pairs else None for position in range(len(new))]
+        self._edited = {was for was, now in zip(self._matches, new, strict=True) if was and _differs(was.compiled, now)}
+        self.counts = Counter(
+            kept=len(pairs) - len(self._edited),
+            changed=len(self._edited),
+            new=len(new) - len(pairs),
+            removed=len(old) - len(pairs),
+        )
+        return self.counts
+
+    def probe(self, constants: set[str] | None) -> None:
+        """Have the instances that may be affected note their dt under the old code; with None, all of them.
+
+        A dt such as `rnd(100, 200)` differs at every evaluation, so only comparing the old code with
+        the new, under the same conditions, tells whether the edit changed it.
+        """
+        statements = self._process.statements
+        suspects = statements if constants is None else _affected(statements, self._edited, constants)
+
+        def run() -> None:
+            for statement in suspects:
+                if statement.frame:
+                    statement.run_unheard(PROBING)
+
+        self._process.guarded(run)
+
+    def apply(self) -> None:
+        if self._process.state is State.RUNNING:
+            self._process.guarded(self._apply)
+
+    def _apply(self) -> None:
+        process = self._process
+        kept = set(self._matches)
+        for statement in process.statements:
+            if statement not in kept:
+                release(statement.frame)
+        is_renamed = self._carry_variables()
+        statements = [
+            self._install(was, now, is_renamed)
+            for was, now in zip(self._matches, process.compiled.statements, strict=True)
+        ]
+        changed: set[Variable] = set()
+        clocked: set[Variable] = set()
+
+        def is_touched(statement: Statement) -> bool:
+            return (
+                statement in self._edited
+                or statement not in kept
+                or statement.target in changed
+                or not changed.isdisjoint(statement.variables)
+                or not statement.compiled.code.constants.isdisjoint(self.changed_constants)
+            )
+
+        for statement in process.arrange(statements):
+            has_clock = statement.compiled.code.has_clock or not clocked.isdisjoint(statement.watches)
+            if is_touched(statement):
+                before = statement.target.value if statement in kept else object()
+                self._bring_up_to_date(statement, has_clock, is_new=statement not in kept)
+                if not is_same(before, statement.target.value):
+                    changed.add(statement.target)
+            if has_clock or _found_clock(statement):
+                clocked.add(statement.target)
+        for statement in statements:
+            if statement.frame and is_touched(statement):
+                if statement.compiled.code.has_handlers:
+                    statement.run_unheard(REHEARSING)
+                with process.world.running(SETTLING):
+                    renew(statement.frame)
+        process.set_end()
+        process.run_bodies([])
+
+    def _carry_variables(self) -> bool:
+        """Keep the variables that the new code still names, and say whether any has a new name."""
+        process = self._process
+        old, new = process.variables, process.compiled.statements
+        names = {name for each in new for name in (each.target, *each.variables)}
+        process.variables = {name: variable for name, variable in old.items() if name in names}
+        is_renamed = False
+        for was, now in zip(self._matches, new, strict=True):
+            if was and now.target and was.compiled.target != now.target:
+                variable = process.variables[now.target] = Variable()
+                variable.value, is_renamed = was.target.value, True
+        return is_renamed
+
+    def _install(self, was: Statement | None, now: CompiledStatement, is_renamed: bool) -> Statement:
+        world = self._process.world
+        statement = was or Statement(now, world)
+        before, statement.compiled = statement.compiled, now
+        if was in self._edited:
+            statement.sites = Sites(world, now.placed)
+            move(statement.frame, match_places(_tree(before), _tree(now)), statement.sites)
+        statement.sites.placed = now.placed
+        if not was or was in self._edited or is_renamed or before.code is not now.code:
+            statement.connect(self._process.variables)
+        return statement
+
+    def _bring_up_to_date(self, statement: Statement, has_clock: bool, *, is_new: bool) -> None:
+        world, root = self._process.world, statement.root
+        if not is_new and (isinstance(root, n.At) or (isinstance(root, n.Each) and root.spacing)):
+            return
+        if has_clock or statement.compiled.code.may_have_clock:
+            before = statement.target.value
+            statement.run_unheard(SETTLING)
+            statement.target.value = expired(statement.target.value)
+            if has_clock or _found_clock(statement):
+                return
+            statement.target.value = before
+        with world.running(RERUNNING):
+            statement.start(world.now)
+
+
+def _found_clock(statement: Statement) -> bool:
+    """Whether a call through a value has turned out to keep time."""
+    return statement.compiled.code.may_have_clock and any(
+        type(place) is Instance and place.wakes is statement and place.behaviour.clocked
+        for place in places_in(statement.frame)
+    )
+
+
+def _affected(statements: list[Statement], edited: set[Statement], constants: set[str]) -> Iterable[Statement]:
+    found = {each for each in statements if each in edited or not each.compiled.code.constants.isdisjoint(constants)}
+    if not found:
+        return ()
+    targets = {each.target for each in found}
+    for _ in range(2):  # a handler may read what is bound below it
+        for statement in statements:
+            if not targets.isdisjoint(statement.variables):
+                found.add(statement)
+                targets.add(statement.target)
+    return [each for each in statements if each in found]
+
+
+def _spelled(statement: CompiledStatement) -> Spelled:
+    return Spelled(statement.placed.piece.root, statement.placed.piece.tokens)
+
+
+def _tree(statement: CompiledStatement) -> Tree:
+    return Tree(statement.placed.piece.root, statement.code.callees)
+
+
+def _differs(old: CompiledStatement, new: CompiledStatement) -> bool:
+    """A binding that was only renamed does not."""
+    before, after = old.placed.piece, new.placed.piece
+    skipped = 1 if old.target else 0
+    return old.fingerprint != new.fingerprint or (
+        before is not after and before.tokens[skipped:] != after.tokens[skipped:]
+    )

@@ -1,0 +1,1 @@
+"""A session: the code that plays, the inputs that change it, and their history."""

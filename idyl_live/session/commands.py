@@ -1,0 +1,93 @@
+"""The REPL's commands, as `:help` lists them."""
+
+import re
+from typing import NamedTuple
+
+from idyl_live.compiler.operands import literal_value
+from idyl_live.runtime.clock import Clock
+from idyl_live.runtime.values import Milliseconds, Time, Value
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
+from idyl_live.syntax.parser import Parser
+from idyl_live.syntax.source import Source
+
+
+class Command(NamedTuple):
+    arguments: str
+    help: str
+
+
+COMMANDS = {
+    "start": Command("[NAME...]", "start processes from their beginning; alone, all that are stopped"),
+    "restart": Command("[NAME...]", "start processes afresh; alone, all that are running"),
+    "stop": Command("[NAME...]", "stop processes; alone, all"),
+    "pause": Command("[NAME...]", "hold processes where they are; alone, all"),
+    "resume": Command("[NAME...]", "let paused processes go on; alone, all"),
+    "list": Command("", "show the processes and their states"),
+    "tempo": Command("[BPM]", "show or set the main tempo"),
+    "quant": Command("[TIME|off]", "make edits, starts and stops wait for the next multiple of TIME"),
+    "load": Command("FILE", "add the declarations of another file"),
+    "reload": Command("[FILE]", "as if the session's file had been saved, with FILE's text if given"),
+    "undo": Command("", "swap the previous code back in"),
+    "redo": Command("", "take back an undo"),
+    "diff": Command("", "show how the playing program differs from the file"),
+    "save": Command("[FILE]", "write the playing program, with what was typed here; :save! overwrites"),
+    "help": Command("", "show this"),
+    "quit": Command("", "stop everything and leave, as Ctrl-D does"),
+}
+_SHORT = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "save!": "save!"}
+
+
+def is_command(text: str) -> bool:
+    return text.lstrip().startswith(":")
+
+
+def is_quit(text: str) -> bool:
+    word = text.strip()[1:]
+    return is_command(text) and _SHORT.get(word, word) == "quit"
+
+
+def split_command(text: str) -> tuple[str, str]:
+    """The command's name and the rest of the line."""
+    word, rest = [*text.strip()[1:].split(None, 1), "", ""][:2]
+    if word not in COMMANDS and word not in _SHORT:
+        raise IdylError(error(f"there is no command ':{word}'", None, did_you_mean(word, COMMANDS) or "try :help"))
+    name = _SHORT.get(word, word)
+    if rest and name in COMMANDS and not COMMANDS[name].arguments and name != "help":
+        raise IdylError(error(f":{name} takes no argument"))
+    return name, rest
+
+
+def help_text() -> str:
+    lines = [f"  :{f'{name} {command.arguments}':<19}{command.help}" for name, command in COMMANDS.items()]
+    examples = (
+        "Anything else is Idƴl, and takes effect while the music plays:",
+        "  gain = 0.5          a declaration replaces the one of that name",
+        "  m = metro(1b)       a clocked binding, or a handler such as",
+        '  on m: print("x")    this one, joins the process repl',
+        "  mtof(60)            an expression shows its value",
+    )
+    return "\n".join([*lines, *examples])
+
+
+def unquoted(path: str) -> str:
+    return re.sub(r"""\A(["'])(.*)\1\Z""", r"\2", path)
+
+
+def parse_amount(text: str, main_clock: Clock) -> Value:
+    """A number or a time, as the language writes them; None for anything else."""
+    try:
+        items = Parser().parse(Source("", text))
+    except IdylError:
+        return None
+    is_amount = len(items) == 1 and isinstance(items[0].node, n.Number | n.Duration)
+    return literal_value(items[0].node, main_clock) if is_amount else None
+
+
+def parse_time(text: str, main_clock: Clock, what: str) -> Time:
+    """A time that is not negative. A plain number is milliseconds."""
+    value = parse_amount(text, main_clock)
+    time = Milliseconds(value) if isinstance(value, float) else value
+    if not isinstance(time, Time) or time.amount < 0:
+        raise IdylError(error(f"{what} needs a time such as 500ms, 2s or 4b, not '{text}'"))
+    return time

@@ -1,0 +1,312 @@
+"""The one path from an input to the engine, for every front end.
+
+Taking an input has two halves. `prepare` parses, checks and compiles; it may be slow, and may run
+on another thread than the engine, one input at a time. What it returns is then applied, in the
+same order, between two instants.
+"""
+
+import os
+import sys
+from collections.abc import Callable, Collection
+from functools import partial
+from time import perf_counter
+from typing import NamedTuple
+
+from idyl_live.analysis.imports import File, Folders
+from idyl_live.engine.engine import Engine
+from idyl_live.engine.process import State
+from idyl_live.limits import MAX_BPM, MIN_BPM, MIN_INTERVAL_MS, PYTHON_RECURSION_LIMIT
+from idyl_live.runtime.host import Host
+from idyl_live.runtime.text import show
+from idyl_live.runtime.values import Beats, Time
+from idyl_live.runtime.world import World
+from idyl_live.session import commands
+from idyl_live.session.editor import Edit, Editor
+from idyl_live.session.entries import REPL
+from idyl_live.session.inputs import Input, Reply
+from idyl_live.session.report import describe_swap
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error
+from idyl_live.syntax.pieces import Placed
+from idyl_live.syntax.source import Source
+
+Action = Callable[[], Reply]
+
+# The states in which a command with no names applies to a process.
+_APPLIES_TO = {"start": (State.STOPPED,), "restart": (State.RUNNING,)}
+
+
+class Prepared(NamedTuple):
+    input: Input  # with the files that it read
+    apply: Action
+    refusal: IdylError | None = None
+
+
+class Settings(NamedTuple):
+    """All that a run depends on, besides its inputs."""
+
+    seed: int = 0
+    only: tuple[str, ...] | None = None  # the processes that start by themselves, if not all
+    quant: str | None = None
+    folders: Folders | None = None
+
+
+class Core:
+    def __init__(self, host: Host, settings: Settings) -> None:
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_RECURSION_LIMIT))
+        self.host = host
+        self.settings = settings = settings._replace(folders=settings.folders or Folders.here())
+        self.world = World(host, settings.seed)
+        self.engine = Engine(self.world)
+        self.editor = Editor(self.world, settings.folders or Folders.here())
+        self.has_quit = False
+        self._written: dict[str, str] = {}
+        self._began = 0.0
+        if settings.quant:
+            self.engine.quantum = self._quantum(settings.quant, "--quant")
+
+    def take(self, given: Input) -> Reply:
+        return self.prepare(given).apply()
+
+    def prepare(self, given: Input, snapshot: dict[str, File] | None = None) -> Prepared:
+        """A refused load raises IdylError. Any other refusal is reported when the result is applied."""
+        if given.kind == "osc":
+            return Prepared(given, partial(self._deliver, given))
+        editor, self._began = self.editor, perf_counter()
+        editor.given_files, editor.snapshot, editor.files_read = given.files, snapshot or {}, {}
+        try:
+            action = self._prepare(given)
+        except IdylError as refusal:
+            if given.kind in ("load", "resume"):
+                raise
+            return Prepared(given._replace(files=editor.files_read), partial(self._refuse, refusal), refusal)
+        return Prepared(given._replace(files=editor.files_read), action)
+
+    def _prepare(self, given: Input) -> Action:
+        if given.kind in ("load", "resume"):
+            return self._load(given)
+        if given.kind == "save":
+            return self._reload("")
+        if given.kind == "eval" or not commands.is_command(given.text):
+            return self._enter(Source("<repl>" if given.kind == "entry" else "<osc>", given.text))
+        name, rest = commands.split_command(given.text)
+        match name:
+            case "start" | "restart" | "stop" | "pause" | "resume":
+                return self._control(name, rest.replace(",", " ").split())
+            case "load":
+                return self._swap(self.editor.load(*self.editor.source(self._path(name, rest))))
+            case "reload":
+                return self._reload(rest and self._path(name, rest))
+            case "undo" | "redo":
+                return self._swap(self.editor.undo() if name == "undo" else self.editor.redo(), f"{name}: ")
+            case "tempo":
+                return self._tempo(rest)
+            case "quant":
+                return partial(self._set_quantum, self._quantum(rest, ":quant")) if rest else self._show_quantum
+            case "save" | "save!":
+                return self._save(rest, overwrite=name == "save!")
+            case "diff":
+                from idyl_live.session import saving
+
+                return partial(self._say, saving.diff(self.editor))
+            case "list":
+                return self._list
+        return self._quit if name == "quit" else partial(self._say, commands.help_text())
+
+    @staticmethod
+    def _path(command: str, rest: str) -> str:
+        if not rest:
+            raise IdylError(error(f":{command} needs a file name"))
+        return os.path.expanduser(commands.unquoted(rest))
+
+    def _say(self, text: str) -> Reply:
+        self.host.status(self.world.time, text)
+        return Reply(True, text)
+
+    def _refuse(self, refusal: IdylError) -> Reply:
+        for diagnostic in refusal.diagnostics:
+            self.host.report(self.world.time, diagnostic)
+        if any(each.span for each in refusal.diagnostics) and self.engine.processes:
+            self._say("still playing the previous version")
+        return Reply(False, str(refusal))
+
+    def _quit(self) -> Reply:
+        self.has_quit = True
+        return Reply(True)
+
+    # Code
+
+    def check(self, given: Input) -> list[Diagnostic]:
+        """Compile a program without playing it, and give its warnings."""
+        return self._first_edit(given).warnings
+
+    def _load(self, given: Input) -> Action:
+        edit = self._first_edit(given)
+
+        def apply() -> Reply:
+            self._warn(edit)
+            self.engine.swap(edit.program, self._starts_at_load, is_first=True)
+            return Reply(True)
+
+        return apply
+
+    def _first_edit(self, given: Input) -> Edit:
+        editor = self.editor
+        if given.name.startswith("<"):
+            edit = editor.save(Source(given.name, given.text), [])
+        elif given.kind == "resume":
+            saved = editor.source(given.name)[0]
+            name = saved.name if given.text == saved.text else f"{saved.name} (resumed)"
+            edit = editor.save(Source(name, given.text), [])
+            editor.adopt_file(editor.absolute(given.name), saved.text)
+        else:
+            editor.path = editor.absolute(given.name)
+            edit = editor.save(*editor.source(given.name))
+        for name in self.settings.only or ():
+            self._check_process(name)
+        return edit
+
+    def _starts_at_load(self, key: str) -> bool:
+        return self.settings.only is None or key in self.settings.only
+
+    def _reload(self, path: str) -> Action:
+        if not (path or self.editor.path):
+            raise IdylError(error("this session has no file to reload", None, "name one: :reload FILE"))
+        return self._swap(self.editor.save(*self.editor.source(path or self.editor.path or "")))
+
+    def _warn(self, edit: Edit) -> None:
+        for warning in edit.warnings:
+            self.host.report(self.world.time, warning)
+
+    def _swap(self, edit: Edit, prefix: str = "", then: Collection[Action] = ()) -> Action:
+        took = perf_counter() - self._began
+
+        def swap() -> str:
+            began = perf_counter()
+            report = self.engine.swap(edit.program, lambda key: key == REPL or self._starts_at_load(key))
+            text = self._say(
+                prefix + describe_swap(report, edit.functions, (took + perf_counter() - began) * 1000)
+            ).text
+            for action in then:
+                action()
+            return text
+
+        def apply() -> Reply:
+            self._warn(edit)
+            return self._on_grid(swap)
+
+        return apply
+
+    def _on_grid(self, change: Callable[[], str]) -> Reply:
+        said: list[str] = []
+        self.engine.on_grid(lambda: said.append(change()))
+        return Reply(True, said[0]) if said else self._say(f"waiting for the next multiple of {self._shown_quantum()}")
+
+    def _enter(self, source: Source) -> Action:
+        edit, once = self.editor.enter(self.editor.parser.parse(source))
+        actions = [self._once(placed, is_on_grid=edit is not None) for placed in once]
+        if edit:
+            return self._swap(edit, then=actions)
+
+        def apply() -> Reply:
+            replies = [action() for action in actions]
+            return Reply(all(each.ok for each in replies), "\n".join(each.text for each in replies if each.text))
+
+        return apply
+
+    def _once(self, placed: Placed, *, is_on_grid: bool) -> Action:
+        root = placed.piece.root
+        if isinstance(root, n.Control) and not is_on_grid:
+            return self._control(root.verb, [root.process])
+        program = self.editor.expression(placed)
+
+        def apply() -> Reply:
+            values = self.engine.evaluate(program, program.processes[0].statements[-1], REPL)
+            text = "" if values in ([], [None]) else show(values[0])
+            if values and values[0] is not None:
+                self.host.print(self.world.time, text)
+            return Reply(bool(values), text if values else "the evaluation did not finish")
+
+        return apply
+
+    def _save(self, rest: str, *, overwrite: bool) -> Action:
+        from idyl_live.session import saving
+
+        editor = self.editor
+        path = editor.absolute(self._path("save", rest) if rest or not editor.path else editor.path)
+        if editor.given_files is None:
+            text = saving.save(editor, path, self._written, overwrite=overwrite)
+            # A replay writes nothing, but must know that this save went through.
+            editor.files_read[path] = File(path, text)
+        elif path not in editor.given_files:
+            raise IdylError(error(f"'{editor.folders.shown(path)}' was not written"))
+        if editor.path in (None, path):
+            editor.adopt_file(path, editor.text)
+        return partial(self._say, f"saved {editor.folders.shown(path)}")
+
+    # Processes
+
+    def _check_process(self, name: str) -> None:
+        names = self.editor.process_names
+        if name not in names:
+            hint = did_you_mean(name, names) or (f"there are: {', '.join(names)}" if names else "there are none")
+            raise IdylError(error(f"no process named '{name}'", None, hint))
+
+    def _control(self, verb: str, names: list[str]) -> Action:
+        for name in names:
+            self._check_process(name)
+
+        def control() -> str:
+            processes = self.engine.processes
+            usual = [each for each in processes.values() if each.state in _APPLIES_TO.get(verb, State)]
+            chosen = [processes[name] for name in names if name in processes] if names else usual
+            self.engine.control("start" if verb == "restart" else verb, chosen)
+            states = (f"{each.label}: {'started' if 'start' in verb else each.state.value}" for each in chosen)
+            return self._say("; ".join(states) or f"nothing to {verb}").text
+
+        return partial(self._on_grid, control)
+
+    def _list(self) -> Reply:
+        processes = self.engine.processes
+        width = max(map(len, processes), default=0)
+        lines = [f"{key:<{width}}  {process.state.value}" for key, process in processes.items()]
+        return self._say("\n".join(lines) or "there are no processes")._replace(names=tuple(processes))
+
+    def _deliver(self, given: Input) -> Reply:
+        from idyl_live.modules.osc.receiving import deliver
+
+        host, port, *message = given.message
+        deliver(self.world, (host, port), message)
+        return Reply(True)
+
+    # Time
+
+    def _tempo(self, text: str) -> Action:
+        clock = self.world.clock
+        value = commands.parse_amount(text, clock) if text else None
+        bpm = value.amount and round(60_000 / value.amount, 9) if isinstance(value, Time) else value
+        if text and (bpm is None or isinstance(value, Beats) or not MIN_BPM <= bpm <= MAX_BPM):
+            raise IdylError(error(f"a tempo is a number of BPM from {MIN_BPM:g} to {MAX_BPM:g}, not '{text}'"))
+
+        def apply() -> Reply:
+            self.world.set_tempo(clock, bpm or clock.bpm)
+            return self._say(f"tempo {clock.bpm:g} bpm")
+
+        return apply
+
+    def _quantum(self, text: str, what: str) -> Time | None:
+        quantum = None if text == "off" else commands.parse_time(text, self.world.clock, what)
+        return quantum if quantum and quantum.ms >= MIN_INTERVAL_MS else None
+
+    def _set_quantum(self, quantum: Time | None) -> Reply:
+        self.engine.quantum = quantum
+        return self._show_quantum()
+
+    def _show_quantum(self) -> Reply:
+        if self.engine.quantum is None:
+            return self._say("quant is off: changes take effect at once")
+        return self._say(f"quant {self._shown_quantum()}: changes wait for its next multiple")
+
+    def _shown_quantum(self) -> str:
+        quantum = self.engine.quantum
+        return f"{quantum.amount:g}b" if isinstance(quantum, Beats) else show(quantum)

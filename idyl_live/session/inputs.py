@@ -1,0 +1,24 @@
+"""Everything that can reach a session from outside. A recording is a list of these."""
+
+from typing import Any, Literal, NamedTuple
+
+from idyl_live.analysis.imports import File
+
+# load: the program at the start. resume: the same, from an earlier run.
+# save: the session's file or an import has changed.
+# entry: a line typed in the REPL. eval: code, never a command. osc: a message for `osc_in`.
+Kind = Literal["load", "resume", "save", "entry", "eval", "osc"]
+
+
+class Input(NamedTuple):
+    kind: Kind
+    text: str = ""
+    name: str = ""  # for `load` and `resume`, the path of the file or, if there is none, a label such as <stdin>
+    message: tuple[Any, ...] = ()  # for `osc`: host, port, address, arguments
+    files: dict[str, File] | None = None  # what taking it read, by path. If given, no disk is touched
+
+
+class Reply(NamedTuple):
+    ok: bool
+    text: str = ""
+    names: tuple[str, ...] = ()

@@ -1,0 +1,145 @@
+"""The format of recordings, which docs/recording.md describes. Every version of it must stay readable."""
+
+import json
+import math
+from typing import Any, NamedTuple, get_args
+
+from idyl_live.analysis.imports import File, Folders
+from idyl_live.session.core import Settings
+from idyl_live.session.inputs import Input, Kind
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error, warning
+from idyl_live.syntax.source import NotText, decode
+
+FORMAT = "idyl-live recording"
+VERSION = 1
+
+
+class Recording(NamedTuple):
+    settings: Settings
+    inputs: list[tuple[float, Input]]
+    cuts: set[tuple[float, str]]
+    end: float  # the last time that it is known to have reached
+    notes: list[Diagnostic]
+
+
+class Encoder:
+    """Makes the lines. A file's text is written only when it differs from its last appearance."""
+
+    def __init__(self) -> None:
+        self._files: dict[str, File] = {}
+
+    @staticmethod
+    def header(settings: Settings, started: str) -> bytes:
+        folders = settings.folders and settings.folders._asdict()
+        return _line(
+            {"format": FORMAT, "version": VERSION, "started": started, **settings._asdict(), "folders": folders}
+        )
+
+    def input(self, time: float, given: Input) -> bytes:
+        files = {
+            path: "same" if self._files.get(path) == file else file._asdict()
+            for path, file in (given.files or {}).items()
+        }
+        self._files |= given.files or {}
+        fields = {**given._asdict(), "files": files}
+        return _line({"time": time, **{name: value for name, value in fields.items() if value}})
+
+    @staticmethod
+    def event(time: float, kind: str, **fields: str) -> bytes:
+        return _line({"time": time, "kind": kind, **fields})
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    return json.dumps(record, allow_nan=False).encode() + b"\n"
+
+
+def is_recording(path: str) -> bool:
+    try:
+        with open(path, "rb") as stream:
+            start = stream.read(1024)
+    except (OSError, ValueError):
+        return False
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return text.startswith(b"{") and FORMAT.encode() in text
+
+
+def read_recording(path: str) -> Recording:
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read()
+        # After a power cut, a file system may leave zeros where the last lines were.
+        text = decode(data if b"\0" in data[:8] else data.rstrip(b"\0")).text
+    except (OSError, NotText) as problem:
+        raise IdylError(error(f"cannot read '{path}': {str(getattr(problem, 'strerror', problem)).lower()}")) from None
+    if not is_recording(path):
+        raise IdylError(error(f"'{path}' is not a recording"))
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    reader = _Reader(path)
+    for number, line in lines:
+        try:
+            reader.read(json.loads(line))
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
+            if number != lines[-1][0]:
+                raise IdylError(error(f"{path}:{number}: this line of the recording is damaged")) from None
+            reader.notes.append(warning(f"{path}:{number}: the last line was cut short, and is left out"))
+    if reader.settings is None or not reader.inputs:
+        raise IdylError(error(f"'{path}' ends before its program"))
+    return Recording(reader.settings, reader.inputs, reader.cuts, reader.end, reader.notes)
+
+
+class _Reader:
+    def __init__(self, path: str) -> None:
+        self.settings: Settings | None = None
+        self.inputs: list[tuple[float, Input]] = []
+        self.cuts: set[tuple[float, str]] = set()
+        self.notes: list[Diagnostic] = []
+        self.end = 0.0
+        self._path = path
+        self._files: dict[str, File] = {}
+
+    def read(self, record: dict[str, Any]) -> None:
+        if self.settings is None:
+            self.settings = self._settings(record)
+            return
+        time, kind = float(record["time"]), record["kind"]
+        if not self.end <= time < math.inf:
+            raise ValueError
+        if kind in get_args(Kind):
+            self.inputs.append((time, self._input(record)))
+        elif kind == "interrupted":
+            self.cuts.add((time, _text(record["name"])))
+        elif kind not in ("mark", "end"):
+            raise ValueError
+        self.end = time
+
+    def _settings(self, header: dict[str, Any]) -> Settings:
+        if header["version"] > VERSION:
+            message = f"'{self._path}' has format version {header['version']}, and this release reads up to {VERSION}"
+            raise IdylError(error(message, None, "update Idƴl Live"))
+        only, quant, folders = header["only"], header["quant"], header["folders"]
+        return Settings(
+            int(header["seed"]),
+            None if only is None else tuple(map(_text, only)),
+            quant and _text(quant),
+            Folders(_text(folders["working"]), _text(folders["modules"])),
+        )
+
+    def _input(self, record: dict[str, Any]) -> Input:
+        files = {
+            path: self._files[path]
+            if file == "same"
+            else File(_text(file["path"]), _text(file["text"]), file["guessed"])
+            for path, file in record.get("files", {}).items()
+        }
+        self._files |= files
+        message = tuple(record.get("message", ()))
+        is_first, is_program = not self.inputs, record["kind"] in ("load", "resume")
+        if is_first != is_program or (record["kind"] == "osc" and len(message) < 3):
+            raise ValueError
+        return Input(record["kind"], _text(record.get("text", "")), _text(record.get("name", "")), message, files)
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError
+    return value

@@ -1,0 +1,55 @@
+"""`:save` and `:diff`."""
+
+import os
+import tempfile
+from contextlib import suppress
+from difflib import unified_diff
+
+from idyl_live.analysis.imports import Unreadable, read_file
+from idyl_live.session.editor import Editor
+from idyl_live.syntax.diagnostics import IdylError, error
+from idyl_live.syntax.source import Source
+
+
+def _text_on_disk(path: str) -> str | None:
+    try:
+        file = read_file(path)
+    except Unreadable as problem:
+        return f"// {problem}\n"
+    return file and Source(path, file.text).text
+
+
+def diff(editor: Editor) -> str:
+    name = editor.folders.shown(editor.path) if editor.path else "no file"
+    on_disk = (editor.path and _text_on_disk(editor.path)) or ""
+    lines = unified_diff(on_disk.splitlines(), editor.text.splitlines(), name, "playing", lineterm="")
+    return "\n".join(lines) or f"what is playing is the same as {name}"
+
+
+def save(editor: Editor, path: str, written: dict[str, str], *, overwrite: bool) -> str:
+    """Write the playing program, and give its text. `written` holds what earlier saves wrote."""
+    name, text = editor.folders.shown(path), editor.text
+    is_own = editor.path is not None and os.path.realpath(path) == os.path.realpath(editor.path)
+    known = editor.saved_text if is_own else written.get(path)
+    if not overwrite and _text_on_disk(path) not in (None, known, text):
+        what = "already exists" if known is None else "has changed since it was last read or written here"
+        raise IdylError(error(f"'{name}' {what}, so nothing was written", None, f"to overwrite it: :save! {name}"))
+    try:
+        _replace(os.path.realpath(path), text)
+    except (OSError, ValueError) as problem:
+        raise IdylError(error(f"cannot write '{name}': {getattr(problem, 'strerror', problem)}")) from None
+    written[path] = text
+    return text
+
+
+def _replace(path: str, text: str) -> None:
+    """Either the whole new text is there or the whole old one, whenever the power goes."""
+    with tempfile.TemporaryDirectory(prefix=".idyl-", dir=os.path.dirname(path)) as folder:
+        draft = os.path.join(folder, "draft")
+        with open(draft, "w", encoding="utf-8", errors="replace") as stream:
+            stream.write(text)
+            stream.flush()
+            os.fsync(stream.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(draft, os.stat(path).st_mode)
+        os.replace(draft, path)
