@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/.playing
+	$(BIN)/idyl-live sessions/demo.idyl
+
+test: .venv/.testing
+	$(BIN)/pytest $(PYTEST_FLAGS)
+
+lint: .venv/.testing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict idyl_live
+	$(BIN)/lint-imports
+
+bench: .venv/.measuring
+	$(BIN)/python -m benchmarks $(BENCH_FLAGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
+	$(PYTHON) -m venv .venv
+
+.venv/.playing: EXTRAS :=
+.venv/.testing: EXTRAS := [test,lint]
+.venv/.measuring: EXTRAS := [bench]
+.venv/.playing .venv/.testing .venv/.measuring: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'
+	@touch $@

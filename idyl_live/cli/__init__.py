@@ -1,0 +1,56 @@
+"""The command line."""
+
+import gc
+import io
+import os
+import sys
+from contextlib import suppress
+
+
+def main(arguments: list[str] | None = None) -> int:
+    # Loading makes much that lasts and little garbage. Whatever plays turns this on again.
+    gc.disable()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        return _run(sys.argv[1:] if arguments is None else arguments)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _run(arguments: list[str]) -> int:
+    from idyl_live.cli.options import parse
+
+    options = parse(arguments)
+
+    from idyl_live.cli import offline
+    from idyl_live.session.streams import OutputClosed
+    from idyl_live.syntax.diagnostics import IdylError
+
+    try:
+        if options.tokens or options.ast or options.dry_run:
+            status = offline.inspect(options)
+        elif options.command == "render":
+            status = offline.render(options)
+        else:
+            from idyl_live.cli import live
+
+            status = live.replay(options) if options.command == "replay" else live.play(options)
+        sys.stdout.flush()
+    except IdylError as refusal:
+        print(refusal, file=sys.stderr)
+        return 1
+    except (OutputClosed, OSError) as problem:
+        return _explain(problem.__cause__ if isinstance(problem, OutputClosed) else problem)
+    return status
+
+
+def _explain(problem: BaseException | None) -> int:
+    # Or Python would try once more to write what is left, and complain.
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if isinstance(problem, BrokenPipeError):
+        return 0
+    print(f"error: {problem}", file=sys.stderr)
+    return 1

@@ -1,0 +1,118 @@
+"""Puts a live run together from its parts."""
+
+import os
+import sys
+from argparse import Namespace
+from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING
+
+from idyl_live import __version__
+from idyl_live.cli.program import first_input, has_keyboard, settings_from
+from idyl_live.live import recorder
+from idyl_live.live.driver import Driver
+from idyl_live.live.printer import stream_sink
+from idyl_live.live.stage import Stage
+from idyl_live.session.commands import is_quit, parse_time
+from idyl_live.session.core import Core, Settings
+from idyl_live.session.inputs import Input
+from idyl_live.session.offline import last_program
+from idyl_live.session.recording import is_recording, read_recording
+from idyl_live.syntax.diagnostics import IdylError, error
+
+if TYPE_CHECKING:
+    from idyl_live.repl.prompt import Prompt
+
+
+def replay(options: Namespace) -> int:
+    recording = read_recording(options.file)
+    with ExitStack() as cleanup:
+        driver = _driver(options, recording.settings, None, cleanup)
+        driver.core.world.cuts = recording.cuts
+        for note in recording.notes:
+            driver.stage.report(0.0, note)
+        return driver.replay(driver.core.prepare(recording.inputs[0][1]), recording.inputs[1:], recording.end)
+
+
+def play(options: Namespace) -> int:
+    has_prompt = has_keyboard() and sys.stdout.isatty() and not options.no_repl and options.file != "-"
+    if options.resume:
+        given = _resumed(options.file)
+    elif options.file and is_recording(options.file):
+        raise IdylError(
+            error(f"'{options.file}' is a recording", None, f"play it with: idyl-live replay {options.file}")
+        )
+    else:
+        given = first_input(options, may_be_empty=has_prompt or bool(options.listen))
+    with ExitStack() as cleanup:
+        prompt = _prompt() if has_prompt else None
+        driver = _driver(options, settings_from(options, int.from_bytes(os.urandom(4))), prompt, cleanup)
+        core, stage = driver.core, driver.stage
+        program = core.prepare(given)
+        watches = has_prompt or options.watch or options.watch_poll
+        driver.stays_up, stage.on_message = bool(watches or options.listen), driver.submit
+        if options.listen:
+            _listen(driver, int(options.listen), cleanup)
+        if not options.no_record:
+            if options.record and (aside := recorder.make_room(options.record)):
+                stage.say(f"the earlier recording is now {aside}")
+            stage.recorder = recorder.Recorder(options.record, core.settings, stage.warn)
+        if watches:
+            _watch(driver, cleanup, polling=options.watch_poll)
+        if prompt:
+            _open(prompt, driver, cleanup)
+        return driver.play(program)
+
+
+def _driver(options: Namespace, settings: Settings, prompt: "Prompt | None", cleanup: ExitStack) -> Driver:
+    sinks = (prompt.show, None) if prompt else (stream_sink(1), stream_sink(2))
+    stage = Stage(*sinks, tracing=options.trace)
+    cleanup.callback(stage.close)
+    core = Core(stage, settings)
+    return Driver(core, stage, parse_time(options.latency, core.world.clock, "--latency").ms / 1000)
+
+
+def _resumed(file: str | None) -> Input:
+    recording = read_recording(file if file and is_recording(file) else recorder.last_recording(file))
+    given = last_program(recording)
+    # Imports and the files that the program opens are named from the folder that it ran in.
+    with suppress(OSError):
+        os.chdir(recording.settings.folders.working if recording.settings.folders else ".")
+    return given
+
+
+def _listen(driver: Driver, port: int, cleanup: ExitStack) -> None:
+    from idyl_live.live.control import ControlPort
+
+    try:
+        listener = ControlPort(port, driver.submit, driver.stage.warn_rarely, driver.stage.lead).listener
+    except OSError as problem:
+        raise IdylError(error(f"cannot listen on port {port}: {str(problem.strerror).lower()}")) from None
+    cleanup.callback(listener.close)
+    listener.start()
+    driver.stage.say(f"listening for OSC on 127.0.0.1:{port}")
+
+
+def _watch(driver: Driver, cleanup: ExitStack, *, polling: bool) -> None:
+    from idyl_live.live.watcher import Watcher
+
+    driver.watcher = Watcher(
+        lambda files: driver.submit(Input("save"), None, files), driver.stage.warn, polling=polling
+    )
+    cleanup.callback(driver.watcher.close)
+
+
+def _prompt() -> "Prompt":
+    from idyl_live.repl.prompt import Prompt, history_in
+
+    return Prompt(history_in(recorder.state_folder()))
+
+
+def _open(prompt: "Prompt", driver: Driver, cleanup: ExitStack) -> None:
+    # Leaving must not wait its turn behind a long compile or computation.
+    prompt.on_entry = lambda text: driver.quit() if is_quit(text) else driver.submit(Input("entry", text))
+    prompt.on_interrupt, prompt.on_end = driver.hogs.interrupt, driver.quit
+    editor = driver.core.editor
+    playing = f"playing {editor.folders.shown(editor.path)}: edit it and save, or type here. " if editor.path else ""
+    driver.stage.say(f"Idƴl Live {__version__}, {playing or 'ready. '}:help lists commands, Ctrl-D quits.")
+    prompt.start()
+    cleanup.callback(prompt.close)

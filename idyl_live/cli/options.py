@@ -1,0 +1,82 @@
+"""The flags."""
+
+import argparse
+from typing import NoReturn
+
+from idyl_live import __version__
+
+DEFAULT_PORT = 9000
+DEFAULT_LATENCY = "20ms"
+
+_USAGE = """%(prog)s [FILE] [options]              play, and on a terminal watch FILE and open the REPL
+       %(prog)s render FILE --for TIME        run a program or a recording as fast as possible
+       %(prog)s replay RECORDING              play a recorded run again"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message}; see {self.prog} --help\n")
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    command = arguments[0] if arguments[:1] in (["render"], ["replay"]) else "play"
+    parser = _parser()
+    options = parser.parse_args(arguments[command != "play" :])
+    options.command = command
+    if options.listen is not None and not options.listen.isdecimal() and options.file is None:
+        options.file, options.listen = options.listen, str(DEFAULT_PORT)  # as in `--listen set.idyl`
+    if options.listen is not None and not (options.listen.isdecimal() and 0 < int(options.listen[:9]) < 65_536):
+        parser.error(f"a port is a number from 1 to 65535, not '{options.listen}'")
+    if options.code is not None and options.file:
+        parser.error("give a FILE or -c, not both")
+    if command != "render" and (options.length or options.times or options.at):
+        parser.error("--for, --times and --at belong to render")
+    if command == "replay" and not options.file:
+        parser.error("replay needs a recording")
+    if options.midi_devices:
+        parser.exit(1, "error: this version has no MIDI\n")
+    return options
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="idyl-live", usage=_USAGE, description="Live coding in Idƴl.", allow_abbrev=False)
+    add = parser.add_argument
+    add("file", nargs="?", metavar="FILE", help="the program; - or piped input reads it from standard input")
+    add("--version", action="version", version=f"idyl-live {__version__}")
+    add("-c", dest="code", metavar="CODE", help="the program itself")
+    add("-p", "--process", action="append", metavar="NAME", help="start only this process; repeatable")
+    add("--seed", type=int, metavar="N", help="seed of the random numbers (default: 0 in render, else a new one)")
+    add("--quant", metavar="TIME", help="make edits, starts and stops wait for the next multiple of TIME")
+    add("--trace", action="store_true", help="show ticks, values, messages and tempo changes on standard error")
+
+    add = parser.add_argument_group("playing").add_argument
+    add("--no-repl", action="store_true", help="play without a prompt, and exit when nothing is left to happen")
+    add("--watch", action="store_true", help="swap the file in on every save, even with no prompt")
+    add("--watch-poll", action="store_true", help="the same by polling, for network and container mounts")
+    listen = f"take OSC control on 127.0.0.1 (default port {DEFAULT_PORT}); starts only what -p names"
+    add("-l", "--listen", nargs="?", const=str(DEFAULT_PORT), metavar="PORT", help=listen)
+    add(
+        "--latency", default=DEFAULT_LATENCY, metavar="TIME", help="how far the engine runs ahead (default %(default)s)"
+    )
+    add("--resume", action="store_true", help="bring back the code of the last run (of FILE, if given)")
+    add = parser.add_argument_group("recording").add_mutually_exclusive_group().add_argument
+    add("--record", metavar="PATH", help="record here, and not in the state folder")
+    add("--no-record", action="store_true", help="record nothing")
+
+    add = parser.add_argument_group("render").add_argument
+    add("--for", dest="length", metavar="TIME", help="up to but not including TIME (default: to its end)")
+    add("--times", action="store_true", help="begin each printed line with its logical milliseconds")
+    add("--at", nargs=2, action="append", default=[], metavar=("TIME", "INPUT"), help="enter INPUT as in the REPL then")
+
+    add = parser.add_argument_group("looking without playing").add_argument
+    add("--dry-run", action="store_true", help="check the program")
+    add("--tokens", action="store_true", help="print its tokens")
+    add("--ast", action="store_true", help="print its syntax tree")
+
+    add = parser.add_argument_group("flags of the reference interpreter, accepted and without effect").add_argument
+    add("-ac", "--audio-clock", action="store_true")
+    add("-sc", "--system-clock", action="store_true")
+    add("-abs", "--audio-buffer-size", type=int, metavar="N")
+    add("-asr", "--audio-sample-rate", type=int, metavar="N")
+    parser.add_argument("-md", "--midi-devices", action="store_true", help=argparse.SUPPRESS)
+    return parser

@@ -1,0 +1,1 @@
+"""Playing against the wall clock, with inputs from the keyboard, the disk and the network."""

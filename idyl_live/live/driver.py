@@ -1,0 +1,223 @@
+"""The live loop. It alone touches the engine; everything else hands it inputs through one queue."""
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from queue import Empty, Queue, SimpleQueue
+from time import perf_counter
+from typing import TYPE_CHECKING, NamedTuple
+
+from idyl_live.analysis.imports import File
+from idyl_live.limits import MAX_WAITING_INPUTS
+from idyl_live.live.hogs import HogWatch
+from idyl_live.live.pace import Pace
+from idyl_live.live.stage import Stage
+from idyl_live.runtime.timers import MICROSECOND
+from idyl_live.session.core import Core, Prepared
+from idyl_live.session.inputs import Input, Reply
+from idyl_live.syntax.diagnostics import error
+
+if TYPE_CHECKING:
+    from idyl_live.live.watcher import Watcher
+
+OnReply = Callable[[Reply], None]
+
+# The first instant is computed before the clock starts, so it needs only a moment to reach the wire.
+_LEAD_IN = 0.002
+# While another thread compiles, the engine waits at most this long for its turn.
+_SWITCH_INTERVAL = 0.0005
+# A recording notes this often how far it got, in case its end is never written.
+_MARK_EVERY_MS = 1_000.0
+_LONGEST_SLEEP = 1.0
+
+
+class Request(NamedTuple):
+    input: Input
+    on_reply: OnReply | None
+    snapshot: dict[str, File] | None
+
+
+class Driver:
+    def __init__(self, core: Core, stage: Stage, latency: float) -> None:
+        self.core = core
+        self.stage = stage
+        self.hogs = HogWatch(core.engine)
+        self.watcher: Watcher | None = None
+        self.stays_up = False  # even with nothing left to happen
+        self.exit_status = 0
+        self._pace = Pace(latency, perf_counter, stage.warn)
+        self._requests: SimpleQueue[Request] = SimpleQueue()
+        self._ready: SimpleQueue[tuple[Prepared, OnReply | None] | None] = SimpleQueue()
+        self._marked = 0.0
+        stage.on_closed, stage.lead = self.quit, latency
+
+    # From any thread
+
+    def submit(self, given: Input, on_reply: OnReply | None = None, snapshot: dict[str, File] | None = None) -> None:
+        if self._requests.qsize() + self._ready.qsize() > MAX_WAITING_INPUTS and given.kind != "save":
+            self.stage.warn_rarely("more input is arriving than can be taken, so some is dropped")
+        elif given.kind == "osc":  # needs no compiling, so it need not wait for any
+            self._ready.put((self.core.prepare(given), None))
+        else:
+            self._requests.put(Request(given, on_reply, snapshot))
+
+    def quit(self, status: int = 0) -> None:
+        self.exit_status, self.hogs.is_ending = status, True
+        self._ready.put(None)
+
+    # The thread that compiles
+
+    def _prepare_requests(self) -> None:
+        while True:
+            given, on_reply, snapshot = self._requests.get()
+            try:
+                prepared = self.core.prepare(given, snapshot)
+            except Exception as problem:
+                fault = error(f"a fault in Idƴl Live itself, so nothing was changed: {problem!r}")
+                self.stage.say(str(fault), "error")
+                if on_reply:
+                    on_reply(Reply(False, str(fault)))
+                continue
+            self._ready.put((prepared, on_reply))
+            self._follow_files(prepared)
+
+    def _follow_files(self, prepared: Prepared) -> None:
+        if self.watcher:
+            editor = self.core.editor
+            self.watcher.watch(
+                editor.watched | {editor.path} if editor.path else frozenset(), prepared.input.files or {}
+            )
+
+    # The main thread
+
+    def play(self, program: Prepared) -> int:
+        """Play until told to quit or, unless it `stays_up`, until nothing is left to happen."""
+        threading.Thread(target=self._prepare_requests, name="compiler", daemon=True).start()
+        self._follow_files(program)
+        return self._perform(program, self._live_loop)
+
+    def replay(self, program: Prepared, inputs: list[tuple[float, Input]], end: float) -> int:
+        ahead: Queue[tuple[float, Prepared]] = Queue(maxsize=64)
+
+        def prepare() -> None:
+            for time, given in inputs:
+                ahead.put((time, self.core.prepare(given)))
+
+        threading.Thread(target=prepare, name="compiler", daemon=True).start()
+        return self._perform(program, lambda: self._replay_loop((ahead.get() for _ in inputs), end))
+
+    def _perform(self, program: Prepared, loop: Callable[[], None]) -> int:
+        engine, stage = self.core.engine, self.stage
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+        signal.signal(signal.SIGTERM, lambda *_: self.quit())
+        signal.signal(signal.SIGINT, lambda *_: self.quit(130))
+        if hasattr(signal, "SIGHUP"):
+            signal.signal(signal.SIGHUP, lambda *_: self.quit())
+        try:
+            self._apply(program, None)
+            self._compute(0.0)
+            # What is loaded by now stays, so no collection need ever look at it again.
+            gc.freeze()
+            gc.enable()
+            if stage.has_datagrams:
+                stage.outbox.wait_until_ready()
+            self._pace.begin(_LEAD_IN)
+            self._release()
+            loop()
+        finally:
+            if stage.recorder:
+                stage.recorder.event(engine.world.time, "end")
+                stage.recorder.close(0.2)
+            engine.close()
+        return self.exit_status
+
+    def _live_loop(self) -> None:
+        engine = self.core.engine
+        while not self.core.has_quit:
+            if not self.stays_up and engine.is_idle:
+                self._wait_for_the_reader()
+                return
+            due = engine.next_time()
+            if not self._wait_for(due):
+                continue
+            self._compute(due)
+            self._release()
+
+    def _replay_loop(self, inputs: Iterator[tuple[float, Prepared]], end: float) -> None:
+        for time, prepared in inputs:
+            if not self._play_until(time):
+                return
+            self._apply(prepared, None)
+            self._release()
+        if self._play_until(end):
+            self._wait_for_the_reader()
+
+    def _play_until(self, time: float) -> bool:
+        engine = self.core.engine
+        while not self.hogs.is_ending:
+            due = engine.next_time()
+            if due < time + MICROSECOND:
+                if self._wait_for(due):
+                    self._compute(due)
+                    self._release()
+            elif self._wait_for(time):
+                engine.advance(time)
+                return True
+        return False
+
+    def _wait_for(self, due: float) -> bool:
+        """Sleep until that instant should be computed, or say False if something came first."""
+        rest = self._pace.wait_before(due)
+        try:
+            item = self._ready.get(timeout=min(rest, _LONGEST_SLEEP)) if rest > 0 else self._ready.get_nowait()
+        except Empty:
+            return rest < _LONGEST_SLEEP
+        if item is None:
+            self.core.has_quit = True
+        else:
+            self._take(*item)
+        return False
+
+    def _take(self, prepared: Prepared, on_reply: OnReply | None) -> None:
+        """Apply an input at the first time that is not yet computed, so it neither bunches nor doubles events."""
+        engine = self.core.engine
+        # What is due goes first, or a flood of input would keep time from moving.
+        until = max(engine.world.time, min(self._pace.horizon(), engine.next_time()))
+        while (due := engine.next_time()) < until + MICROSECOND:
+            self._compute(due)
+            self._release()
+        engine.advance(until)
+        self._apply(prepared, on_reply)
+        self._release()
+
+    def _apply(self, prepared: Prepared, on_reply: OnReply | None) -> None:
+        if self.stage.recorder:
+            self.stage.recorder.input(self.core.world.time, prepared.input)
+        self.hogs.is_busy = True
+        reply = prepared.apply()
+        self.hogs.is_busy = False
+        if on_reply:
+            self.stage.once_recorded(lambda: on_reply(reply))
+
+    def _compute(self, due: float) -> None:
+        self.hogs.is_busy = True
+        self.core.engine.play_instant(due)
+        self.hogs.is_busy = False
+
+    def _release(self) -> None:
+        time = self.core.world.time
+        self.stage.release(self._pace.deadline(time))
+        if time > self._marked + _MARK_EVERY_MS and self.stage.recorder:
+            self._marked = time
+            self.stage.recorder.event(time, "mark")
+
+    def _wait_for_the_reader(self) -> None:
+        """A piece that ends by itself loses no line and no message, however slow the reader or long the latency."""
+        rest = self._pace.wait_before(self.core.world.time) + self._pace.latency
+        with suppress(Empty):
+            self._ready.get(timeout=max(rest, 0.0))
+        while not self.hogs.is_ending and not self.stage.is_written(0.1):
+            pass

@@ -1,0 +1,65 @@
+"""Interrupts a program's code when it holds the engine for too long."""
+
+import _thread
+import signal
+import threading
+from time import sleep
+from types import FrameType
+
+from idyl_live.compiler.emitter import GENERATED_FILE
+from idyl_live.engine.engine import Engine
+from idyl_live.engine.process import Interrupted
+
+# Counted in looks, not read from a clock, so that a suspended laptop makes no process a hog.
+_LOOK_EVERY = 0.1
+_LOOKS_ALLOWED = 10
+
+# Only ever simulated, to reach the main thread without being mistaken for Ctrl-C.
+_SIGNAL = signal.SIGUSR1 if hasattr(signal, "SIGUSR1") else signal.SIGABRT
+
+
+class HogWatch:
+    """The engine must run in the main thread, where Python runs signal handlers."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._target: object = None
+        self._stirred = threading.Event()
+        self.is_busy = False  # set by the driver while the engine has the floor
+        self.is_ending = False
+        signal.signal(_SIGNAL, self._handle)
+        threading.Thread(target=self._run, name="hog watch", daemon=True).start()
+
+    def _running(self) -> object:
+        """Stays equal for as long as one process computes in one instant."""
+        world = self._engine.world
+        return (world.now, world.timeline) if self.is_busy else None
+
+    def interrupt(self) -> bool:
+        """Cut short what is being computed now, if anything is."""
+        running = self._running()
+        sleep(0.02)  # an ordinary tick is over by then, and is left alone
+        if running is None or running != self._running():
+            return False
+        self._target = running
+        self._stirred.set()
+        return True
+
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        # Only in generated code, where no timer or frame is half changed.
+        if frame and frame.f_code.co_filename == GENERATED_FILE and self._target == self._running():
+            self._target = None
+            raise Interrupted
+
+    def _run(self) -> None:
+        seen, looks = None, 0
+        while True:
+            self._stirred.wait(_LOOK_EVERY)
+            self._stirred.clear()
+            running = self._running()
+            seen, looks = running, looks + 1 if running and running == seen else 0
+            if (self.is_ending and running) or (looks >= _LOOKS_ALLOWED and self._engine.is_holding_others_up()):
+                self._target = running
+            while self._target and self._target == self._running():
+                _thread.interrupt_main(_SIGNAL)
+                sleep(0.001)

@@ -1,0 +1,49 @@
+"""Maps logical time to the wall clock."""
+
+from collections.abc import Callable
+from math import inf
+
+# Later than this, in seconds, the timeline shifts rather than catches up.
+STALL = 0.25
+# An overload is over after this long without a shift.
+_CALM = 2.0
+# After a shorter delay, events come at most this much closer together until they are on time again.
+_CATCHING_UP = 0.5
+
+
+class Pace:
+    """Wall times are seconds of `clock`, and logical ones milliseconds."""
+
+    def __init__(self, latency: float, clock: Callable[[], float], warn: Callable[[str], None]) -> None:
+        self.latency = latency
+        self._clock = clock
+        self._warn = warn
+        self._origin = inf  # the wall time of logical 0
+        self._shifted_at = -inf
+        self._last = (0.0, -inf)  # the latest logical time with a deadline, and that deadline
+
+    def begin(self, lead: float) -> None:
+        self._origin = self._clock() + lead
+
+    def horizon(self) -> float:
+        """How far the engine should have computed by now."""
+        return (self._clock() + self.latency - self._origin) * 1000
+
+    def wait_before(self, time: float) -> float:
+        """Seconds until that instant should be computed."""
+        return (time - self.horizon()) / 1000
+
+    def deadline(self, time: float) -> float:
+        """When the output of an instant, just computed, should leave. Call it for each instant in turn."""
+        now = self._clock()
+        late = now - self._origin - time / 1000
+        is_overloaded = now - self._shifted_at < _CALM
+        if late > (self.latency + STALL / 25 if is_overloaded else STALL):
+            if not is_overloaded:
+                self._warn(f"fell {late * 1000:,.0f} ms behind (a stall or an overload); going on from here")
+            self._origin += late + self.latency
+            self._shifted_at = now
+        last_time, last_deadline = self._last
+        spaced = last_deadline + (time - last_time) / 1000 * _CATCHING_UP
+        self._last = time, max(self._origin + time / 1000, now, spaced)
+        return self._last[1]

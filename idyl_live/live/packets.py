@@ -1,0 +1,77 @@
+"""OSC packets from the network, which may be anything at all."""
+
+import struct
+from math import isfinite
+from typing import Any, NamedTuple
+
+from pythonosc.osc_message import OscMessage, ParseError
+from pythonosc.osc_message_builder import OscMessageBuilder
+
+from idyl_live.limits import MAX_BUNDLE_DEPTH
+
+_BUNDLE = b"#bundle\0"
+_SECONDS_FROM_1900_TO_1970 = 2_208_988_800
+_KNOWN_TAGS = frozenset(b"ifsbhdtrmTFN[]")
+_LONGEST_REPLY = 8_000
+
+
+class Malformed(Exception):
+    """The bytes are no OSC packet."""
+
+
+class Message(NamedTuple):
+    address: str
+    arguments: list[Any]  # what JSON can hold
+    due: float  # seconds since 1970, or 0 for at once
+
+
+def unpack(data: bytes, due: float = 0.0, depth: int = 0) -> list[Message]:
+    """Bundles are taken apart here, since python-osc loops forever on some that are damaged."""
+    if not data.startswith(_BUNDLE):
+        return [_message(data, due)]
+    if len(data) < 16 or depth >= MAX_BUNDLE_DEPTH:
+        raise Malformed
+    due = max(due, struct.unpack_from(">Q", data, 8)[0] / 2**32 - _SECONDS_FROM_1900_TO_1970)
+    messages, position = [], 16
+    while position < len(data):
+        start = position + 4
+        position = start + int.from_bytes(data[position:start], "big")
+        if not start < position <= len(data):
+            raise Malformed
+        messages += unpack(data[start:position], due, depth + 1)
+    return messages
+
+
+def _message(data: bytes, due: float) -> Message:
+    tags_at = (data.find(b"\0") // 4 + 1) * 4
+    tags = data[tags_at + 1 :].partition(b"\0")[0]
+    if (
+        not data.startswith(b"/")
+        or len(data) % 4
+        or not _KNOWN_TAGS.issuperset(tags)
+        or tags.count(b"[") > MAX_BUNDLE_DEPTH
+    ):
+        raise Malformed
+    # python-osc would read a missing float as 0.
+    if tags and len(data) - tags_at - (len(tags) + 1) // 4 * 4 - 4 < 4 * sum(tag not in b"TFN[]" for tag in tags):
+        raise Malformed
+    try:
+        message = OscMessage(data)
+    except (ParseError, ValueError, OverflowError, IndexError) as problem:
+        raise Malformed from problem
+    return Message(message.address, [_plain(each) for each in message.params], due)
+
+
+def _plain(argument: Any) -> Any:
+    if isinstance(argument, list | tuple | bytes):
+        return [_plain(each) for each in argument]
+    if isinstance(argument, float):
+        return argument if isfinite(argument) else 0.0
+    return argument if isinstance(argument, str | int) else None
+
+
+def pack(address: str, texts: list[str]) -> bytes:
+    builder = OscMessageBuilder(address)
+    for text in texts:
+        builder.add_arg(text[:_LONGEST_REPLY].replace("\0", "").encode(errors="replace").decode(), "s")
+    return builder.build().dgram

@@ -1,0 +1,122 @@
+"""The host of a live session: it holds an instant's output until the driver gives it a deadline."""
+
+from collections.abc import Callable
+from functools import partial
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from idyl_live.live.outbox import Outbox
+from idyl_live.live.printer import Line, Printer, Sink
+from idyl_live.runtime.host import Address, Datagram, Host
+from idyl_live.session.inputs import Input
+from idyl_live.session.streams import trace_line
+from idyl_live.syntax.diagnostics import Diagnostic, printable, warning
+
+if TYPE_CHECKING:
+    from idyl_live.live.listener import Listener
+    from idyl_live.live.packets import Message
+    from idyl_live.live.recorder import Recorder
+
+# Seconds between two warnings of one kind that others can cause at will.
+_WARN_AT_MOST_EVERY = 2.0
+
+
+class Stage(Host):
+    def __init__(self, output: Sink, messages: Sink | None, *, tracing: bool = False) -> None:
+        """With no sink for `messages`, they share that of the output, and keep their order with it."""
+        self.tracing = tracing
+        self.recorder: Recorder | None = None
+        self.on_closed: Callable[[], None] = lambda: None
+        self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened
+        self.lead = 0.0
+        self._output = Printer(output, lambda: self.on_closed(), self._dropped)
+        self._messages = Printer(messages, lambda: None, lambda count: None) if messages else self._output
+        self.outbox = Outbox(self.warn)
+        self._lines: list[tuple[str, str]] = []
+        self._datagrams: list[Datagram] = []
+        self._listeners: dict[Address, Listener] = {}
+        self._warned_at: dict[str, float] = {}
+
+    # From the engine
+
+    def print(self, time: float, line: str) -> None:
+        self._lines.append((line, "output"))
+
+    def trace(self, time: float, line: str) -> None:
+        self._lines.append((trace_line(time, line), "trace"))
+
+    def report(self, time: float, diagnostic: Diagnostic) -> None:
+        self.once_recorded(partial(self.say, str(diagnostic), diagnostic.severity))
+
+    def status(self, time: float, line: str) -> None:
+        self.once_recorded(partial(self.say, printable(line)))
+
+    def interrupted(self, time: float, process: str) -> None:
+        if self.recorder:
+            self.recorder.event(time, "interrupted", name=process)
+        super().interrupted(time, process)
+
+    def send(self, time: float, datagram: Datagram) -> None:
+        self._datagrams.append(datagram)
+
+    def listen(self, address: Address) -> None:
+        from idyl_live.live.listener import Listener
+
+        if self.on_message:
+            self._listeners[address] = Listener(address, partial(self._received, address), self.warn_rarely, self.lead)
+            self._listeners[address].start()
+
+    def stop_listening(self, address: Address) -> None:
+        if address in self._listeners:
+            self._listeners.pop(address).close()
+
+    def _received(self, address: Address, message: "Message", sender: Any) -> None:
+        if self.on_message:
+            self.on_message(Input("osc", message=(*address, message.address, *message.arguments)))
+
+    # From the driver
+
+    @property
+    def has_datagrams(self) -> bool:
+        return bool(self._datagrams)
+
+    def release(self, deadline: float) -> None:
+        if self._datagrams:
+            self.outbox.post(deadline, self._datagrams)
+            self._datagrams.clear()
+        if self._lines:
+            for text, kind in self._lines:
+                (self._output if kind == "output" else self._messages).add(Line(deadline, text, kind))
+            self._lines.clear()
+
+    def once_recorded(self, job: Callable[[], object]) -> None:
+        """No edit is acknowledged before it is in the recording."""
+        if self.recorder:
+            self.recorder.after(job)
+        else:
+            job()
+
+    def is_written(self, patience: float) -> bool:
+        return self._output.finish(patience)
+
+    def close(self) -> None:
+        self.outbox.close()
+        self._output.finish(0.15)
+        self._messages.finish(0.1)
+
+    # From any thread
+
+    def say(self, text: str, kind: str = "status") -> None:
+        self._messages.add(Line(0.0, text, kind))
+
+    def warn(self, message: str) -> None:
+        self.say(str(warning(message)), "warning")
+
+    def warn_rarely(self, message: str) -> None:
+        kind = message[:20]
+        if monotonic() - self._warned_at.get(kind, -_WARN_AT_MOST_EVERY) >= _WARN_AT_MOST_EVERY:
+            self._warned_at[kind] = monotonic()
+            self.warn(message)
+
+    def _dropped(self, count: int) -> None:
+        self.warn(f"the output was not read fast enough, so {count:,} lines were left out")
