@@ -1,3 +1,5 @@
+from contextlib import ExitStack, closing
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -6,7 +8,7 @@ settings.register_profile(
 )
 settings.register_profile("searching", database=None, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
-pytest.register_assert_rewrite("tests.support")
+pytest.register_assert_rewrite("tests.support", "tests.performing")
 
 
 @pytest.fixture(autouse=True)
@@ -16,3 +18,31 @@ def own_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
     return home
+
+
+@pytest.fixture
+def new_synth():
+    from tests.performing import Synth
+
+    with ExitStack() as cleanup:
+        yield lambda: cleanup.enter_context(closing(Synth()))
+
+
+@pytest.fixture
+def synth(new_synth):
+    return new_synth()
+
+
+@pytest.fixture
+def perform(tmp_path):
+    """Starts the real command in the test's folder; `program`, if given, is written to set.idyl and played."""
+    from tests.performing import Performance
+
+    def start(*arguments, program=None, **options):
+        if program is not None:
+            (tmp_path / "set.idyl").write_text(program, encoding="utf-8")
+            arguments = ("set.idyl", *arguments)
+        return cleanup.enter_context(closing(Performance(list(map(str, arguments)), tmp_path, **options)))
+
+    with ExitStack() as cleanup:
+        yield start

@@ -37,7 +37,8 @@ class Pace:
         """When the output of an instant, just computed, should leave. Call it for each instant in turn."""
         now = self._clock()
         late = now - self._origin - time / 1000
-        is_overloaded = now - self._shifted_at < _CALM
+        # Measured where the instant should have been, since one slow instant may outlast the calm.
+        is_overloaded = now - late - self._shifted_at < _CALM
         if late > (self.latency + STALL / 25 if is_overloaded else STALL):
             if not is_overloaded:
                 self._warn(f"fell {late * 1000:,.0f} ms behind (a stall or an overload); going on from here")

@@ -12,7 +12,11 @@ _INDENT = "    "
 
 
 def _depth(text: str) -> int:
-    return max(0, sum((token.text in CLOSERS) - (token.text in CLOSERS.values()) for token in significant(text)))
+    """How far to indent the next line; inside a string, not at all."""
+    tokens = list(significant(text))
+    if tokens and tokens[-1].kind == "open_string":
+        return 0
+    return sum((token.text in CLOSERS) - (token.text in CLOSERS.values()) for token in tokens)
 
 
 def key_bindings(interrupt: Callable[[], object]) -> KeyBindings:

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from time import sleep
+from time import monotonic, sleep
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
@@ -23,9 +23,10 @@ from idyl_live.syntax.diagnostics import printable
 from idyl_live.syntax.lexer import IdylLexer
 
 _PROMPT = "idƴl> "
-# The screen is redrawn at most this often, with at most this many lines of output.
 _REDRAW_EVERY = 0.025
-_MOST_LINES_AT_ONCE = 200
+# Output is shown in full up to this many lines at once, and this many a second after that.
+_LINES_AT_ONCE = 1_000
+_LINES_A_SECOND = 250
 
 
 class _ForgivingHistory(FileHistory):
@@ -45,9 +46,9 @@ def history_in(folder: Path) -> History:
     return _ForgivingHistory(folder / "history")
 
 
-def thinned(lines: list[Line]) -> list[Line]:
+def thinned(lines: list[Line], allowed: int) -> list[Line]:
     """Every message, but of a flood of output only the end."""
-    excess = sum(line.kind in ("output", "trace") for line in lines) - _MOST_LINES_AT_ONCE
+    excess = sum(line.kind in ("output", "trace") for line in lines) - allowed
     kept = [Line(0.0, f"({excess:,} lines left out)", "trace")] if excess > 0 else []
     for line in lines:
         if excess > 0 and line.kind in ("output", "trace"):
@@ -77,6 +78,7 @@ class Prompt:
         )
         self._loop = asyncio.new_event_loop()
         self._is_closing = False
+        self._allowed, self._shown_at = float(_LINES_AT_ONCE), monotonic()
         self._thread = threading.Thread(target=self._run, name="prompt", daemon=True)
 
     def start(self) -> None:
@@ -112,7 +114,10 @@ class Prompt:
 
     def show(self, lines: list[Line]) -> None:
         """The printer's sink. It waits for the screen, so a flood piles up in the printer's bounded queue."""
-        text = FormattedText([(f"class:{line.kind}", printable(line.text) + "\n") for line in thinned(lines)])
+        allowed = min(self._allowed + (monotonic() - self._shown_at) * _LINES_A_SECOND, _LINES_AT_ONCE)
+        self._allowed, self._shown_at = max(allowed - len(lines), 0), monotonic()
+        shown = thinned(lines, int(allowed))
+        text = FormattedText([(f"class:{line.kind}", printable(line.text) + "\n") for line in shown])
         drawn = threading.Event()
         self._loop.call_soon_threadsafe(self._draw, text, drawn)
         while not drawn.wait(0.02):

@@ -1,0 +1,102 @@
+"""Listens to a running command as a synth on the loopback would, with the kernel's arrival times (Linux)."""
+
+import socket
+import struct
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from pythonosc.osc_message_builder import build_msg
+
+from benchmarks.common import COMMAND, TICK_MS, WOBBLE, probe
+
+_SO_TIMESTAMPNS = 35
+_WARM_UP = 50
+_EDIT_EVERY_MS = 500
+
+
+class Arrival(NamedTuple):
+    ms: float  # since 1970
+    step: int
+    edit: int
+
+
+class Run(NamedTuple):
+    """A sender of the probe's messages that has warmed up."""
+
+    process: subprocess.Popen[bytes]
+    synth: socket.socket
+    control: tuple[str, int]
+
+    def receive(self) -> Arrival:
+        data, ((_, _, stamp),), _, _ = self.synth.recvmsg(256, 64)
+        seconds, nanoseconds = struct.unpack("qq", stamp)
+        step, edit = struct.unpack(">ff", data[-8:])
+        return Arrival(seconds * 1e3 + nanoseconds / 1e6, int(step), int(edit))
+
+
+class Figures(NamedTuple):
+    p50: float
+    p99: float
+    out_of_step: int
+    edit_to_wire: float
+
+
+def free_port() -> int:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as spare:
+        spare.bind(("127.0.0.1", 0))
+        return int(spare.getsockname()[1])
+
+
+@contextmanager
+def running(voices: int, peer: list[str] | None = None) -> Iterator[Run]:
+    """Idƴl Live playing the probe; or a peer's command, which is given the port to send to."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as synth, tempfile.TemporaryDirectory() as folder:
+        synth.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+        synth.bind(("127.0.0.1", 0))
+        synth.settimeout(60)
+        port, control, path = synth.getsockname()[1], free_port(), Path(folder, "probe.idyl")
+        path.write_text(WOBBLE + probe(voices, port), encoding="utf-8")
+        command = [*peer, str(port)] if peer else [*COMMAND, str(path), "--listen", str(control), "-p", "probe"]
+        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+            try:
+                run = Run(process, synth, ("127.0.0.1", control))
+                for _ in range(_WARM_UP):
+                    run.receive()
+                yield run
+            finally:
+                process.terminate()
+                process.communicate()
+
+
+def measure(voices: int, *, reload: bool = False, peer: list[str] | None = None, seconds: float = 6) -> Figures:
+    """With `reload`, the whole process is sent again twice a second, with one number changed."""
+    with running(voices, peer) as run:
+        port = run.synth.getsockname()[1]
+        count = int(seconds * 1000 / _EDIT_EVERY_MS) if reload else 0
+        edits = [build_msg("/idyl/eval", probe(voices, port, edit)).dgram for edit in range(1, count)]
+        arrivals, sent_at = [run.receive()], []
+        while (elapsed := arrivals[-1].ms - arrivals[0].ms) < seconds * 1000:
+            if edits and elapsed > _EDIT_EVERY_MS * (len(sent_at) + 1):
+                sent_at.append(time.time() * 1000)
+                run.synth.sendto(edits.pop(0), run.control)
+            arrivals.append(_next_probe(run))
+    offsets = [each.ms - each.step * TICK_MS for each in arrivals]
+    grid = median(offsets)
+    errors = sorted(abs(offset - grid) for offset in offsets)
+    heard = {each.edit: each.ms for each in reversed(arrivals)}
+    delays = [heard.get(edit, float("inf")) - at for edit, at in enumerate(sent_at, 1)]
+    skips = sum(later.step != earlier.step + 1 for earlier, later in pairwise(arrivals))
+    return Figures(errors[len(errors) // 2], errors[int(len(errors) * 0.99)], skips, median(delays) if delays else 0.0)
+
+
+def _next_probe(run: Run) -> Arrival:
+    while not run.synth.recv(3, socket.MSG_PEEK).startswith(b"/n"):
+        run.synth.recv(1)  # the reply to an edit
+    return run.receive()

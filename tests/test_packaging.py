@@ -1,0 +1,52 @@
+"""Installs the project as users do, into a new environment, and runs it far from the checkout."""
+
+import shutil
+import subprocess
+import sys
+import venv
+
+import pytest
+
+from tests.performing import need
+from tests.support import ROOT
+
+PROGRAM = 'import("music")  import("chaos")  process: { print(c4, fold(0.25), sine(1hz))  stop }'
+
+
+def check(*words, cwd):
+    done = subprocess.run(words, cwd=cwd, capture_output=True, encoding="utf-8", timeout=600)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def from_a_wheel(source):
+    check(sys.executable, "-m", "build", "--outdir", source.parent / "dist", cwd=source)
+    return next((source.parent / "dist").glob("*.whl"))
+
+
+def from_git(source):
+    git = [need("git"), "-c", "user.name=Test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    for words in (["init"], ["add", "."], ["commit", "-m", "All"]):
+        check(*git, *words, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.fixture
+def own_home():
+    """The real one, since pip's settings are there."""
+
+
+@pytest.mark.parametrize("package", [from_a_wheel, from_git])
+def test_an_installed_copy_has_its_grammar_libraries_and_commands(tmp_path, package):
+    source, scripts = tmp_path / "source", tmp_path / "environment" / "bin"
+    for folder in ("idyl_live", "grammar"):
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for file in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / file, source)
+    venv.create(scripts.parent)
+    check(sys.executable, "-m", "pip", "--python", scripts / "python", "install", package(source), cwd=tmp_path)
+    shutil.rmtree(source)
+    for start in ([scripts / "idyl-live"], [scripts / "idyl"], [scripts / "python", "-m", "idyl_live"]):
+        assert check(*start, "--no-record", "-c", PROGRAM, cwd=tmp_path) == "60 1 0\n"
+    (tmp_path / "x.idyl").write_text(PROGRAM)
+    assert "Token.Keyword\t'process'" in check(scripts / "pygmentize", "-f", "raw", "x.idyl", cwd=tmp_path)
