@@ -14,6 +14,8 @@ from idyl_live.runtime.world import Site, World
 module = Module("timing")
 
 _USUAL_DT = Milliseconds(10.0)
+# A phase is rounded to this many parts, so that a third is exactly 1 / 3 and picks the right slot.
+_PHASE_PARTS = 1024 * 27 * 625 * 7 * 11 * 13
 
 
 @module.function("as_ms")
@@ -137,7 +139,9 @@ class Phasor(Temporal):
         if period.ms < MICROSECOND:
             return self.instance.site.warn("a phasor needs a period above 0, so it stays at 0")
         position = period.clock.beat_at(self.world.time) % period.amount / period.amount
-        return 0.0 if min(position, 1 - position) * period.ms < MICROSECOND else round(position, 12)
+        if min(position, 1 - position) * period.ms < MICROSECOND:
+            return 0.0
+        return round(position * _PHASE_PARTS) / _PHASE_PARTS
 
     def interval(self, *arguments: Value, **named: Value) -> Value:
         c, p, dt = arguments
