@@ -1,10 +1,12 @@
 """osc_recv."""
 
+from collections import deque
 from collections.abc import Sequence
 from math import isfinite
 
 from idyl_live.modules.osc.handles import Input, inputs_at, module
 from idyl_live.runtime.host import Address
+from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.natives import Temporal
 from idyl_live.runtime.text import show
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Value, type_name
@@ -15,8 +17,16 @@ from idyl_live.runtime.world import World
 class Receiver(Temporal):
     signals = ("received",)
     clocked = False
-    message: Value = None
-    _input: Input | None = None
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self._input: Input | None = None
+        self._message: Value = None
+        self._waiting: deque[Value] = deque()
+
+    def receive(self, message: Value) -> None:
+        self._waiting.append(message)
+        self.instance.tick_now()
 
     def first(self, *arguments: Value, **named: Value) -> Value:
         if not self.world.rehearsing:
@@ -34,8 +44,12 @@ class Receiver(Temporal):
             self.instance.site.warn(f"{type_name(h)} is not an open OSC input", "osc_in(port) opens one")
 
     def step(self, h: Value, dt: Value = None) -> Value:
-        self.emit("received", TRIGGER)
-        return self.message
+        if self._waiting:
+            self._message = self._waiting.popleft()
+            self.emit("received", TRIGGER)
+        if self._waiting:
+            self.instance.tick_now()
+        return self._message
 
     def close(self) -> None:
         if self._input:
@@ -52,8 +66,7 @@ def deliver(world: World, address: Address, message: Sequence[object]) -> None:
     for handle in inputs_at(world, address):
         for receiver in handle.receivers:
             if not receiver.instance.timeline.paused:
-                receiver.message = flow
-                receiver.instance.tick_now()
+                receiver.receive(flow)
 
 
 def _as_value(argument: object) -> Value:
