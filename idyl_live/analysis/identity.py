@@ -145,7 +145,7 @@ class _PlaceMatcher:
                 self.within(inner_old[before].node, inner_new[after].node)
 
     def in_order(self, old: list[n.Node], new: list[n.Node]) -> None:
-        for role in (_exact_role, _role):
+        for role in (_same_text, _same_subject, _same_index, _role):
             waiting: dict[object, deque[int]] = defaultdict(deque)
             for node in old:
                 if node.id not in self.pairs:
@@ -176,11 +176,19 @@ def _below(node: n.Node, *, nested: bool) -> Iterator[n.Node]:
             yield from _below(child, nested=nested)
 
 
-def _exact_role(node: n.Node, tree: Tree) -> object:
+def _same_text(node: n.Node, tree: Tree) -> object:
+    return spell(node) if isinstance(node, n.Index | n.Delay) else None
+
+
+def _same_subject(node: n.Node, tree: Tree) -> object:
     """So that a cursor stays with its flow when another index is written before it."""
     if isinstance(node, n.Index):
         return n.Index, spell(node.flow)
     return (n.Delay, spell(node.operand)) if isinstance(node, n.Delay) else None
+
+
+def _same_index(node: n.Node, tree: Tree) -> object:
+    return spell(node.index) if isinstance(node, n.Index) else None
 
 
 def _role(node: n.Node, tree: Tree) -> object:

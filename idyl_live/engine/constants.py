@@ -1,15 +1,17 @@
 """The constants of the playing program, and the instances that live in them."""
 
-from collections.abc import Iterable
 from functools import partial
 
 from idyl_live.analysis.identity import match_places
 from idyl_live.compiler.program import CompiledConstant, CompiledProcess
 from idyl_live.engine.process import Process, State
 from idyl_live.runtime.places import Frame, move, release, renew
-from idyl_live.runtime.values import is_same
+from idyl_live.runtime.values import Value, is_same
 from idyl_live.runtime.world import PLAYING, PROBING, RERUNNING, Mode, Sites, World
 from idyl_live.syntax.diagnostics import Diagnostic, error
+
+# Stands for the earlier value of a constant that had none.
+_UNSET = object()
 
 
 class _Held:
@@ -17,6 +19,7 @@ class _Held:
         self.compiled = compiled
         self.sites = Sites(world, compiled.placed)
         self.frame: Frame = {}
+        self.stream = compiled.name  # seeds its random numbers, and outlasts a change of name
 
 
 class Constants(Process):
@@ -27,36 +30,46 @@ class Constants(Process):
         self.order, self.state, self.timeline.process = -1, State.RUNNING, self
         self._held: dict[str, _Held] = {}
 
-    def suspects(self, constants: list[CompiledConstant]) -> set[str]:
-        """The keys of those whose value the new program may change."""
-        found: set[str] = set()
+    def prepare(self, constants: list[CompiledConstant]) -> set[str]:
+        """Probe those whose value the new program may change, and give their keys."""
+        self._follow_renames(constants)
+        suspects: set[str] = set()
         for constant in constants:
-            if self._differs(constant, found):
-                found.add(constant.key)
-        return found
+            if self._differs(constant, suspects):
+                suspects.add(constant.key)
+                if constant.key in self._held and self._held[constant.key].frame:
+                    self._evaluate(self._held[constant.key], PROBING)
+        return suspects
+
+    def _follow_renames(self, constants: list[CompiledConstant]) -> None:
+        """One that has a new name, or has moved to another file, is known by its right side."""
+        keys = {constant.key for constant in constants}
+        gone = {_right_side(held.compiled): key for key, held in self._held.items() if key not in keys}
+        for constant in constants if gone else ():
+            if constant.key not in self._held and (key := gone.pop(_right_side(constant), None)):
+                self._held[constant.key] = self._held.pop(key)
 
     def _differs(self, constant: CompiledConstant, changed: set[str]) -> bool:
         held = self._held.get(constant.key)
         return not held or held.compiled.fingerprint != constant.fingerprint or not constant.reads.isdisjoint(changed)
 
-    def probe(self, keys: Iterable[str]) -> None:
-        for key in keys:
-            if key in self._held and self._held[key].frame:
-                self._evaluate(self._held[key], PROBING)
-
-    def swap(self, constants: list[CompiledConstant], *, is_first: bool) -> list[CompiledConstant]:
-        """Evaluate those that are new or read what changed, and list those whose value is now another."""
-        for key in self._held.keys() - {constant.key for constant in constants}:
+    def swap(self, constants: list[CompiledConstant], *, is_first: bool) -> list[tuple[CompiledConstant, Value]]:
+        """Evaluate those that are new or read what changed. List those that now differ, with what they were."""
+        keys = {constant.key for constant in constants}
+        for key in [key for key in self._held if key not in keys]:
             release(self._held.pop(key).frame)
         changed: set[str] = set()
+        listed = []
         for constant in constants:
             if self._differs(constant, changed):
-                before = constant.cell.value if constant.key in self._held else object()
+                held = self._held.get(constant.key)
+                before = constant.cell.value if held and held.compiled.key == constant.key else _UNSET
                 self._install(constant, PLAYING if is_first else RERUNNING)
                 if not is_same(before, constant.cell.value):
                     changed.add(constant.key)
+                    listed.append((constant, before))
             self._held[constant.key].sites.placed = constant.placed
-        return [constant for constant in constants if constant.key in changed]
+        return listed
 
     def add_missing(self, constants: list[CompiledConstant]) -> None:
         """For an expression in the REPL, which may name a library's constant that nothing else has."""
@@ -67,7 +80,7 @@ class Constants(Process):
     def _install(self, constant: CompiledConstant, mode: Mode) -> None:
         old, held = self._held.get(constant.key), _Held(constant, self.world)
         if old:
-            held.frame = old.frame
+            held.frame, held.stream = old.frame, old.stream
             move(held.frame, match_places(old.compiled.tree, constant.tree), held.sites)
         self._held[constant.key] = held
         constant.cell.frame = held.frame
@@ -78,7 +91,7 @@ class Constants(Process):
 
     def _run(self, held: _Held, mode: Mode) -> None:
         # A stream for each, so that editing one constant leaves the numbers of the others alone.
-        with self.timeline.own_stream(f"{self.world.seed} {held.compiled.name}"), self.world.running(mode):
+        with self.timeline.own_stream(f"{self.world.seed} {held.stream}"), self.world.running(mode):
             value = held.compiled.evaluate(held.frame, held.sites)
             if not mode.probing:
                 held.compiled.cell.value = value
@@ -93,3 +106,7 @@ class Constants(Process):
     def close(self) -> None:
         while self._held:
             release(self._held.popitem()[1].frame)
+
+
+def _right_side(constant: CompiledConstant) -> tuple[str, ...]:
+    return constant.placed.piece.tokens[1:]

@@ -13,7 +13,7 @@ from idyl_live.engine.statement import Statement
 from idyl_live.engine.swap import ProcessSwap
 from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
 from idyl_live.runtime.clock import Clock
-from idyl_live.runtime.timers import MICROSECOND, multiples_until
+from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
 from idyl_live.runtime.values import Time, Value
 from idyl_live.runtime.world import Site, World
 from idyl_live.syntax.diagnostics import did_you_mean, error
@@ -45,6 +45,7 @@ class Engine:
         self._about_to_start: dict[Process, bool] = {}  # later in the instant that is playing
         self._resumed: list[Process] = []
         self._restarts: tuple[float, Counter[Process]] = (0.0, Counter())
+        self._evaluations = Timeline(world, "expressions")  # they share one random stream
         world.control = self._control_from_code
 
     # Time
@@ -144,11 +145,11 @@ class Engine:
     def swap(self, program: CompiledProgram, starts: Callable[[str], bool], *, is_first: bool = False) -> SwapReport:
         """Make this the playing program. `starts` says which new processes begin."""
         world, report = self.world, SwapReport({}, [])
-        for key in self.processes.keys() - {each.key for each in program.processes}:
+        keys = {each.key for each in program.processes}
+        for key in [key for key in self.processes if key not in keys]:
             self._stop(self.processes.pop(key))
             report.processes[key] = "removed"
-        suspects = self.constants.suspects(program.constants)
-        self.constants.probe(sorted(suspects))
+        suspects = self.constants.prepare(program.constants)
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
         if not is_first:
             world.end_instant()
@@ -156,13 +157,11 @@ class Engine:
         for code, placed in program.functions:
             code.sites.placed = placed
         changed = self.constants.swap(program.constants, is_first=is_first)
-        report.constants.extend(each.name for each in changed if not each.key.startswith("<"))
+        report.constants.extend(each.name for each, _ in changed if not each.key.startswith("<"))
         for process, swap in swaps.items():
-            swap.changed_constants.update(each.key for each in changed)
-            if process.state is State.PAUSED:
-                process.owed = swap
-            else:
-                swap.apply()
+            swap.note_constants(changed)
+            process.owed = swap if process.state is State.PAUSED else None
+            swap.apply()
         # At load the instances in constants share their first instant with the processes.
         if not is_first:
             world.end_instant()
@@ -183,7 +182,7 @@ class Engine:
                     self._starting[process] = False
             elif process.state is State.STOPPED:
                 if _meanings(was) != _meanings(code):
-                    report.processes[code.key] = "changed, still stopped"
+                    report.processes[code.key] = "started" if process in self._starting else "changed, still stopped"
             elif process.owed:
                 swaps[process], report.processes[code.key] = process.owed, process.owed.match()
             else:
@@ -202,6 +201,12 @@ class Engine:
                 self.world.end_instant()
 
     # Control
+
+    def state_of(self, process: Process) -> State:
+        """One that is about to start counts as started."""
+        if process in self._starting:
+            return State.PAUSED if self._starting[process] else State.RUNNING
+        return process.state
 
     def control(self, verb: str, processes: Collection[Process]) -> None:
         """`start`, `stop`, `pause` or `resume`, from outside any process."""
@@ -246,7 +251,7 @@ class Engine:
         """Run a binding once, among the variables of a process. The list is empty if it failed."""
         self.constants.add_missing(program.constants)
         scratch, values = Process(CompiledProcess("", None, []), self.world), []
-        scratch.timeline.reseed(f"{self.world.seed} {self.world.time} {next(self.world.serials)}")
+        scratch.timeline.continue_stream(self._evaluations)
         statement = Statement(expression, self.world)
         statement.connect(dict(self.processes[among].variables) if among in self.processes else {})
         scratch.arrange([statement])
@@ -258,11 +263,13 @@ class Engine:
 
         scratch.guarded(run)
         scratch.stop()
+        self._evaluations.continue_stream(scratch.timeline)
         self.world.end_instant()
         self._pay_what_is_owed()
         return values
 
     def close(self) -> None:
+        self.changes.clear()
         for process in self.processes.values():
             self._stop(process)
         self.constants.close()

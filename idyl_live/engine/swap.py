@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 
 from idyl_live.analysis.identity import Spelled, Tree, match_places, match_statements
-from idyl_live.compiler.program import CompiledStatement
+from idyl_live.compiler.program import CompiledConstant, CompiledStatement
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.places import move, places_in, release, renew
-from idyl_live.runtime.values import expired, is_same
+from idyl_live.runtime.values import Value, expired, is_same
 from idyl_live.runtime.world import PROBING, REHEARSING, RERUNNING, SETTLING, Sites, Variable
 from idyl_live.syntax import nodes as n
 
@@ -19,7 +19,7 @@ class ProcessSwap:
 
     def __init__(self, process: Process) -> None:
         self._process = process
-        self.changed_constants: set[str] = set()
+        self._constants: dict[str, tuple[Variable, Value]] = {}  # each that changed, and what the process last saw
         self.match()
 
     def match(self) -> Counter[str]:
@@ -28,12 +28,14 @@ class ProcessSwap:
         pairs = match_statements([_spelled(each.compiled) for each in old], [_spelled(each) for each in new])
         self._matches = [old[pairs[position]] if position in pairs else None for position in range(len(new))]
         self._edited = {was for was, now in zip(self._matches, new, strict=True) if was and _differs(was.compiled, now)}
+        renamed = {old[was] for now, was in pairs.items() if old[was].compiled.target != new[now].target}
+        changed = len(self._edited | renamed)
         self.counts = Counter(
-            kept=len(pairs) - len(self._edited),
-            changed=len(self._edited),
-            new=len(new) - len(pairs),
-            removed=len(old) - len(pairs),
+            kept=len(pairs) - changed, changed=changed, new=len(new) - len(pairs), removed=len(old) - len(pairs)
         )
+        if self.counts.total() == self.counts["kept"]:
+            moved = sum(was != now for now, was in pairs.items())
+            self.counts.update(kept=-moved, moved=moved)
         return self.counts
 
     def probe(self, constants: set[str] | None) -> None:
@@ -52,6 +54,10 @@ class ProcessSwap:
 
         self._process.guarded(run)
 
+    def note_constants(self, changed: list[tuple[CompiledConstant, Value]]) -> None:
+        for constant, before in changed:
+            self._constants.setdefault(constant.key, (constant.cell, before))
+
     def apply(self) -> None:
         if self._process.state is State.RUNNING:
             self._process.guarded(self._apply)
@@ -69,6 +75,8 @@ class ProcessSwap:
         ]
         changed: set[Variable] = set()
         clocked: set[Variable] = set()
+        # During a pause, a constant may have changed and changed back.
+        constants = {key for key, (cell, before) in self._constants.items() if not is_same(before, cell.value)}
 
         def is_touched(statement: Statement) -> bool:
             return (
@@ -76,7 +84,7 @@ class ProcessSwap:
                 or statement not in kept
                 or statement.target in changed
                 or not changed.isdisjoint(statement.variables)
-                or not statement.compiled.code.constants.isdisjoint(self.changed_constants)
+                or not statement.compiled.code.constants.isdisjoint(constants)
             )
 
         for statement in process.arrange(statements):
@@ -118,8 +126,12 @@ class ProcessSwap:
             statement.sites = Sites(world, now.placed)
             move(statement.frame, match_places(_tree(before), _tree(now)), statement.sites)
         statement.sites.placed = now.placed
-        if not was or was in self._edited or is_renamed or before.code is not now.code:
+        if not was or was in self._edited:
             statement.connect(self._process.variables)
+        elif is_renamed or before.code is not now.code:
+            signals = statement.target.frame  # an alias, or a handler, may have pointed it elsewhere
+            statement.connect(self._process.variables)
+            statement.target.frame = signals
         return statement
 
     def _bring_up_to_date(self, statement: Statement, has_clock: bool, *, is_new: bool) -> None:

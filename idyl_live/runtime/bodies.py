@@ -9,7 +9,7 @@ from idyl_live.runtime.instance import checked_interval
 from idyl_live.runtime.places import Frame, Place, PlaceMap
 from idyl_live.runtime.timers import MICROSECOND, Ticker, Timer
 from idyl_live.runtime.values import Milliseconds, Time, Value, expired
-from idyl_live.runtime.world import Site, Sites
+from idyl_live.runtime.world import Site, Sites, World
 
 # The local variables that a body saw when it was armed, by name, since the body may be replaced.
 Captured = dict[str, Value]
@@ -30,21 +30,29 @@ FIRED = Fired()
 class Timed(Place):
     """The waiting runs of one `@` or timed `each`."""
 
-    __slots__ = ("frame", "node_id", "owner", "waiting")
+    __slots__ = ("_armed_in", "frame", "node_id", "owner", "waiting")
 
     def __init__(self, frame: Frame, node_id: int, owner: BodyOwner) -> None:
         self.frame = frame
         self.node_id = node_id
         self.owner = owner
         self.waiting: dict[Waiting, None] = {}
+        self._armed_in = 0  # the instant in which it was first armed
 
     @staticmethod
     def at(frame: Frame, node_id: int, owner: BodyOwner) -> Timed:
         timed: Timed = frame.get(node_id) or frame.setdefault(node_id, Timed(frame, node_id, owner))
         return timed
 
+    def _may_arm(self, world: World) -> bool:
+        """A swap that runs the loop or handler around it once more does not arm it again."""
+        if world.quiet:
+            return False
+        self._armed_in = self._armed_in or world.now
+        return not world.swapping or self._armed_in == world.now
+
     def once(self, site: Site, delay: Value, captured: Captured) -> None:
-        if site.world.quiet:
+        if not self._may_arm(site.world):
             return
         delay = delay if isinstance(delay, Time) else Milliseconds(site.number(delay))
         timeline = site.world.timeline
@@ -55,7 +63,7 @@ class Timed(Place):
             waiting.wait_for(timeline.after(delay))
 
     def each(self, site: Site, values: Iterable[Value], spacing: Value, captured: Captured) -> None:
-        turns = [] if site.world.quiet else list(values)
+        turns = list(values) if self._may_arm(site.world) else []
         if not turns:
             return
         if len(turns) > 1:

@@ -94,7 +94,7 @@ class Instance(Place, Ticker):
         if depth > MAX_CALL_DEPTH:
             raise too_deep(self.site, behaviour.name)
         if behaviour.clocked and world.swapping and not behaviour.on_grid:
-            self._debut = _Debut(self.arguments, f"{world.seed} {self.serial}")
+            self._debut = _Debut(self.arguments, self.timeline.side_seed())
             with world.running(world.mode._replace(quiet=True)):
                 self._first_pass(depth)
         else:
@@ -108,7 +108,7 @@ class Instance(Place, Ticker):
         behaviour, world = self.behaviour, self.world
         outer = world.quiet_random
         if self._debut or world.quiet:
-            world.quiet_random = Random(self._debut.seed if self._debut else f"{world.seed} {self.serial}")
+            world.quiet_random = Random(self._debut.seed if self._debut else self.timeline.side_seed())
         try:
             self.store(OUTPUT, behaviour.init(self, depth, *self.arguments))
             if behaviour.clocked:
@@ -245,7 +245,7 @@ class Instance(Place, Ticker):
         self._settle(depth)
 
     def _settle(self, depth: int) -> None:
-        before, self._probe = self.dt if self._probe is MISSING else self._probe, MISSING
+        before = self.dt if self._probe is MISSING else self._probe
         if self._debut:
             self._debut = self._debut._replace(arguments=self.arguments)
         if self.frozen:
@@ -256,7 +256,8 @@ class Instance(Place, Ticker):
             if self.timer.period:
                 self._leave()
             return
-        dt = self.behaviour.interval(self)
+        # One swap may come here twice, and the second time must find no change.
+        dt = self._probe = self.behaviour.interval(self)
         if self.timer is NEVER:
             self._schedule(dt)
         elif not is_same(dt, before):

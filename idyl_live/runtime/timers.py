@@ -167,7 +167,7 @@ class Timeline:
     """One run of one process: its timers, its random numbers, and the time it has spent paused."""
 
     __slots__ = (
-        *("_origins", "_paused_at", "_random", "_seed", "_shared", "bodies", "due"),
+        *("_origins", "_paused_at", "_random", "_seed", "_shared", "_sides", "bodies", "due"),
         *("listeners", "lost", "process", "ticking", "timers", "world"),
     )
 
@@ -182,6 +182,7 @@ class Timeline:
         self.lost = 0.0
         self._seed = f"{world.seed} {seed}"
         self._random: Random | None = None
+        self._sides = 0
         self._shared: dict[tuple[Clock, float], Timer] = {}
         self._origins = {clock: clock.beat_at(world.time) for clock in (MILLISECONDS, *world.clocks)}
         self._paused_at: dict[Clock, float] | None = None
@@ -197,6 +198,14 @@ class Timeline:
 
     def reseed(self, seed: str) -> None:
         self._seed, self._random = seed, None
+
+    def side_seed(self) -> str:
+        """For numbers drawn unheard. It leaves the stream alone, and depends on no other process."""
+        self._sides += not self.world.rehearsing
+        return f"{self._seed} side {self._sides}"
+
+    def continue_stream(self, other: Timeline) -> None:
+        self._seed, self._random = other._seed, other._random
 
     @contextmanager
     def own_stream(self, seed: str) -> Iterator[None]:
