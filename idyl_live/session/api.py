@@ -1,5 +1,6 @@
 """The Python API. docs/python-api.md lists what is promised."""
 
+import math
 import os
 from typing import NamedTuple
 
@@ -59,6 +60,8 @@ class Session:
 
     def advance(self, milliseconds: float) -> list[Printed]:
         """Play for that long, up to but not including the end, and give what was printed since the last call."""
+        if not 0 <= milliseconds < math.inf:
+            raise ValueError(f"time moves forward by a finite amount, not by {milliseconds}")
         self._core.engine.advance(self.time + milliseconds, inclusive=False)
         printed, self._host.printed = self._host.printed, []
         return printed

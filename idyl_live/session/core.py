@@ -7,33 +7,27 @@ same order, between two instants.
 
 import os
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import partial
 from time import perf_counter
 from typing import NamedTuple
 
 from idyl_live.analysis.imports import File, Folders
 from idyl_live.engine.engine import Engine
-from idyl_live.engine.process import State
-from idyl_live.limits import MAX_BPM, MIN_BPM, MIN_INTERVAL_MS, PYTHON_RECURSION_LIMIT
+from idyl_live.limits import PYTHON_RECURSION_LIMIT
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.text import show
-from idyl_live.runtime.values import Beats, Time
 from idyl_live.runtime.world import World
 from idyl_live.session import commands
 from idyl_live.session.editor import Edit, Editor
 from idyl_live.session.entries import REPL
-from idyl_live.session.inputs import Input, Reply
+from idyl_live.session.inputs import Action, Input, Reply
 from idyl_live.session.report import describe_swap
+from idyl_live.session.transport import Transport
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Source
-
-Action = Callable[[], Reply]
-
-# The states in which a command with no names applies to a process.
-_APPLIES_TO = {"start": (State.STOPPED,), "restart": (State.RUNNING,)}
 
 
 class Prepared(NamedTuple):
@@ -60,10 +54,11 @@ class Core:
         self.engine = Engine(self.world)
         self.editor = Editor(self.world, settings.folders or Folders.here())
         self.has_quit = False
+        self._transport = Transport(self.engine)
         self._written: dict[str, str] = {}
         self._began = 0.0
         if settings.quant:
-            self.engine.quantum = self._quantum(settings.quant, "--quant")
+            self.engine.quantum = self._transport.quantum(settings.quant, "--quant")
 
     def take(self, given: Input) -> Reply:
         return self.prepare(given).apply()
@@ -100,18 +95,18 @@ class Core:
             case "undo" | "redo":
                 return self._swap(self.editor.undo() if name == "undo" else self.editor.redo(), f"{name}: ")
             case "tempo":
-                return self._tempo(rest)
+                return self._transport.tempo(rest)
             case "quant":
-                return partial(self._set_quantum, self._quantum(rest, ":quant")) if rest else self._show_quantum
+                return self._transport.quant(rest)
             case "save" | "save!":
                 return self._save(rest, overwrite=name == "save!")
             case "diff":
                 from idyl_live.session import saving
 
-                return partial(self._say, saving.diff(self.editor))
+                return partial(self._transport.say, saving.diff(self.editor))
             case "list":
-                return self._list
-        return self._quit if name == "quit" else partial(self._say, commands.help_text())
+                return self._transport.list_processes
+        return self._quit if name == "quit" else partial(self._transport.say, commands.help_text())
 
     @staticmethod
     def _path(command: str, rest: str) -> str:
@@ -119,15 +114,11 @@ class Core:
             raise IdylError(error(f":{command} needs a file name"))
         return os.path.expanduser(commands.unquoted(rest))
 
-    def _say(self, text: str) -> Reply:
-        self.host.status(self.world.time, text)
-        return Reply(True, text)
-
     def _refuse(self, refusal: IdylError) -> Reply:
         for diagnostic in refusal.diagnostics:
             self.host.report(self.world.time, diagnostic)
         if any(each.span for each in refusal.diagnostics) and self.engine.processes:
-            self._say("still playing the previous version")
+            self._transport.say("still playing the previous version")
         return Reply(False, str(refusal))
 
     def _quit(self) -> Reply:
@@ -161,7 +152,7 @@ class Core:
             editor.adopt_file(editor.absolute(given.name), saved.text)
         else:
             editor.path = editor.absolute(given.name)
-            edit = editor.save(*editor.source(given.name))
+            edit = editor.reload(given.name)
         for name in self.settings.only or ():
             self._check_process(name)
         return edit
@@ -172,7 +163,7 @@ class Core:
     def _reload(self, path: str) -> Action:
         if not (path or self.editor.path):
             raise IdylError(error("this session has no file to reload", None, "name one: :reload FILE"))
-        return self._swap(self.editor.save(*self.editor.source(path or self.editor.path or "")))
+        return self._swap(self.editor.reload(path or self.editor.path or ""))
 
     def _warn(self, edit: Edit) -> None:
         for warning in edit.warnings:
@@ -184,23 +175,17 @@ class Core:
         def swap() -> str:
             began = perf_counter()
             report = self.engine.swap(edit.program, lambda key: key == REPL or self._starts_at_load(key))
-            text = self._say(
-                prefix + describe_swap(report, edit.functions, (took + perf_counter() - began) * 1000)
-            ).text
+            summary = describe_swap(report, edit.functions, edit.removed, (took + perf_counter() - began) * 1000)
+            text = self._transport.say(prefix + summary).text
             for action in then:
                 action()
             return text
 
         def apply() -> Reply:
             self._warn(edit)
-            return self._on_grid(swap)
+            return self._transport.on_grid(swap)
 
         return apply
-
-    def _on_grid(self, change: Callable[[], str]) -> Reply:
-        said: list[str] = []
-        self.engine.on_grid(lambda: said.append(change()))
-        return Reply(True, said[0]) if said else self._say(f"waiting for the next multiple of {self._shown_quantum()}")
 
     def _enter(self, source: Source) -> Action:
         edit, once = self.editor.enter(self.editor.parser.parse(source))
@@ -218,6 +203,8 @@ class Core:
         root = placed.piece.root
         if isinstance(root, n.Control) and not is_on_grid:
             return self._control(root.verb, [root.process])
+        if isinstance(root, n.Name) and root.name == "stop" and not (is_on_grid or self.editor.declares("stop")):
+            return self._control("stop", [])
         program = self.editor.expression(placed)
 
         def apply() -> Reply:
@@ -242,7 +229,7 @@ class Core:
             raise IdylError(error(f"'{editor.folders.shown(path)}' was not written"))
         if editor.path in (None, path):
             editor.adopt_file(path, editor.text)
-        return partial(self._say, f"saved {editor.folders.shown(path)}")
+        return partial(self._transport.say, f"saved {editor.folders.shown(path)}")
 
     # Processes
 
@@ -255,22 +242,7 @@ class Core:
     def _control(self, verb: str, names: list[str]) -> Action:
         for name in names:
             self._check_process(name)
-
-        def control() -> str:
-            processes = self.engine.processes
-            usual = [each for each in processes.values() if each.state in _APPLIES_TO.get(verb, State)]
-            chosen = [processes[name] for name in names if name in processes] if names else usual
-            self.engine.control("start" if verb == "restart" else verb, chosen)
-            states = (f"{each.label}: {'started' if 'start' in verb else each.state.value}" for each in chosen)
-            return self._say("; ".join(states) or f"nothing to {verb}").text
-
-        return partial(self._on_grid, control)
-
-    def _list(self) -> Reply:
-        processes = self.engine.processes
-        width = max(map(len, processes), default=0)
-        lines = [f"{key:<{width}}  {process.state.value}" for key, process in processes.items()]
-        return self._say("\n".join(lines) or "there are no processes")._replace(names=tuple(processes))
+        return self._transport.control(verb, names)
 
     def _deliver(self, given: Input) -> Reply:
         from idyl_live.modules.osc.receiving import deliver
@@ -278,35 +250,3 @@ class Core:
         host, port, *message = given.message
         deliver(self.world, (host, port), message)
         return Reply(True)
-
-    # Time
-
-    def _tempo(self, text: str) -> Action:
-        clock = self.world.clock
-        value = commands.parse_amount(text, clock) if text else None
-        bpm = value.amount and round(60_000 / value.amount, 9) if isinstance(value, Time) else value
-        if text and (bpm is None or isinstance(value, Beats) or not MIN_BPM <= bpm <= MAX_BPM):
-            raise IdylError(error(f"a tempo is a number of BPM from {MIN_BPM:g} to {MAX_BPM:g}, not '{text}'"))
-
-        def apply() -> Reply:
-            self.world.set_tempo(clock, bpm or clock.bpm)
-            return self._say(f"tempo {clock.bpm:g} bpm")
-
-        return apply
-
-    def _quantum(self, text: str, what: str) -> Time | None:
-        quantum = None if text == "off" else commands.parse_time(text, self.world.clock, what)
-        return quantum if quantum and quantum.ms >= MIN_INTERVAL_MS else None
-
-    def _set_quantum(self, quantum: Time | None) -> Reply:
-        self.engine.quantum = quantum
-        return self._show_quantum()
-
-    def _show_quantum(self) -> Reply:
-        if self.engine.quantum is None:
-            return self._say("quant is off: changes take effect at once")
-        return self._say(f"quant {self._shown_quantum()}: changes wait for its next multiple")
-
-    def _shown_quantum(self) -> str:
-        quantum = self.engine.quantum
-        return f"{quantum.amount:g}b" if isinstance(quantum, Beats) else show(quantum)

@@ -1,6 +1,7 @@
 """Turns new text into compiled programs, and remembers the earlier ones. It never touches the engine."""
 
 import os
+from itertools import chain
 from typing import NamedTuple
 
 from idyl_live.analysis.imports import File, Folders, Unreadable, read_file
@@ -9,9 +10,9 @@ from idyl_live.analysis.program import Analyser
 from idyl_live.compiler.program import CompiledProgram, Compiler
 from idyl_live.runtime.world import World
 from idyl_live.session import entries
-from idyl_live.session.versions import Declarations, Version, after_save, as_text, keyed
+from idyl_live.session.history import History, RankingParser
+from idyl_live.session.versions import Declarations, Version, after_save, as_text, is_unnamed, keyed, mean_the_same
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
-from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.source import Source
 
@@ -20,6 +21,7 @@ class Edit(NamedTuple):
     program: CompiledProgram
     warnings: list[Diagnostic]  # those that are news
     functions: list[str]  # the names of those that changed
+    removed: list[str]  # the names of the constants and functions that are gone
 
 
 class Editor:
@@ -27,17 +29,19 @@ class Editor:
         self.folders = folders
         self.path: str | None = None  # the session's file
         self.saved_text = ""  # as it last played
+        self.file_text = ""  # the same, unless `:reload` took another file's text since
         self.watched: frozenset[str] = frozenset()  # every path that the last reading of the file tried
         self.files_read: dict[str, File] = {}  # while taking the present input
         self.given_files: dict[str, File] | None = None  # stand in for the disk
         self.snapshot: dict[str, File] = {}  # the same, but only for these paths
         self.version = Version({}, {})
-        self.parser = Parser()
+        self.parser = RankingParser()
         self._analyser = Analyser(self.parser, folders)
         self._compiler = Compiler(world)
         self._saved: Declarations = {}
-        self._undone: list[Version] = []
-        self._history: list[Version] = []
+        self._loaded: set[str] = set()  # the names of the files that `:load` added
+        self._undone = History(self.parser)
+        self._history = History(self.parser)
         self._warned: set[tuple[str, str]] = set()
         self._fingerprints: dict[str, str] = {}
         self._tried: set[str] = set()
@@ -50,6 +54,9 @@ class Editor:
     @property
     def process_names(self) -> list[str]:
         return [name for kind, name in self.version.declarations if kind == "process"]
+
+    def declares(self, name: str) -> bool:
+        return ("name", name) in self.version.declarations
 
     # Reading
 
@@ -87,11 +94,18 @@ class Editor:
         self._tried = set()
         try:
             saved = self._declarations(source)
-            edit = self._make(after_save(self.version.declarations, self._saved, saved), {}, notes)
+            edit = self._make(after_save(self.version.declarations, self._saved, saved, self._loaded), {}, notes)
         except IdylError:
             self.watched |= self._tried
             raise
         self._saved, self.saved_text, self.watched = saved, source.text, frozenset(self._tried)
+        return edit
+
+    def reload(self, path: str) -> Edit:
+        """As if the session's file had been saved with the text of that one."""
+        edit = self.save(*self.source(path))
+        if self.absolute(path) == self.path:
+            self.file_text = self.saved_text
         return edit
 
     def as_saved(self) -> File | None:
@@ -101,19 +115,21 @@ class Editor:
         """The playing program was written there, and that is the session's file from now on."""
         source = Source(self.folders.shown(path), text)
         self.path, self.saved_text, self._saved = path, source.text, keyed(self.parser.parse(source))
+        self.file_text = source.text
 
     def load(self, source: Source, notes: list[Diagnostic]) -> Edit:
         """Add another file's declarations. Its unnamed processes join those that play."""
         added = self._declarations(source)
         playing = self.version.declarations
-        others = [
-            key for key, item in playing.items() if key[1].startswith("#") and item.span.source.name != source.name
-        ]
-        shifted = {
-            (kind, f"#{int(name[1:]) + len(others)}" if name.startswith("#") else name): item
-            for (kind, name), item in added.items()
-        }
-        return self._make(playing | shifted, {}, notes)
+        # Loading a file again replaces the unnamed processes that came from it.
+        again = [key for key, item in playing.items() if is_unnamed(key) and item.span.source.name == source.name]
+        count = sum(map(is_unnamed, playing))
+        places = chain(again, (("process", f"#{number}") for number in range(count + 1, count + len(added) + 1)))
+        shifted = {next(places) if is_unnamed(key) else key: item for key, item in added.items()}
+        edit = self._make(playing | shifted, {}, notes)
+        if self.absolute(source.name) != self.path:
+            self._loaded.add(source.name)
+        return edit
 
     def enter(self, items: list[Item]) -> tuple[Edit | None, list[Placed]]:
         """The change that an entry makes, and its expressions."""
@@ -136,22 +152,32 @@ class Editor:
     def redo(self) -> Edit:
         return self._travel(self._undone, self._history, "redo", kept=0)
 
-    def _travel(self, source: list[Version], target: list[Version], verb: str, kept: int) -> Edit:
+    def _travel(self, source: History, target: History, verb: str, kept: int) -> Edit:
         if len(source) <= kept:
             raise IdylError(error(f"there is nothing to {verb}"))
-        edit, version = self._build(source[-1].declarations, source[-1].libraries, [])
-        source.pop()
-        target.append(self.version)
+        edit, version = self._build(*source.peek(), [])
+        source.drop()
+        target.push(self.version)
         self.version = version
         return edit
 
     def _make(self, declarations: Declarations, libraries: dict[str, File], notes: list[Diagnostic]) -> Edit:
         edit, version = self._build(declarations, libraries, notes)
-        if not self._history or not _means_the_same(version, self.version):
-            self._history.append(self.version)
+        if not self._history or not self._is_playing(version):
+            self._history.push(self.version)
             self._undone.clear()
         self.version = version
         return edit
+
+    def _is_playing(self, version: Version) -> bool:
+        """Whether it differs from the playing version in layout and comments at most."""
+        mine, theirs = self.version.libraries, version.libraries
+        edited = ((mine[path], file) for path, file in theirs.items() if file != mine[path])
+        return (
+            mean_the_same(version.declarations, self.version.declarations)
+            and mine.keys() == theirs.keys()
+            and all(mean_the_same(*(self._declarations(Source("", each.text)) for each in pair)) for pair in edited)
+        )
 
     def _build(
         self, declarations: Declarations, libraries: dict[str, File], notes: list[Diagnostic]
@@ -173,21 +199,11 @@ class Editor:
         fingerprints = {key: each.unit.placed.piece.meaning for key, each in functions.items()}
         changed = [functions[key].name for key, each in fingerprints.items() if self._fingerprints.get(key) != each]
         self._warned, self._fingerprints = set(warnings), fingerprints
-        return Edit(program, news, changed), Version(declarations, used)
+        removed = [key[1] for key in self.version.declarations if key[0] == "name" and key not in declarations]
+        return Edit(program, news, changed, removed), Version(declarations, used)
 
     def _trial(self, declarations: Declarations) -> CompiledProgram:
         def read(path: str) -> File | None:
             return self.version.libraries.get(path) or self._read(path)
 
         return self._compiler.compile(self._analyser.analyse(list(declarations.values()), None, read))
-
-
-def _means_the_same(one: Version, other: Version) -> bool:
-    mine, theirs = one.declarations, other.declarations
-    in_order = [[key for key in each if key[0] == "process"] for each in (mine, theirs)]
-    return (
-        one.libraries == other.libraries
-        and mine.keys() == theirs.keys()
-        and in_order[0] == in_order[1]
-        and all(item is theirs[key] or item.means_the_same(theirs[key]) for key, item in mine.items())
-    )

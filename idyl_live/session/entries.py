@@ -15,6 +15,7 @@ from idyl_live.syntax.source import Source
 
 REPL = "repl"
 _REPL_KEY = ("process", REPL)
+_FLOWS = n.FlowList, n.Generator, n.Record
 
 Compile = Callable[[Declarations], CompiledProgram]
 
@@ -49,11 +50,12 @@ def _joining(items: list[Item], playing: Declarations, parser: Parser, compile_:
     for name in filter(None, (_target(item.head) for item in candidates)):
         trial["name", name] = parser.parse(Source("", f"{name} = 0"))[0]
     known = _statements(playing)
-    compiled = compile_(_with_repl(trial, [*known, *(item.head for item in candidates)], parser)).processes[0]
+    program = compile_(_with_repl(trial, [*known, *(item.head for item in candidates)], parser))
+    builders = {code.name for code, placed in program.functions if not code.behaviour and _gives_flow(placed)}
     ticking = {_target(each) for each in known}
     joining = []
-    for item, statement in zip(candidates, compiled.statements[-len(candidates) :], strict=True):
-        if _joins(statement, ticking):
+    for item, statement in zip(candidates, program.processes[0].statements[-len(candidates) :], strict=True):
+        if _joins(statement, ticking, builders):
             joining.append(item)
             ticking.add(statement.target)
     return joining
@@ -73,7 +75,11 @@ def _acts(node: n.Node) -> bool:
     return any(map(_acts, node.statements)) if isinstance(node, n.Block) else isinstance(node, n.Call)
 
 
-def _joins(statement: CompiledStatement, ticking: set[str | None]) -> bool:
+def _gives_flow(function: Placed) -> bool:
+    return isinstance(getattr(function.piece.root, "output", None), _FLOWS)
+
+
+def _joins(statement: CompiledStatement, ticking: set[str | None], builders: set[str]) -> bool:
     root, code = statement.placed.piece.root, statement.code
     if not isinstance(root, n.Binding):
         return (
@@ -82,7 +88,8 @@ def _joins(statement: CompiledStatement, ticking: set[str | None]) -> bool:
             or any(statement.variables[at] in ticking for at in code.watches)
         )
     # A flow with live slots is a declaration; and a constant could not see the process's variables.
-    is_flow = isinstance(root.value, n.FlowList | n.Generator | n.Record)
+    callee = root.value.callee if isinstance(root.value, n.Call) else None
+    is_flow = isinstance(root.value, _FLOWS) or (isinstance(callee, n.Name | n.Scoped) and callee.name in builders)
     return (code.has_clock and not is_flow) or not ticking.isdisjoint(statement.variables)
 
 

@@ -1,5 +1,6 @@
 """Everything that can reach a session from outside. A recording is a list of these."""
 
+from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 from idyl_live.analysis.imports import File
@@ -22,3 +23,7 @@ class Reply(NamedTuple):
     ok: bool
     text: str = ""
     names: tuple[str, ...] = ()
+
+
+# The half of taking an input that touches the engine.
+Action = Callable[[], Reply]

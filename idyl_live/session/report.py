@@ -7,15 +7,17 @@ from idyl_live.engine.engine import SwapReport
 _MOST_NAMED = 6
 
 
-def describe_swap(report: SwapReport, functions: list[str], took_ms: float) -> str:
+def describe_swap(report: SwapReport, functions: list[str], removed: list[str], took_ms: float) -> str:
     parts = [f"{key}: {text}" for key, outcome in report.processes.items() if (text := _outcome(outcome))]
     if len(parts) > _MOST_NAMED:
         parts[_MOST_NAMED:] = [f"and {len(parts) - _MOST_NAMED} more"]
-    names = [*report.constants, *functions]
-    if names:
-        more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-        parts.insert(0, f"{', '.join(names[:_MOST_NAMED])}{more} set")
+    declarations = ([*report.constants, *functions], "set"), (removed, "removed")
+    parts[:0] = [f"{_listed(names)} {what}" for names, what in declarations if names]
     return f"{'; '.join(parts) or 'no change'} ({took_ms:.0f} ms)"
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
 
 
 def _outcome(outcome: Counter[str] | str) -> str:

@@ -30,7 +30,7 @@ def save(editor: Editor, path: str, written: dict[str, str], *, overwrite: bool)
     """Write the playing program, and give its text. `written` holds what earlier saves wrote."""
     name, text = editor.folders.shown(path), editor.text
     is_own = editor.path is not None and os.path.realpath(path) == os.path.realpath(editor.path)
-    known = editor.saved_text if is_own else written.get(path)
+    known = editor.file_text if is_own else written.get(path)
     if not overwrite and _text_on_disk(path) not in (None, known, text):
         what = "already exists" if known is None else "has changed since it was last read or written here"
         raise IdylError(error(f"'{name}' {what}, so nothing was written", None, f"to overwrite it: :save! {name}"))

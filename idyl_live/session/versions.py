@@ -30,7 +30,23 @@ def keyed(items: Iterable[Item]) -> Declarations:
     return declarations
 
 
-def after_save(playing: Declarations, last_saved: Declarations, saved: Declarations) -> Declarations:
+def is_unnamed(key: Key) -> bool:
+    return key[0] == "process" and key[1].startswith("#")
+
+
+def mean_the_same(mine: Declarations, theirs: Declarations) -> bool:
+    return (
+        mine.keys() == theirs.keys()
+        and all(_of_kind(mine, kind) == _of_kind(theirs, kind) for kind in ("process", "import"))
+        and all(item is theirs[key] or item.means_the_same(theirs[key]) for key, item in mine.items())
+    )
+
+
+def _of_kind(declarations: Declarations, kind: str) -> list[Key]:
+    return [key for key in declarations if key[0] == kind]
+
+
+def after_save(playing: Declarations, last_saved: Declarations, saved: Declarations, loaded: set[str]) -> Declarations:
     """Only what changed in the file is replaced, so an override from the REPL outlasts other edits."""
     merged: Declarations = {}
     for key, item in saved.items():
@@ -39,19 +55,30 @@ def after_save(playing: Declarations, last_saved: Declarations, saved: Declarati
             merged[key] = item
         elif key in playing:
             merged[key] = playing[key]
-    return merged | {key: item for key, item in playing.items() if key not in saved and key not in last_saved}
+    # An unnamed process from a loaded file only moves up or down when the file gains or loses one.
+    others = [
+        item
+        for key, item in playing.items()
+        if key not in last_saved and (key not in saved or (is_unnamed(key) and item.span.source.name in loaded))
+    ]
+    return keyed([*merged.values(), *others])
 
 
 def as_text(playing: Declarations, saved: Declarations, saved_text: str) -> str:
     """The playing program, in the layout and with the comments of the file wherever it agrees with that."""
-    parts, position = [], 0
+    parts, position, written = [], 0, set()
+    # Processes run in source order, so they fill the file's places for them in the order in which they play.
+    processes = iter(_of_kind(playing, "process"))
     for key, item in saved.items():
         parts.append(saved_text[position : item.span.start])
         position = item.span.end
         if key in playing:
-            parts.append(item.span.text if item.means_the_same(playing[key]) else playing[key].span.text)
+            key = next(processes) if key[0] == "process" else key
+            is_as_saved = key in saved and saved[key].means_the_same(playing[key])
+            parts.append((saved if is_as_saved else playing)[key].span.text)
+            written.add(key)
     text = "".join([*parts, saved_text[position:]])
     for key, item in playing.items():
-        if key not in saved:
+        if key not in written:
             text = (text.rstrip("\n") + "\n\n" if text.strip() else text) + item.span.text + "\n"
     return text

@@ -1,0 +1,87 @@
+"""The commands that steer processes and time, and leave the code alone."""
+
+from collections.abc import Callable
+from functools import partial
+
+from idyl_live.engine.engine import Engine
+from idyl_live.engine.process import State
+from idyl_live.limits import MAX_BPM, MIN_BPM, MIN_INTERVAL_MS
+from idyl_live.runtime.text import show
+from idyl_live.runtime.values import Beats, Time
+from idyl_live.session import commands
+from idyl_live.session.inputs import Action, Reply
+from idyl_live.syntax.diagnostics import IdylError, error
+
+# The states in which a command with no names applies to a process.
+_APPLIES_TO = {"start": (State.STOPPED,), "restart": (State.RUNNING,)}
+
+
+class Transport:
+    """A method that gives an Action only checks its argument, and so may run off the engine's thread."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._world = engine.world
+
+    def say(self, text: str) -> Reply:
+        self._world.host.status(self._world.time, text)
+        return Reply(True, text)
+
+    def on_grid(self, change: Callable[[], str]) -> Reply:
+        said: list[str] = []
+        self._engine.on_grid(lambda: said.append(change()))
+        return Reply(True, said[0]) if said else self.say(f"waiting for the next multiple of {self._shown_quantum()}")
+
+    # Processes
+
+    def control(self, verb: str, names: list[str]) -> Action:
+        def control() -> str:
+            processes = self._engine.processes
+            usual = [each for each in processes.values() if each.state in _APPLIES_TO.get(verb, State)]
+            chosen = [processes[name] for name in names if name in processes] if names else usual
+            self._engine.control("start" if verb == "restart" else verb, chosen)
+            states = (f"{each.label}: {'started' if 'start' in verb else each.state.value}" for each in chosen)
+            return self.say("; ".join(states) or f"nothing to {verb}").text
+
+        return partial(self.on_grid, control)
+
+    def list_processes(self) -> Reply:
+        processes = self._engine.processes
+        width = max(map(len, processes), default=0)
+        lines = [f"{key:<{width}}  {self._engine.state_of(process).value}" for key, process in processes.items()]
+        return self.say("\n".join(lines) or "there are no processes")._replace(names=tuple(processes))
+
+    # Time
+
+    def tempo(self, text: str) -> Action:
+        clock = self._world.clock
+        value = commands.parse_amount(text, clock) if text else None
+        bpm = value.amount and round(60_000 / value.amount, 9) if isinstance(value, Time) else value
+        if text and (bpm is None or isinstance(value, Beats) or not MIN_BPM <= bpm <= MAX_BPM):
+            raise IdylError(error(f"a tempo is a number of BPM from {MIN_BPM:g} to {MAX_BPM:g}, not '{text}'"))
+
+        def apply() -> Reply:
+            self._world.set_tempo(clock, bpm or clock.bpm)
+            return self.say(f"tempo {clock.bpm:g} bpm")
+
+        return apply
+
+    def quant(self, text: str) -> Action:
+        return partial(self._set_quantum, self.quantum(text, ":quant")) if text else self._show_quantum
+
+    def quantum(self, text: str, what: str) -> Time | None:
+        quantum = None if text == "off" else commands.parse_time(text, self._world.clock, what)
+        return quantum if quantum and quantum.ms >= MIN_INTERVAL_MS else None
+
+    def _set_quantum(self, quantum: Time | None) -> Reply:
+        self._engine.quantum = quantum
+        return self._show_quantum()
+
+    def _show_quantum(self) -> Reply:
+        if self._engine.quantum is None:
+            return self.say("quant is off: changes take effect at once")
+        return self.say(f"quant {self._shown_quantum()}: changes wait for its next multiple")
+
+    def _shown_quantum(self) -> str:
+        quantum = self._engine.quantum
+        return f"{quantum.amount:g}b" if isinstance(quantum, Beats) else show(quantum)
