@@ -32,7 +32,7 @@ _HINTS = (
     (r"(?<=[-+*/])=", "write it in full: x = x + 1"),
     (r"(?<=\*)\*", "write pow(x, y)"),
     (r"(?<=')[^(]", 'a string needs double quotes: "..."'),
-    (r"[0-9.]+[^\W\d]", "the units are ms, s, hz, bpm and b"),
+    (r"(?i)[0-9.]++(?!(?:ms|s|hz|bpm|b)\b|e[-+]?[0-9])[^\W\d]", "the units are ms, s, hz, bpm and b"),
     (r"(?<=[0-9]),[0-9]", "write decimals with a point: 1.5"),
     (r"=(?!=)", "write '==' to compare"),
 )
@@ -45,7 +45,7 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     tokens = significant(source.text, start)
     for token in tokens:
         if token.kind in ("open_string", "open_comment"):
-            return _never_closed(source, token)
+            return _never_closed(source, _unclosed_string(source.text) or token)
         if token.end > failed_at:
             break
         previous = token
@@ -56,13 +56,9 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     else:
         return _ends_early(source, previous, opened, expected)
 
-    # A missing quote turns the rest inside out; the first string to span lines is the likely start.
-    everything = [] if source.text.count('"', start) % 2 == 0 else list(significant(source.text, start))
-    if everything and everything[-1].kind == "open_string":
-        spanning = next((each for each in everything if each.kind == "string" and "\n" in each.text), everything[-1])
-        if spanning.start < failed_at:
-            return _never_closed(source, spanning)
-    hint = _hint(source.text, token, opened, start)
+    if (unclosed := _unclosed_string(source.text)) and unclosed.start < failed_at:
+        return _never_closed(source, unclosed)
+    hint = _hint(source.text, token, opened)
     begins_line = previous is not None and "\n" in source.text[previous.end : token.start]
     closes = token.text in CLOSERS.values()
     if opened and not hint and (begins_line or closes) and _stays_open(source.text, opened[-1]):
@@ -75,15 +71,23 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     return error(message, Span(source, token.start, token.end), hint)
 
 
+def _unclosed_string(text: str) -> Token | None:
+    """A missing quote turns the rest inside out; the first string to span lines is the likely start."""
+    tokens = list(significant(text)) if text.count('"') % 2 else []
+    if not tokens or tokens[-1].kind != "open_string":
+        return None
+    return next((each for each in tokens if each.kind == "string" and "\n" in each.text), tokens[-1])
+
+
 def _wanted(expected: set[str]) -> str:
     return next((words for rule, words in _EXPECTED if rule in expected), "")
 
 
-def _hint(text: str, token: Token, opened: list[Token], start: int) -> str:
+def _hint(text: str, token: Token, opened: list[Token]) -> str:
     for pattern, hint in _HINTS:
         if re.compile(pattern).match(text, token.start):
             return hint
-    line = text[max(start, text.rfind("\n", 0, token.start) + 1) : token.start]
+    line = text[text.rfind("\n", 0, token.start) + 1 : token.start]
     if token.text == ":" and "?" in line:
         return "a selection is written: condition ? if_false; if_true"
     if re.search(r"[0-9]\s+$", line) and token.text.lower() in ("ms", "s", "hz", "bpm", "b"):

@@ -9,7 +9,7 @@ KEYWORDS = frozenset(("flow", "process", "import", "module", "init", "emit", "ca
 )
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
-_NUMBER = r"(?:[0-9]+(?:\.(?![.\w])|\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_NUMBER = r"(?:[0-9]+(?:\.[0-9]+|\.(?!\.))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"""
       (?P<space>[\s\u200b\u2060\ufeff]+)
