@@ -6,6 +6,9 @@ MAX_CALL_DEPTH = 2_000
 # Slots in a flow or turns of a loop: more than an hour of sixteenth notes, built within a second.
 MAX_SLOTS = 1_000_000
 
+# Flows within flows. A recursion may wrap one at each call; printing one deeper would exhaust Python's stack.
+MAX_FLOW_DEPTH = 2_000
+
 # Far deeper than anyone can read, and within what Python's own compiler nests.
 MAX_NESTING = 40
 
@@ -29,6 +32,9 @@ MAX_DELAY_LENGTH = 100_000
 
 # Outside this range a beat is either shorter than a millisecond or longer than any concert.
 MIN_BPM, MAX_BPM = 0.001, 60_000.0
+
+# More beats than this would, at the slowest tempo, be more milliseconds than a number holds.
+MAX_BEATS = 1e300
 
 # Some hundred thousand lines. Anything larger is a recording or a sample, given by mistake.
 MAX_SOURCE_BYTES = 4_000_000

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from math import ceil, floor
 
-from idyl_live.limits import MAX_SLOTS
+from idyl_live.limits import MAX_FLOW_DEPTH, MAX_SLOTS
 from idyl_live.runtime.values import (
     REST,
     TRIGGER,
@@ -43,18 +43,36 @@ def check_size(site: Site, size: float, what: str = "flow") -> None:
 
 
 def flow_of(site: Site, values: Iterable[Value]) -> Flow:
-    slots, size, kind = [], 0, Flow
+    slots, size, depth, kind = [], 0, 0, Flow
     for value in values:
         slots.append(value)
         size += 1
         if type(value) is not float:
             if isinstance(value, Changing):
                 kind = LiveFlow
-            elif isinstance(value, Flow | Record):
-                size += value.size - 1
+            elif isinstance(value, Flow | Record | Row):
+                inner_size, inner_depth = _extent(value)
+                size, depth = size + max(inner_size - 1, 0), max(depth, inner_depth)
                 check_size(site, size)
     check_size(site, size)
-    return kind(tuple(slots), size)
+    if depth >= MAX_FLOW_DEPTH:
+        raise site.overrun(f"this flow would pass the limit of {MAX_FLOW_DEPTH:,} flows within one another")
+    return kind(tuple(slots), size, depth + 1)
+
+
+def _extent(value: Value) -> tuple[int, int]:
+    """How many slots it holds in all, and how deep they lie."""
+    if isinstance(value, Flow):
+        return value.size, value.depth
+    if not isinstance(value, Record | Row):
+        return 1, 0
+    if isinstance(value, Row) and hasattr(value, "extent"):
+        return value.extent
+    members = [_extent(member) for member in value.members.values()]
+    extent = sum(size for size, _ in members), 1 + max((depth for _, depth in members), default=0)
+    if isinstance(value, Row):
+        value.extent = extent
+    return extent
 
 
 def repeated(site: Site, value: Value, times: int) -> tuple[Value, ...]:

@@ -5,8 +5,8 @@ import operator
 from collections.abc import Callable
 from itertools import cycle, islice
 
-from idyl_live.limits import MAX_STRING_LENGTH
-from idyl_live.runtime.clock import Handle
+from idyl_live.limits import MAX_BEATS, MAX_STRING_LENGTH
+from idyl_live.runtime.clock import Clock, Handle
 from idyl_live.runtime.flows import flow_of
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import Beats, Flow, Function, Milliseconds, Time, Value
@@ -50,8 +50,12 @@ def finite(site: Site, number: float) -> float:
     return number if number - number == 0 else site.warn(_OVERFLOW)
 
 
-def _time_like(time: Time, amount: float) -> Time:
-    return Beats(amount, time.clock) if type(time) is Beats else Milliseconds(amount)
+def beats(site: Site, amount: float, clock: Clock) -> Beats:
+    return Beats(amount if -MAX_BEATS <= amount <= MAX_BEATS else site.warn(_OVERFLOW), clock)
+
+
+def _time_like(site: Site, time: Time, amount: float) -> Time:
+    return beats(site, amount, time.clock) if type(time) is Beats else Milliseconds(finite(site, amount))
 
 
 def join(site: Site, left: str, right: str) -> str:
@@ -76,7 +80,7 @@ def subtract(site: Site, left: Value, right: Value) -> Value:
 
 def _sum(site: Site, left: Value, right: Value, sign: float) -> Value:
     if type(left) is Beats and type(right) is Beats and left.clock is right.clock:
-        return Beats(finite(site, left.amount + sign * right.amount), left.clock)
+        return beats(site, left.amount + sign * right.amount, left.clock)
     total = finite(site, site.number(left) + sign * site.number(right))
     return Milliseconds(total) if isinstance(left, Time) or isinstance(right, Time) else total
 
@@ -89,7 +93,7 @@ def multiply(site: Site, left: Value, right: Value) -> Value:
             return Milliseconds(finite(site, left.ms * right.ms))
         left, right = right, left
     if isinstance(left, Time):
-        return _time_like(left, finite(site, left.amount * site.number(right)))
+        return _time_like(site, left, left.amount * site.number(right))
     return finite(site, site.number(left) * site.number(right))
 
 
@@ -105,7 +109,7 @@ def divide(site: Site, left: Value, right: Value) -> Value:
     if not divisor:
         return site.warn(_DIVISION_BY_ZERO)
     if isinstance(left, Time):
-        return _time_like(left, finite(site, left.amount / divisor))
+        return _time_like(site, left, left.amount / divisor)
     return finite(site, site.number(left) / divisor)
 
 
@@ -122,7 +126,7 @@ def remainder(site: Site, left: Value, right: Value) -> Value:
 def negate(site: Site, operand: Value) -> Value:
     if isinstance(operand, Flow):
         return spread(negate, site, operand)
-    return _time_like(operand, -operand.amount) if isinstance(operand, Time) else -site.number(operand)
+    return _time_like(site, operand, -operand.amount) if isinstance(operand, Time) else -site.number(operand)
 
 
 def _comparison(test: Callable[[Value, Value], bool]) -> Operator:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from idyl_live.limits import MAX_STRING_LENGTH
 from idyl_live.runtime.values import Flow, Function, Record, Row, Time, Value
 
 
@@ -21,12 +22,24 @@ def show(value: Value, digits: Callable[[float], str] = show_number) -> str:
     if isinstance(value, Time):
         return digits(value.ms) + "ms"
     if isinstance(value, Flow):
-        return "[" + ", ".join([show(slot, digits) for slot in value.values()]) + "]"
+        return "[" + _slots(value, digits) + "]"
     if isinstance(value, Record | Row):
         return "{" + ", ".join([f"{name}: {show(member, digits)}" for name, member in value.members.items()]) + "}"
     if isinstance(value, Function):
         return f"<function {value.name}>"
     return "nil" if value is None else str(value)
+
+
+def _slots(flow: Flow, digits: Callable[[float], str]) -> str:
+    """Cut short, since a long string repeated in many slots would fill the memory."""
+    texts, room = [], MAX_STRING_LENGTH
+    for slot in flow.values():
+        if room < 0:
+            texts.append("...")
+            break
+        texts.append(show(slot, digits))
+        room -= len(texts[-1])
+    return ", ".join(texts)
 
 
 def as_string(value: Value) -> str:

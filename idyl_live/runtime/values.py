@@ -72,10 +72,11 @@ class Changing:
 class Flow:
     # `size` counts nested slots too. `echo` is the instant, if any, in which the flow was built anew
     # only because a live slot ticked; an index does not count that as news.
-    __slots__ = ("echo", "size", "slots")
+    __slots__ = ("depth", "echo", "size", "slots")
 
-    def __init__(self, slots: tuple[Value, ...], size: int = 0) -> None:
+    def __init__(self, slots: tuple[Value, ...], size: int = 0, depth: int = 1) -> None:
         self.slots = slots
+        self.depth = depth
         self.size = size or len(slots)
         self.echo = 0
 
@@ -113,7 +114,8 @@ class Record:
 
 
 class Row:
-    __slots__ = ("members",)
+    __slots__ = ("extent", "members")
+    extent: tuple[int, int]  # its size and depth, set only once it is put in a flow
 
     def __init__(self, members: dict[str, Value]) -> None:
         self.members = members

@@ -7,7 +7,7 @@ from typing import Any
 
 from parsimonious.nodes import Node as Match
 
-from idyl_live.limits import MAX_EXPRESSION_DEPTH, MAX_NESTING
+from idyl_live.limits import MAX_BEATS, MAX_EXPRESSION_DEPTH, MAX_NESTING
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Source, Span
@@ -242,7 +242,7 @@ class Builder:
             amount = amount and (1000 if unit == "hz" else 60_000) / amount
         elif unit == "s":
             amount *= 1000
-        if not math.isfinite(amount):
+        if not math.isfinite(amount) or (unit == "b" and amount > MAX_BEATS):
             raise self._refusal("this number is too large", match.start, match.end)
         return self._at(n.Duration(amount, unit == "b") if unit else n.Number(amount), match)
 
