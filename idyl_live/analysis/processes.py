@@ -16,7 +16,7 @@ from idyl_live.analysis.symbols import (
     Unit,
     describe,
 )
-from idyl_live.analysis.temporal import in_one_scope
+from idyl_live.analysis.temporal import assignments, in_one_scope
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
 from idyl_live.syntax.pieces import Item, Placed
@@ -99,6 +99,9 @@ class ProcessSurroundings(Surroundings):
     def find(self, name: str, *, called: bool = False) -> Symbol | None:
         return ProcessVariable(name) if self.is_variable(name, called) else self.find_outer(name, called)
 
+    def find_function(self, name: str) -> Symbol | None:
+        return self.functions.get(name) or super().find_function(name)
+
     def is_variable(self, name: str, called: bool) -> bool:
         if name not in self.bindings:
             return False
@@ -121,6 +124,7 @@ class ProcessAnalysis:
         self._problems = problems
         self._surroundings = surroundings = ProcessSurroundings(outer)
         self._described: dict[tuple[str, bool], object] = {}
+        self._functions_described: dict[str, object] = {}
         self._functions: list[Definition] = []
         self._with_functions = 0  # statements so far that define functions, to keep those apart
         self._placed: list[Placed] = []
@@ -153,17 +157,22 @@ class ProcessAnalysis:
     def _promote_handler_variables(self) -> None:
         """A name that only handlers assign is theirs alone, unless some other statement reads it."""
         surroundings = self._surroundings
-        assigned: dict[str, n.Binding] = {}
+        assigned: dict[str, dict[Placed, n.Binding]] = {}
         for placed in self._placed:
             if isinstance(placed.piece.root, n.Handler):
                 for node in in_one_scope(placed.piece.root.body):
                     if isinstance(node, n.Binding) and node.target.name not in surroundings.bindings:
-                        assigned.setdefault(node.target.name, node)
+                        assigned.setdefault(node.target.name, {}).setdefault(placed, node)
         functions = [each.unit.placed for each in surroundings.functions.values()]
         for placed in [*self._placed, *functions] if assigned else ():
-            for name in assigned.keys() & placed.piece.shape.names:
-                if name not in _binders(placed) and surroundings.find_outer(name, False) is None:
-                    surroundings.bindings[name] = (-1, assigned[name])
+            if assigned.keys().isdisjoint(placed.piece.shape.names):
+                continue
+            for name, is_called in _free_names(placed.piece.root, set()):
+                binding = next((each for at, each in assigned.get(name, {}).items() if at != placed), None)
+                outer = surroundings.find_outer(name, False) if binding else None
+                hides_function = is_function(outer) and not is_called and name not in surroundings.functions
+                if binding and (outer is None or hides_function):
+                    surroundings.bindings[name] = (-1, binding)
 
     def _numbered(self) -> Iterator[tuple[int, Placed]]:
         head = self._item.node
@@ -181,6 +190,7 @@ class ProcessAnalysis:
         surroundings.position = position
         meanings = [self._meaning(name, False, settle) for name in shape.names]
         meanings += [self._meaning(name, True, settle) for name in shape.names if name in shape.called]
+        meanings += [self._hidden(name, settle) for name in shape.names if name in shape.called]
         # A local function reads variables by their own names, so its callers cannot trade them.
         is_tied = not surroundings.functions.keys().isdisjoint(shape.names)
         key = (shape.skeleton, *meanings, *(shape.names if is_tied else ()))
@@ -192,7 +202,8 @@ class ProcessAnalysis:
         else:
             templates.recent[key] = template
         variables = template.variable_names(placed)
-        for read in template.reads_at_once:
+        # A catch runs after the other statements, wherever it stands.
+        for read in () if isinstance(root, n.Catch) else template.reads_at_once:
             if surroundings.bindings[variables[read]][0] >= position:
                 self._warn_of_early_read(placed, variables[read])
         return Statement(placed, template, variables, root.target.name if isinstance(root, n.Binding) else None)
@@ -207,6 +218,14 @@ class ProcessAnalysis:
             described = object() if isinstance(symbol, Namespace) else name if symbol is None else describe(symbol)
             self._described[name, called] = described
         return self._described[name, called]
+
+    def _hidden(self, name: str, settle: Settle) -> object:
+        """The function that a call falls back on, should a variable of that name hold none."""
+        if name not in self._functions_described:
+            function = self._surroundings.find_function(name)
+            settle()
+            self._functions_described[name] = function and describe(function)
+        return self._functions_described[name]
 
     def _template(self, placed: Placed, settle: Settle) -> tuple[Template, bool]:
         template = Template(f"{self._key}::{self._with_functions}", Unit(placed))
@@ -234,13 +253,24 @@ def _evaluated_at_once(node: n.Node) -> Iterator[n.Node]:
                 yield from _evaluated_at_once(child)
 
 
-def _binders(placed: Placed) -> set[str]:
-    """The names that a statement binds for itself."""
-    names = set()
-    for node in placed.piece.nodes:
-        match node:
-            case n.Each(variable=name) | n.Generator(variable=name) | n.Parameter(name=name):
-                names.add(name)
-            case n.Binding(target=n.Name(name=name)):
-                names.add(name)
-    return names
+def _free_names(node: n.Node, bound: set[str]) -> Iterator[tuple[str, bool]]:
+    """The names that a statement reads before it binds them, and whether each is called."""
+    children = n.children(node)
+    match node:
+        case n.Name(name=name) if name not in bound:
+            yield name, False
+        case n.Call(callee=n.Name(name=name)):
+            children = children[1:]
+            if name not in bound:
+                yield name, True
+        case n.Each(variable=name) | n.Generator(variable=name) | n.Parameter(name=name):
+            bound.add(name)
+        case n.Binding():
+            children = [node.value]
+        case n.Function():
+            bound.add(node.target.name)
+            bound = bound | {binding.target.name for binding in assignments(node.body or [])}
+    for child in children:
+        yield from _free_names(child, bound)
+    if isinstance(node, n.Binding):
+        bound.add(node.target.name)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from idyl_live.analysis.flows import check_members
 from idyl_live.analysis.mismatches import check_types
 from idyl_live.analysis.names import Scope, is_data, is_function
-from idyl_live.analysis.symbols import Definition, Local, Namespace, ProcessVariable, Reader, Symbol
+from idyl_live.analysis.symbols import Definition, Local, Namespace, ProcessVariable, Reader, Symbol, hidden_by
 from idyl_live.analysis.temporal import assignments, in_one_scope
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.signature import Mismatch
@@ -21,6 +21,7 @@ _HINTS = {
     **dict.fromkeys(("true", "false", "True", "False"), "write 1 and 0, or ! and _"),
     **dict.fromkeys(("for", "while"), "a loop is written: each i in 4: ..."),
     **dict.fromkeys(("import", "module", "process"), "it belongs at the top level of a file"),
+    "emit": "it begins a statement; as an option it needs braces: { emit name = ... }",
     **dict.fromkeys(("age", "dt"), "only a temporal function has it"),
     **dict.fromkeys(("start", *BARE_CONTROLS), "a process is controlled like this: stop drums"),
 }
@@ -38,6 +39,10 @@ class Surroundings:
 
     def find(self, name: str, *, called: bool = False) -> Symbol | None:
         return self.scope.find(name, called=called)
+
+    def find_function(self, name: str) -> Symbol | None:
+        """The nearest function of that name, whatever variables hide it."""
+        return next(filter(is_function, self.scope.meanings(name)), None)
 
     def names(self) -> set[str]:
         return self.scope.names()
@@ -170,6 +175,7 @@ class Resolver:
                     self._action(option)
             case n.Block():
                 with self._scope(in_block=True):
+                    self._hoist(node.statements)
                     self._statements(node.statements)
             case n.Generator():
                 self._visit(node.range)
@@ -198,6 +204,9 @@ class Resolver:
         callee = None
         if isinstance(node.callee, n.Name):
             callee = self._name(node.callee, called=True)
+            if not is_function(callee) and (hidden := self._surroundings.find_function(node.callee.name)):
+                self._unit.uses[hidden_by(node)] = hidden
+                self._reader.references[hidden] = None
         elif isinstance(node.callee, n.Scoped):
             callee = self._scoped(node.callee)
         else:
@@ -218,6 +227,12 @@ class Resolver:
                 self._error(mismatch.message, at, mismatch.hint)
 
     # Statements
+
+    def _hoist(self, statements: list[n.Node]) -> None:
+        """Declare the functions ahead, so that they can call one another."""
+        for statement in statements:
+            if isinstance(statement, n.Function) and statement.target.name not in self._scopes[-1]:
+                self._declare(statement)
 
     def _statements(self, statements: list[n.Node]) -> None:
         for statement in statements:
@@ -259,6 +274,8 @@ class Resolver:
             target.holds_data &= is_data(node, self._surroundings.scope)
             if target.slot is None:
                 target.calls += _calls_in(node.value)
+            if isinstance(alias := self._unit.uses.get(node.value.id), Local) and alias.owner is target.owner:
+                target.calls = list(dict.fromkeys(target.calls + alias.calls))
 
     def _handler(self, node: n.Handler) -> None:
         is_timed = isinstance(node, n.At) or (isinstance(node, n.Each) and node.spacing)
@@ -273,6 +290,7 @@ class Resolver:
         with self._scope(in_block=False):
             if isinstance(node, n.Each):
                 self._new_local(node.variable, node)
+            self._hoist(node.body)
             self._statements(node.body)
 
     # Functions
@@ -318,10 +336,13 @@ class Resolver:
                 local = self._new_local(name)
                 local.holds_data = True
                 definition.variables.append(local)
-            if local in definition.variables or name == "dt":
+            if local in definition.variables:
                 local.slot = definition.slot(name)
-                local.calls += _calls_in(binding.value)
                 local.holds_data &= is_data(binding, self._surroundings.scope)
+            elif not definition.signature.parameters[definition.parameters.index(local)].is_trigger:
+                local.slot, local.override = definition.slot(f"({name})"), definition.slot("=" + name)
+            if local.slot is not None:
+                local.calls += _calls_in(binding.value)
             if binding.emits:
                 definition.slot("::" + name)
         for statement in in_one_scope(body):

@@ -31,6 +31,7 @@ class Local:
         self.name = name
         self.owner = owner
         self.slot: int | None = None  # among the variables of the owner's instance
+        self.override: int | None = None  # of a parameter that the body assigns: the slot that outranks the argument
         self.holds_data = False
         self.is_assigned = False
         self.calls: list[int] = []  # the places that `name::signal` looks in
@@ -118,7 +119,7 @@ class Definition(Reader):
         self.temporal = self.clocked or any(each.is_trigger for each in node.parameters)
         self.parameters: list[Local] = []
         self.captures: list[Local | ProcessVariable] = []
-        # The instance's slots by name: its output, variables, then "::signal" and "(parameter)" entries.
+        # The instance's slots by name: its output, variables, "::signal", "(parameter)" and "=parameter" entries.
         self.slots: dict[str, int] = {"": 0}
         self.variables: list[Local] = []
         self.age: Local | None = None
@@ -143,6 +144,11 @@ def describe(symbol: Symbol, *, deep: bool = True) -> object:
     return symbol if isinstance(symbol, float) else (type(symbol).__name__, symbol.name)
 
 
+def hidden_by(call: n.Call) -> int:
+    """Where `Unit.uses` keeps the function that the called variable hides: in `f(len) = len(x)`, the built-in."""
+    return ~call.id
+
+
 def is_temporal(symbol: Symbol | None) -> bool:
     return symbol.temporal if isinstance(symbol, Definition) else isinstance(symbol, Native) and bool(symbol.behaviour)
 
@@ -151,4 +157,8 @@ def keeps_time(symbol: Symbol | None) -> bool:
     """Whether using the symbol can bring a temporal call into play."""
     if is_temporal(symbol):
         return True
-    return isinstance(symbol, Definition) and any(map(is_temporal, symbol.reachable))
+    is_alias = isinstance(symbol, Constant) and isinstance(symbol.node.value, n.Name | n.Scoped)
+    if is_alias or isinstance(symbol, Definition):
+        assert isinstance(symbol, Reader)
+        return any(map(is_temporal, symbol.reachable))
+    return False

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from idyl_live.analysis.symbols import Definition, ProcessVariable, is_temporal, keeps_time
+from idyl_live.analysis.symbols import Definition, ProcessVariable, hidden_by, is_temporal, keeps_time
 from idyl_live.compiler.operands import (
     ANY,
     LARGEST,
@@ -33,7 +33,7 @@ _RESULT_KINDS = {
 def write_call(writer: Writer, node: n.Call, tail: Fresh | None) -> Operand:
     callee = writer.unit.uses.get(node.callee.id)
     if node.id not in writer.unit.arguments:
-        return _value_call(writer, node, writer.value(node.callee), tail)
+        return _value_call(writer, node, _called_value(writer, node), tail)
     assert isinstance(callee, Definition | Native)
     if is_temporal(callee):
         return _temporal_call(writer, node, callee)
@@ -42,6 +42,15 @@ def write_call(writer: Writer, node: n.Call, tail: Fresh | None) -> Operand:
     if writer.linker.is_too_deep:
         return _value_call(writer, node, write_closure(writer, callee), tail)
     return _plain_call(writer, node, callee, tail)
+
+
+def _called_value(writer: Writer, node: n.Call) -> Operand:
+    value, hidden = writer.value(node.callee), writer.unit.uses.get(hidden_by(node))
+    if hidden is None:
+        return value
+    function = write_closure(writer, hidden) if isinstance(hidden, Definition) else Operand(writer.out.constant(hidden))
+    code = writer.out.assign(f"{value.code} if can_be_called({value.code}) else {function.code}")
+    return Operand(code, ANY, value.fresh | function.fresh)
 
 
 def write_closure(writer: Writer, definition: Definition) -> Operand:
@@ -144,8 +153,10 @@ def _plain_call(writer: Writer, node: n.Call, definition: Definition, tail: Fres
     watch.can_be_quiet = True
     if variant.may_tick:
         writer.note_clock(node, is_sure=variant.has_clock)
-    # What the callee takes into a gate counts only as far as the callee says.
-    open_fresh = _joined([each for at, each in enumerate(arguments) if at not in variant.gated]) | writer.starting
+    # What the callee takes into a gate, or reads from around it, counts only as far as the callee says.
+    first = len(definition.captures) if definition.node.body is None else 0
+    passed = [each for at, each in enumerate(arguments) if at >= first and at not in variant.gated]
+    open_fresh = _joined(passed) | writer.starting
     flag = out.assign("False", "g")
     ticking = [f"is_ticking({writer.frame}, {watch.now}, ({node.id},))"] * variant.may_tick
     mask = _mask(writer, arguments, None if tail is None else tail | open_fresh)

@@ -3,7 +3,7 @@
 import re
 
 from idyl_live.analysis.identity import slot_expressions
-from idyl_live.analysis.symbols import Definition, Local, ProcessVariable, is_temporal, keeps_time
+from idyl_live.analysis.symbols import Definition, Local, ProcessVariable, keeps_time
 from idyl_live.compiler.operands import (
     ANY,
     FLOW,
@@ -23,8 +23,10 @@ from idyl_live.syntax import nodes as n
 
 
 def _has_temporal_call(writer: Writer, node: n.Node) -> bool:
-    uses = writer.unit.uses
-    return any(isinstance(each, n.Call) and keeps_time(uses.get(each.callee.id)) for each in n.walk(node))
+    """A temporal function that is passed to a call counts too, since it is there to be called."""
+    calls = (each for each in n.walk(node) if isinstance(each, n.Call))
+    named = (part for call in calls for part in (call.callee, *(argument.value for argument in call.arguments)))
+    return any(keeps_time(writer.unit.uses.get(part.id)) for part in named)
 
 
 def _slot(writer: Writer, parent: n.Node, node: n.Node) -> tuple[Operand, Fresh]:
@@ -33,9 +35,9 @@ def _slot(writer: Writer, parent: n.Node, node: n.Node) -> tuple[Operand, Fresh]
     if is_live and not writer.watch and node in slot_expressions(parent) and not _builds_flow(writer, node):
         return _live_slot(writer, node), STALE
     operand = writer.value(node)
-    symbol = writer.unit.uses.get(node.callee.id if isinstance(node, n.Call) else node.id)
+    symbol = writer.unit.uses.get(node.id) if isinstance(node, n.Name | n.Scoped) else None
     is_signal = isinstance(node, n.Scoped) and symbol is None
-    if operand.kind & PULSE and (is_signal or is_temporal(symbol) or isinstance(symbol, ProcessVariable)):
+    if operand.kind & PULSE and (is_signal or is_live or isinstance(symbol, ProcessVariable)):
         code = writer.out.assign(f"Passing(W) if {operand.code} is TRIGGER else {operand.code}")
         operand = Operand(code, ANY, operand.fresh)
     return operand, STALE if is_live else operand.fresh

@@ -67,6 +67,10 @@ class Variant:
         self.function: Callable[..., Any] | None = None
         self._callers: list[tuple[dict[str, Any], str]] = []
 
+    def guess_like(self, other: Variant) -> None:
+        self.kind, self.has_state = other.kind, other.has_state
+        self.has_clock, self.may_tick = other.has_clock, other.may_tick
+
     def name_in(self, out: Emitter) -> str:
         if self.function:
             return out.constant(self.function)
@@ -129,8 +133,7 @@ def write_variant(
     if variant.is_recursive and guessed != (variant.kind, variant.has_state, variant.has_clock, variant.may_tick):
         return False
     if watch:
-        heard = (position for position, each in enumerate(arguments) if each.fresh <= watch.gated)
-        variant.gated = frozenset(position for position in heard if position >= code.captures)
+        variant.gated = frozenset(position for position, each in enumerate(arguments) if each.fresh <= watch.gated)
     variant.makes_calls = writer.makes_calls
     variant.finish(out.run()["function"])
     return True
@@ -148,10 +151,7 @@ def _write_result(writer: Writer, definition: Definition) -> Operand:
 
 
 def initial_values(definition: Definition) -> tuple[Value, ...]:
-    return tuple(
-        MISSING if name == "dt" and definition.clocked else None if name[:2] in ("", "::") else 0.0
-        for name in definition.slots
-    )
+    return tuple(MISSING if name[:1] == "=" else None if name[:2] in ("", "::") else 0.0 for name in definition.slots)
 
 
 class CompiledBehaviour(Behaviour):
@@ -163,7 +163,7 @@ class CompiledBehaviour(Behaviour):
         parameters = definition.signature.parameters
         self.triggers = tuple(at for at, each in enumerate(parameters, self.captures) if each.is_trigger)
         self.dt_position = self.captures + (definition.signature.position_of("dt") or 0)
-        self.own_dt = definition.slots.get("dt") if self.clocked else None
+        self.own_dt = definition.slots.get("=dt")
         self.variables = tuple(definition.slots)
         self.initial = initial_values(definition)
         self.signals = definition.signals

@@ -9,6 +9,7 @@ from idyl_live.analysis.symbols import Definition
 from idyl_live.compiler.functions import CompiledBehaviour, CompiledFunction, Variant, write_variant
 from idyl_live.compiler.operands import ANY, FLOW, LEFT_OUT, NUMBER, PULSE, TIME
 from idyl_live.modules import built_ins
+from idyl_live.runtime.calls import FIRST_ARGUMENT, NEEDED
 from idyl_live.runtime.functions import Behaviour
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.world import Variable, World
@@ -25,6 +26,7 @@ class Linker:
         self._codes: WeakValueDictionary[str, CompiledFunction] = WeakValueDictionary()
         self._waiting: list[Callable[[], None]] = []
         self._made: list[tuple[CompiledFunction, object]] = []  # the variants of the chain being written
+        self._dropped: dict[tuple[CompiledFunction, object], Variant] = {}  # those of them to be written again
         self._chain = 0
 
     @property
@@ -70,20 +72,19 @@ class Linker:
     def forget(self) -> None:
         """After a failure halfway, so that nothing unfinished is found again."""
         self._codes = WeakValueDictionary()
-        self._waiting, self._made, self._chain = [], [], 0
+        self._waiting, self._made, self._dropped, self._chain = [], [], {}, 0
 
     def _write_entries(self, code: CompiledFunction) -> None:
         definition = code.definition
         kinds = (ANY,) * code.captures + tuple(ANY | LEFT_OUT * each.optional for each in code.signature.parameters)
         variants = [self.variant(definition, kinds, watching=watching, is_sure=False) for watching in (False, True)]
         plain: Any = variants[0].function
-        watched: Any = variants[1].function
         if variants[0].has_state:
-            code.entries = {False: plain, True: watched}
+            code.entries = {False: plain, True: _watched_entry(variants[1])}
         else:
             code.entries = {
                 False: lambda frame, depth, *arguments: plain(depth, *arguments),
-                True: lambda frame, depth, fresh, owner, *arguments: (plain(depth, *arguments), False),
+                True: lambda frame, depth, fresh, owner, *arguments: (plain(depth, *arguments), bool(fresh & ~NEEDED)),
             }
 
     def variant(self, definition: Definition, kinds: tuple[int, ...], *, watching: bool, is_sure: bool) -> Variant:
@@ -99,6 +100,9 @@ class Linker:
             return code.variants[key]
         variant = code.variants[key] = Variant()
         variant.has_state = watching
+        if (code, key) in self._dropped:
+            # Guessing afresh at each level would take time exponential in the number of functions in a cycle.
+            variant.guess_like(self._dropped[code, key])
         self._made.append((code, key))
         mark = len(self._made)
         self._chain += 1
@@ -106,8 +110,22 @@ class Linker:
             # What was written in between may have called this one, on the same wrong guess.
             while len(self._made) > mark:
                 other, other_key = self._made.pop()
-                del other.variants[other_key]
+                self._dropped[other, other_key] = other.variants.pop(other_key)
         self._chain -= 1
         if not self._chain:
             self._made.clear()
+            self._dropped.clear()
         return variant
+
+
+def _watched_entry(variant: Variant) -> Callable[..., Any]:
+    """Does for a call through a value what a direct call has compiled in: any news but a gate's makes it fresh."""
+    function: Any = variant.function
+    news = ~(NEEDED | sum(1 << FIRST_ARGUMENT + at for at in variant.gated))
+
+    def entry(frame: Any, depth: int, fresh: int, *rest: Any) -> Any:
+        if fresh & news:
+            return function(frame, depth, fresh | NEEDED, *rest)[0], True
+        return function(frame, depth, fresh, *rest)
+
+    return entry

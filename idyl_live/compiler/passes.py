@@ -43,11 +43,11 @@ def within_instance(writer: Writer, definition: Definition, instance: str | None
         if local.slot is None:
             continue
         writer.stores[local] = values
-        if local.name == "dt" and "dt" in definition.slots and local in definition.parameters:
+        if local.override is not None:
             name = writer.locals[local].code
-            out.line(f"if {values}[{local.slot}] is not MISSING: {name} = {values}[{local.slot}]")
-            writer.locals[local] = Operand(name, ANY, ALWAYS, is_interval=True)
-        elif local not in definition.variables:
+            out.line(f"if {values}[{local.override}] is not MISSING: {name} = {values}[{local.override}]")
+            writer.locals[local] = Operand(name, ANY, ALWAYS, is_interval=local.name == "dt")
+        if local not in definition.variables:
             writer.store(values, local.slot, writer.locals[local])
     yield
     for _, line in writer.unread.values():
@@ -103,7 +103,7 @@ def can_inline(definition: Definition, arguments: list[Operand]) -> bool:
     return (
         definition.clocked
         and not any(parameter.is_trigger for parameter in definition.signature.parameters)
-        and not (definition.signals or definition.captures or definition.unit.nested or "dt" in definition.slots)
+        and not (definition.signals or definition.captures or definition.unit.nested or "=dt" in definition.slots)
         and not any(argument.kind & LEFT_OUT for argument in arguments)
         and len(definition.unit.placed.piece.nodes) <= _LARGEST_INLINED
     )

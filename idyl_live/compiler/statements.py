@@ -21,8 +21,9 @@ def write_binding(writer: Writer, node: n.Binding) -> Operand:
     assert isinstance(target, Local)
     writer.bind(target, operand)
     operand = writer.locals[target]
-    if target.slot is not None:
-        writer.store(writer.stores[target], target.slot, operand)
+    for slot in (target.slot, target.override):
+        if slot is not None:
+            writer.store(writer.stores[target], slot, operand)
     if node.emits and writer.function:
         writer.store(writer.variables, writer.function.signals[target.name], operand)
     return NIL._replace(fresh=operand.fresh)

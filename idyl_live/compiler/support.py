@@ -21,7 +21,7 @@ _BY_OWN_NAME: tuple[Any, ...] = (
     *(places.Holder, places.Turns, places.enter, places.keep, places.is_ticking),
     *(instance.Halt, instance.reach, instance.too_deep, instance.read_signal, instance.caught_signal),
     *(instance.is_raised, cursor.step_cursor, delay.reach_delay, live_slot.reach_slot),
-    *(bodies.Timed, calls.call_value),
+    *(bodies.Timed, calls.call_value, calls.can_be_called),
 )
 
 SUPPORT: dict[str, Any] = {

@@ -4,6 +4,7 @@ from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.functions import OUTPUT, Closure
 from idyl_live.runtime.instance import reach
 from idyl_live.runtime.natives import Native
+from idyl_live.runtime.operators import beats
 from idyl_live.runtime.places import Frame, Holder, enter, is_ticking, keep
 from idyl_live.runtime.signature import Mismatch
 from idyl_live.runtime.timers import Owner
@@ -20,7 +21,11 @@ EVERYTHING = -1
 def beats_of(site: Site, clock: Clock, amount: Value) -> Value:
     if isinstance(amount, Time):
         return Beats(amount.amount, clock) if type(amount) is Beats else amount
-    return Beats(site.number(amount), clock)
+    return beats(site, site.number(amount), clock)
+
+
+def can_be_called(value: Value) -> bool:
+    return isinstance(value, Clock | Native | Closure)
 
 
 def call_value(
@@ -84,8 +89,8 @@ def call_value(
         mask = fresh & (STARTING | NEEDED)
         for position, flag in enumerate(flags, FIRST_ARGUMENT + len(captured)):
             mask |= flag << position
-        value, is_fresh = code.entries[True](inner, depth, mask | NEEDED * any_fresh, owner, *arguments)
-        return value, any_fresh or is_fresh
+        value, is_fresh = code.entries[True](inner, depth, mask, owner, *arguments)
+        return value, is_fresh
     finally:
         if inner:
             keep(frame, node_id, code, inner)
