@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.spelling import spell
@@ -13,15 +13,26 @@ _MOST_PAIRS = 2_500
 _NEIGHBOURS = 3
 
 
-class Spelled(NamedTuple):
-    node: n.Node
+class Spelled(Protocol):
+    @property
+    def root(self) -> n.Node: ...
+
+    @property
+    def tokens(self) -> tuple[str, ...]: ...
+
+
+class _Nested(NamedTuple):
+    root: n.Node
     tokens: tuple[str, ...]
 
 
 def match_statements(old: Sequence[Spelled], new: Sequence[Spelled]) -> dict[int, int]:
     """Positions in `old`, by position in `new`."""
-    pairs: dict[int, int] = {}
-    left_old, left_new = dict(enumerate(old)), dict(enumerate(new))
+    # What stands unchanged at either end pairs off first. That is quick, and of two twins it keeps the right one.
+    head = _equal_run(old, new)
+    tail = _equal_run(old[head:][::-1], new[head:][::-1])
+    pairs = {at: at for at in range(head)} | {len(new) - at: len(old) - at for at in range(1, tail + 1)}
+    left_old, left_new = ({at: each[at] for at in range(head, len(each) - tail)} for each in (old, new))
 
     def pair(before: int, after: int) -> None:
         pairs[after] = before
@@ -36,16 +47,23 @@ def match_statements(old: Sequence[Spelled], new: Sequence[Spelled]) -> dict[int
     return pairs
 
 
+def _equal_run(old: Sequence[Spelled], new: Sequence[Spelled]) -> int:
+    for count, (one, other) in enumerate(zip(old, new, strict=False)):
+        if one is not other and one.tokens != other.tokens:
+            return count
+    return min(len(old), len(new))
+
+
 def _all_tokens(statement: Spelled) -> object:
     return statement.tokens
 
 
 def _bound_name(statement: Spelled) -> object:
-    return statement.node.target.name if isinstance(statement.node, n.Binding | n.Function) else None
+    return statement.root.target.name if isinstance(statement.root, n.Binding | n.Function) else None
 
 
 def _right_side(statement: Spelled) -> object:
-    return statement.tokens[statement.tokens.index("=") :] if isinstance(statement.node, n.Binding) else None
+    return statement.tokens[statement.tokens.index("=") :] if isinstance(statement.root, n.Binding) else None
 
 
 def _equal_pairs(
@@ -69,9 +87,9 @@ def _kind(node: n.Node) -> object:
 def _similar_pairs(old: dict[int, Spelled], new: dict[int, Spelled]) -> list[tuple[int, int]]:
     """Pairs of one kind, best first: by the tokens they have in common, then by how few they have not."""
     scored = []
-    for kind in {_kind(each.node) for each in new.values()} - {None}:
-        befores = [position for position, each in old.items() if _kind(each.node) == kind]
-        afters = [position for position, each in new.items() if _kind(each.node) == kind]
+    for kind in {_kind(each.root) for each in new.values()} - {None}:
+        befores = [position for position, each in old.items() if _kind(each.root) == kind]
+        afters = [position for position, each in new.items() if _kind(each.root) == kind]
         for before, after in _candidates(befores, afters):
             one, other = old[before].tokens, new[after].tokens
             scored.append((-_common_length(one, other), len(one) + len(other), after, before))
@@ -141,8 +159,8 @@ class _PlaceMatcher:
         self.in_order(own_old, own_new)
         inner_old, inner_new = _statements_in(own_old), _statements_in(own_new)
         for after, before in match_statements(inner_old, inner_new).items():
-            if not isinstance(inner_old[before].node, n.Function):
-                self.within(inner_old[before].node, inner_new[after].node)
+            if not isinstance(inner_old[before].root, n.Function):
+                self.within(inner_old[before].root, inner_new[after].root)
 
     def in_order(self, old: list[n.Node], new: list[n.Node]) -> None:
         for role in (_same_text, _same_subject, _same_index, _role):
@@ -164,7 +182,7 @@ def _body(node: n.Node) -> list[n.Node]:
 
 
 def _statements_in(nodes: list[n.Node]) -> list[Spelled]:
-    return [Spelled(statement, spell(statement)) for node in nodes for statement in _body(node)]
+    return [_Nested(statement, spell(statement)) for node in nodes for statement in _body(node)]
 
 
 def _below(node: n.Node, *, nested: bool) -> Iterator[n.Node]:

@@ -56,8 +56,7 @@ class Process:
     def arrange(self, statements: list[Statement]) -> list[Statement]:
         """Take these as its statements, and give them in the order in which they run."""
         self.statements = statements
-        ordered = [each for each in statements if not isinstance(each.root, n.Catch)]
-        ordered += [each for each in statements if isinstance(each.root, n.Catch)]
+        ordered = sorted(statements, key=lambda each: type(each.compiled.placed.piece.root) is n.Catch)
         self._planner = Planner(ordered)
         return ordered
 

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from idyl_live.analysis.identity import Spelled, Tree, match_places, match_statements
+from idyl_live.analysis.identity import Tree, match_places, match_statements
 from idyl_live.compiler.program import CompiledConstant, CompiledStatement
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.statement import Statement
+from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.places import move, places_in, release, renew
 from idyl_live.runtime.values import Value, expired, is_same
@@ -25,7 +26,7 @@ class ProcessSwap:
     def match(self) -> Counter[str]:
         """Pair the running statements with those of the latest code, and count what will happen."""
         old, new = self._process.statements, self._process.compiled.statements
-        pairs = match_statements([_spelled(each.compiled) for each in old], [_spelled(each) for each in new])
+        pairs = match_statements([each.compiled.placed.piece for each in old], [each.placed.piece for each in new])
         self._matches = [old[pairs[position]] if position in pairs else None for position in range(len(new))]
         self._edited = {was for was, now in zip(self._matches, new, strict=True) if was and _differs(was.compiled, now)}
         renamed = {old[was] for now, was in pairs.items() if old[was].compiled.target != new[now].target}
@@ -69,6 +70,8 @@ class ProcessSwap:
             if statement not in kept:
                 release(statement.frame)
         is_renamed = self._carry_variables()
+        pairs = zip(self._matches, process.compiled.statements, strict=True)
+        rewritten = {was for was, now in pairs if was in self._edited and was and _is_rewritten(was.compiled, now)}
         statements = [
             self._install(was, now, is_renamed)
             for was, now in zip(self._matches, process.compiled.statements, strict=True)
@@ -91,7 +94,7 @@ class ProcessSwap:
             has_clock = statement.compiled.code.has_clock or not clocked.isdisjoint(statement.watches)
             if is_touched(statement):
                 before = statement.target.value if statement in kept else object()
-                self._bring_up_to_date(statement, has_clock, is_new=statement not in kept)
+                self._bring_up_to_date(statement, has_clock, statement not in kept, statement in rewritten)
                 if not is_same(before, statement.target.value):
                     changed.add(statement.target)
             if has_clock or _found_clock(statement):
@@ -134,17 +137,19 @@ class ProcessSwap:
             statement.target.frame = signals
         return statement
 
-    def _bring_up_to_date(self, statement: Statement, has_clock: bool, *, is_new: bool) -> None:
+    def _bring_up_to_date(self, statement: Statement, has_clock: bool, is_new: bool, is_rewritten: bool) -> None:
         world, root = self._process.world, statement.root
         if not is_new and (isinstance(root, n.At) or (isinstance(root, n.Each) and root.spacing)):
             return
         if has_clock or statement.compiled.code.may_have_clock:
             before = statement.target.value
             statement.run_unheard(SETTLING)
-            statement.target.value = expired(statement.target.value)
+            value, statement.target.value = expired(statement.target.value), before
             if has_clock or _found_clock(statement):
+                # One that only reads what changed waits for its tick, unless it has a new call or handle.
+                if is_new or is_rewritten or isinstance(value, Handle) or _has_new_call(statement):
+                    statement.target.value = value
                 return
-            statement.target.value = before
         with world.running(RERUNNING):
             statement.start(world.now)
 
@@ -155,6 +160,10 @@ def _found_clock(statement: Statement) -> bool:
         type(place) is Instance and place.wakes is statement and place.behaviour.clocked
         for place in places_in(statement.frame)
     )
+
+
+def _has_new_call(statement: Statement) -> bool:
+    return any(type(place) is Instance and place.is_unannounced for place in places_in(statement.frame))
 
 
 def _affected(statements: list[Statement], edited: set[Statement], constants: set[str]) -> Iterable[Statement]:
@@ -170,18 +179,16 @@ def _affected(statements: list[Statement], edited: set[Statement], constants: se
     return [each for each in statements if each in found]
 
 
-def _spelled(statement: CompiledStatement) -> Spelled:
-    return Spelled(statement.placed.piece.root, statement.placed.piece.tokens)
-
-
 def _tree(statement: CompiledStatement) -> Tree:
     return Tree(statement.placed.piece.root, statement.code.callees)
 
 
 def _differs(old: CompiledStatement, new: CompiledStatement) -> bool:
-    """A binding that was only renamed does not."""
+    return old.fingerprint != new.fingerprint or _is_rewritten(old, new)
+
+
+def _is_rewritten(old: CompiledStatement, new: CompiledStatement) -> bool:
+    """A binding that was only renamed is not."""
     before, after = old.placed.piece, new.placed.piece
     skipped = 1 if old.target else 0
-    return old.fingerprint != new.fingerprint or (
-        before is not after and before.tokens[skipped:] != after.tokens[skipped:]
-    )
+    return before is not after and before.tokens[skipped:] != after.tokens[skipped:]

@@ -41,8 +41,8 @@ def checked_interval(site: Site, dt: Value) -> Time:
 
 class Instance(Place, Ticker):
     __slots__ = (
-        *("_born", "_debut", "_probe", "arguments", "behaviour", "dt", "ending", "frame", "frozen", "given", "native"),
-        *("pulse", "serial", "site", "stamp", "sure", "timeline", "timer", "vars", "wakes", "world"),
+        *("_born", "_debut", "_probe", "_probed", "arguments", "behaviour", "dt", "ending", "frame", "frozen", "given"),
+        *("native", "pulse", "serial", "site", "stamp", "sure", "timeline", "timer", "vars", "wakes", "world"),
     )
 
     def __init__(self, behaviour: Behaviour, site: Site, owner: Owner | None, sure: bool) -> None:
@@ -62,7 +62,8 @@ class Instance(Place, Ticker):
         self.stamp = 0  # the instant of its last step
         self.given = 0  # the instant in which its place was last reached
         self._debut: _Debut | None = None
-        self._probe: Value = MISSING
+        self._probe: Value = MISSING  # dt, as the last quiet run of its place gave it
+        self._probed: Arguments = ()  # and the arguments
         self._reset()
 
     def _reset(self) -> None:
@@ -73,6 +74,10 @@ class Instance(Place, Ticker):
     def age(self) -> float:
         # Rounded, since a difference of two large times would make `age >= 300` come a tick late.
         return round(self.world.time - self.timeline.lost - self._born, 6)
+
+    @property
+    def is_unannounced(self) -> bool:
+        return self._debut is not None
 
     def signal(self, name: str) -> Value:
         return self.vars[self.behaviour.signals[name]]
@@ -199,10 +204,11 @@ class Instance(Place, Ticker):
             return
         interval, world, timer = checked_interval(self.site, dt), self.world, self.timer
         clock = interval.clock
-        last = timer.last if clock is timer.clock else clock.beat_at(timer.clock.time_of(timer.last))
+        last = timer.last if clock is timer.clock else clock.beat_at(timer.last_time)
         count = multiples_until(clock, last, interval.amount, world.time, inclusive=world.agenda.ticks_are_due)
         self.dt = dt
         self._join(self.timeline.every(interval, last, max(count, 1)))
+        self.timer.last_time = timer.last_time
 
     def finish(self) -> None:
         """Tick no more."""
@@ -234,15 +240,27 @@ class Instance(Place, Ticker):
             self.give(arguments, depth)
             self._rehearse(depth)
             self._probe = behaviour.interval(self) if behaviour.clocked else MISSING
-            self.arguments, self.given = kept
+            self._probed = self.arguments
+            if not self.sure:  # a step that was written out at its call notes no arguments, so these are newer
+                self.arguments, self.given = kept
             return
-        before, self.behaviour = self.behaviour, behaviour
+        before, self.behaviour, last = self.behaviour, behaviour, self.arguments
         self.arguments = arguments
         if before is not behaviour:
             behaviour.take_over(self, before, has_arguments=True)
         else:
             self.give(arguments, depth)
         self._settle(depth)
+        if self.world.swapping:
+            self._keep_unedited(last, before.captures)
+
+    def _keep_unedited(self, last: Arguments, captures: int) -> None:
+        """A quiet run cannot repeat `rnd()` or a trigger. An argument that the edit left alone stays as it was."""
+        old, new = self._probed, self.arguments
+        self._probed = new
+        if captures == self.behaviour.captures and len(last) == len(old) == len(new):
+            kept = (last[at] if is_same(old[at], new[at]) else new[at] for at in range(captures, len(new)))
+            self.arguments = (*new[:captures], *map(expired, kept))
 
     def _settle(self, depth: int) -> None:
         before = self.dt if self._probe is MISSING else self._probe

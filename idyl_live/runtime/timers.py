@@ -45,7 +45,7 @@ class Timer:
     """Due at `origin + count * period` beats of its clock. With no period it is due once."""
 
     __slots__ = (
-        *("_members", "_strays", "_wakes", "clock", "count", "entry", "last"),
+        *("_members", "_strays", "_wakes", "clock", "count", "entry", "last", "last_time"),
         *("on_grid", "origin", "period", "stamp", "timeline"),
     )
 
@@ -53,6 +53,7 @@ class Timer:
         self.timeline = timeline
         self.clock = clock
         self.origin = self.last = origin
+        self.last_time = clock.time_of(origin)  # which a later change of tempo would hide
         self.period = period
         self.count = count
         self.on_grid = False  # belongs to the clock's own grid, so a pause does not shift it
@@ -259,6 +260,7 @@ class Timeline:
             timer.stamp = world.now
             if timer.period:
                 timer.last = timer.origin + timer.count * timer.period
+                timer.last_time = world.time
                 # A faster tempo may have squeezed an interval in beats below the limit.
                 length = timer.period * timer.clock.beat_ms
                 timer.count += 1 if length > MIN_INTERVAL_MS * 0.999 else ceil(MIN_INTERVAL_MS / length)
@@ -289,6 +291,7 @@ class Timeline:
             else:
                 timer.origin += shifts.get(timer.clock, 0.0)
                 timer.last += shifts.get(timer.clock, 0.0)
+                timer.last_time += shifts[MILLISECONDS]
             world.agenda.arm(timer)
 
     def close(self) -> None:
