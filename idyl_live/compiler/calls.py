@@ -128,13 +128,18 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
 def _plain_call(writer: Writer, node: n.Call, definition: Definition, tail: Fresh | None) -> Operand:
     out, watch, linker = writer.out, writer.watch, writer.linker
     # An argument may go into a gate, which must hear it even where the result is only sampled.
-    with writer.changed(is_heard=writer.is_heard or _may_hold_gates(definition)):
+    is_heard = writer.is_heard or _may_hold_gates(definition)
+    with writer.changed(is_heard=is_heard):
         given = [writer.value(argument.value) for argument in node.arguments]
+    with writer.changed(is_heard=False):
         arguments = [*_captures(writer, definition), *_in_order(writer, node, definition, given)]
     if watch and not writer.is_heard and _may_hold_gates(definition):
         watch.can_be_quiet = True
     kinds = tuple(each.kind for each in arguments)
     variant = linker.variant(definition, kinds, watching=bool(watch), is_sure=writer.is_sure)
+    if watch and is_heard:
+        captured = {each for each in definition.captures if isinstance(each, ProcessVariable)}
+        watch.variables |= captured - variant.sampled
     function, codes, result = variant.name_in(out), [each.code for each in arguments], out.name()
     writer.makes_calls = True
     if variant.makes_calls or not variant.is_finished:

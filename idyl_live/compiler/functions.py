@@ -63,6 +63,7 @@ class Variant:
         self.has_state = self.has_clock = self.may_tick = False
         self.makes_calls = True
         self.gated: frozenset[int] = frozenset()
+        self.sampled: frozenset[ProcessVariable] = frozenset()  # captured, but no reason to wake the caller
         self.is_finished = self.is_recursive = False
         self.function: Callable[..., Any] | None = None
         self._callers: list[tuple[dict[str, Any], str]] = []
@@ -134,6 +135,8 @@ def write_variant(
         return False
     if watch:
         variant.gated = frozenset(position for position, each in enumerate(arguments) if each.fresh <= watch.gated)
+        if definition.node.body is None:
+            variant.sampled = frozenset(writer.cells.keys() - watch.variables)
     variant.makes_calls = writer.makes_calls
     variant.finish(out.run()["function"])
     return True
