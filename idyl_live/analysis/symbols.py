@@ -64,6 +64,10 @@ class Reader:
         self.references: dict[Symbol, None] = {}
         self.called: set[Definition] = set()
 
+    @property
+    def is_bundled(self) -> bool:
+        return self.key.startswith("<")
+
     @cached_property
     def functions(self) -> list[Definition]:
         """Every function that it can reach by name."""

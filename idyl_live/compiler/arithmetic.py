@@ -7,13 +7,13 @@ or the result is no finite number, the careful form runs instead, and warns at t
 from math import inf
 from typing import NamedTuple
 
+from idyl_live.analysis.symbols import Local
 from idyl_live.compiler.operands import FLOW, LARGEST, NUMBER, STRING, TIME, Fresh, Operand
 from idyl_live.compiler.writer import Writer
 from idyl_live.runtime import operators
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 
-_COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
 _LOGIC = {"&": "and", "|": "or", "^": "!="}
 _MOST_OPERATIONS = 16  # in one quick form, so that Python's parser never nests deeply
 _LARGEST_INTEGER = 9e18
@@ -51,6 +51,7 @@ class Term(NamedTuple):
     test: str = ""  # the quick form as a Python truth value, if it gives only 0 or 1
     size: int = 0
     is_interval: bool = False
+    least: float = 0.0
 
 
 def is_arithmetic(writer: Writer, node: n.Node) -> bool:
@@ -86,7 +87,26 @@ def write_choice(writer: Writer, node: n.Selection) -> tuple[str, Fresh]:
     return _emit(writer, term._replace(quick=term.test, careful=f"choose({site}, {term.careful}, 2)")), term.fresh
 
 
+def foregone_option(writer: Writer, node: n.Node) -> n.Node | None:
+    """The option that a selection must take, where it compares numbers that are known here, such as defaults."""
+    if writer.watch or not (isinstance(node, n.Selection) and isinstance(test := node.condition, n.Binary)):
+        return None
+    left, right = _known_number(writer, test.left), _known_number(writer, test.right)
+    if test.operator not in operators.COMPARISONS or left is None or right is None:
+        return None
+    return node.options[operators.COMPARISONS[test.operator](left, right)]
+
+
+def _known_number(writer: Writer, node: n.Node) -> float | None:
+    if isinstance(node, n.Number):
+        return None if node.id in writer.literals else node.value
+    local = writer.unit.uses.get(node.id)
+    code = writer.locals[local].code if isinstance(local, Local) and local in writer.locals else ""
+    return float(code[1:-1]) if code.startswith("(") else None
+
+
 def _term(writer: Writer, node: n.Node) -> Term:
+    node = foregone_option(writer, node) or node
     if isinstance(node, n.Binary):
         left = _small(writer, _term(writer, node.left))
         return _binary(writer, node, left, _small(writer, _term(writer, node.right)))
@@ -102,7 +122,7 @@ def _term(writer: Writer, node: n.Node) -> Term:
 def _leaf(operand: Operand) -> Term:
     code, kind = operand.code, operand.kind
     guards = () if kind == NUMBER else (code,)
-    return Term(code, code, kind, operand.fresh, guards, operand.bound, is_interval=operand.is_interval)
+    return Term(code, code, kind, operand.fresh, guards, operand.bound, is_interval=operand.is_interval, least=operand.least)
 
 
 def _small(writer: Writer, term: Term) -> Term:
@@ -111,7 +131,7 @@ def _small(writer: Writer, term: Term) -> Term:
 
 def _operand(writer: Writer, term: Term) -> Operand:
     if not term.size:
-        return Operand(term.quick, term.kind, term.fresh, term.bound, term.is_interval)
+        return Operand(term.quick, term.kind, term.fresh, term.bound, term.is_interval, term.least)
     # Where the careful form gives a number, the quick one's bound need not hold: 0 does, a time's length may not.
     bound = term.bound if term.bound <= 1.0 or not term.guards else LARGEST
     return Operand(_emit(writer, _checked(writer, term)), term.kind, term.fresh, min(bound, LARGEST))
@@ -134,7 +154,7 @@ def _checked(writer: Writer, term: Term, limit: float = LARGEST) -> Term:
     if term.bound <= limit:
         return term
     name = writer.out.name()
-    quick = f"({name} if {-limit!r} <= ({name} := {term.quick}) <= {limit!r} else fail())"
+    quick = f"({name} if ({name} := {term.quick}) <= {limit!r} and {name} >= {-limit!r} else fail())"
     return term._replace(quick=quick, bound=limit, may_raise=True)
 
 
@@ -144,7 +164,10 @@ def _is_plain(term: Term) -> bool:
 
 def _length(term: Term) -> Term:
     """A sure time, where it is used as a number."""
-    return term._replace(quick=f"{term.quick}.ms", guards=(), kind=NUMBER) if term.kind == TIME else term
+    if term.kind != TIME:
+        return term
+    # So many beats may be more milliseconds than a float holds.
+    return term._replace(quick=f"{term.quick}.ms", guards=(), kind=NUMBER, bound=term.bound if term.least else inf)
 
 
 def _combined(quick: str, careful: str, kind: int, operands: list[Term], bound: float, may_raise: bool = False) -> Term:
@@ -187,12 +210,12 @@ def _binary(writer: Writer, node: n.Binary, left: Term, right: Term) -> Term:
     operator, function = node.operator, operators.BINARY[node.operator]
     kind = _result_kind(operator, left.kind, right.kind)
     given = [left, right]
-    if operator in _COMPARISONS or (operator == "/" and right.kind == TIME):
+    if operator in operators.COMPARISONS or (operator == "/" and right.kind == TIME):
         left, right = _length(left), _length(right)
     if not (_is_plain(left) and _is_plain(right)) or operator in ("<<", ">>"):
         return _call_now(writer, function, node, given, kind)
     careful = _careful(writer, function, node, given)
-    if operator in _COMPARISONS or (operator in _LOGIC and left.test and right.test):
+    if operator in operators.COMPARISONS or (operator in _LOGIC and left.test and right.test):
         left, right = _checked(writer, left), _checked(writer, right)
         test = (
             f"({left.test} {_LOGIC[operator]} {right.test})"
@@ -206,17 +229,12 @@ def _binary(writer: Writer, node: n.Binary, left: Term, right: Term) -> Term:
     if operator in ("/", "%"):
         right = _checked(writer, right)
     quick = f"fmod({left.quick}, {right.quick})" if operator == "%" else f"({left.quick} {operator} {right.quick})"
-    divisor = _known_size(right)
+    divisor = right.least
     may_raise = operator == "%" or (operator == "/" and not divisor)
     return _combined(quick, careful, kind, [left, right], _bound(operator, left.bound, right.bound, divisor), may_raise)
 
 
-def _known_size(term: Term) -> float | None:
-    """The size of a number that is written out."""
-    return term.bound if not term.size and term.quick.startswith("(") else None
-
-
-def _bound(operator: str, left: float, right: float, divisor: float | None) -> float:
+def _bound(operator: str, left: float, right: float, divisor: float) -> float:
     if inf in (left, right):
         return inf
     if operator in ("+", "-"):
@@ -248,6 +266,6 @@ def _function(writer: Writer, node: n.Call, function: Native, given: list[Term])
         bound = operands[1].bound
     quick = form.format(*(each.quick for each in operands), a=writer.out.name(), b=writer.out.name())
     may_raise = function.name in ("tan", "log", "log10", "exp", "sqrt", "pow", "ftom") or (
-        function.name == "fmod" and not _known_size(operands[1])
+        function.name == "fmod" and not operands[1].least
     )
     return _combined(quick, _careful(writer, function.call, node, given), kind, operands, bound, may_raise)

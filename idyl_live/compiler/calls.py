@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from idyl_live.analysis.symbols import Definition, ProcessVariable, hidden_by, is_temporal, keeps_time
+from idyl_live.analysis.symbols import Definition, ProcessVariable, Symbol, hidden_by, is_temporal, keeps_time
 from idyl_live.compiler.operands import (
     ANY,
-    LARGEST,
     LEFT_OUT,
     NUMBER,
     PULSE,
@@ -14,15 +13,17 @@ from idyl_live.compiler.operands import (
     STRING,
     Fresh,
     Operand,
-    literal_kind,
+    literal_operand,
 )
-from idyl_live.compiler.passes import can_inline, write_inline_step
+from idyl_live.compiler.passes import bind_parameters, can_inline, write_inline_step
 from idyl_live.compiler.writer import Writer
 from idyl_live.limits import MAX_CALL_DEPTH
 from idyl_live.runtime.calls import EVERYTHING, FIRST_ARGUMENT, NEEDED, STARTING
 from idyl_live.runtime.functions import MISSING, OUTPUT
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
+
+_LARGEST_INLINED = 40  # nodes
 
 _RESULT_KINDS = {
     **dict.fromkeys(("len", "tempo", "bpm", "scheduler_time"), NUMBER),
@@ -32,6 +33,13 @@ _RESULT_KINDS = {
 
 def write_call(writer: Writer, node: n.Call, tail: Fresh | None) -> Operand:
     callee = writer.unit.uses.get(node.callee.id)
+    if isinstance(callee, Definition) and callee.is_bundled and not (writer.function and writer.function.is_bundled):
+        with writer.out.blaming(writer.site(node)):
+            return _write_call(writer, node, callee, tail)
+    return _write_call(writer, node, callee, tail)
+
+
+def _write_call(writer: Writer, node: n.Call, callee: Symbol | None, tail: Fresh | None) -> Operand:
     if node.id not in writer.unit.arguments:
         return _value_call(writer, node, _called_value(writer, node), tail)
     assert isinstance(callee, Definition | Native)
@@ -90,9 +98,11 @@ def _in_order(writer: Writer, node: n.Call, callee: Definition | Native, given: 
             continue
         default = (callee if isinstance(callee, Native) else writer.linker.code(callee)).defaults[position]
         written = callee.node.parameters[position].default if isinstance(callee, Definition) else None
-        kind = LEFT_OUT if default is MISSING else literal_kind(written) if written else ANY
-        bound = abs(default) if type(default) is float else LARGEST
-        arguments.append(Operand(writer.out.constant(default), kind, writer.starting, bound))
+        code = writer.out.constant(default)
+        if written and default is not MISSING:
+            arguments.append(literal_operand(code, written, writer.starting))
+        else:
+            arguments.append(Operand(code, LEFT_OUT if default is MISSING else ANY, writer.starting))
     return arguments
 
 
@@ -107,9 +117,10 @@ def _outermost(writer: Writer, tail: Fresh | None, fresh: Fresh, result: str) ->
 
 def _check_depth(writer: Writer, node: n.Call, name: str) -> None:
     writer.makes_calls = True
-    if not writer.depth.isdigit():
+    if not writer.depth.isdigit() and not writer.is_depth_checked:
+        writer.is_depth_checked = True
         too_deep = f"too_deep({writer.site(node)}, {writer.out.constant(name)})"
-        writer.out.line(f"if depth >= {MAX_CALL_DEPTH}: raise {too_deep}")
+        writer.out.line(f"if depth > {MAX_CALL_DEPTH - int(writer.depth.split()[-1])}: raise {too_deep}")
 
 
 def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | None) -> Operand:
@@ -147,6 +158,10 @@ def _plain_call(writer: Writer, node: n.Call, definition: Definition, tail: Fres
     fresh = _joined(arguments) | writer.starting
     if not variant.has_state:
         with _outermost(writer, tail, fresh, result):
+            if (variant.is_finished or definition is writer.function) and _is_worth_inlining(writer, definition):
+                inlined = _inline(writer, definition, arguments)
+                out.line(f"{result} = {inlined.code}")
+                return Operand(result, inlined.kind, fresh)
             out.line(f"{result} = {function}({', '.join([writer.depth, *codes])})")
         return Operand(result, variant.kind, fresh)
 
@@ -174,6 +189,21 @@ def _plain_call(writer: Writer, node: n.Call, definition: Definition, tail: Fres
         if tail is not None and watch.skipped:
             out.line(f"if {flag} is None: {watch.skipped} = True")
     return Operand(result, variant.kind, open_fresh | {flag})
+
+
+def _is_worth_inlining(writer: Writer, definition: Definition) -> bool:
+    is_small = len(n.walk(definition.node)) <= _LARGEST_INLINED and writer.out.is_shallow
+    return is_small and not (writer.is_inlined or definition.captures or definition.node.body is not None)
+
+
+def _inline(caller: Writer, definition: Definition, arguments: list[Operand]) -> Operand:
+    """A Python call costs as much as a small function's whole work, so such a one is written out in place."""
+    base, _, count = caller.depth.rpartition(" ")
+    sites = caller.out.constant(caller.linker.code(definition).sites)
+    writer = caller.another(definition.unit, sites, f"{base} {int(count) + 1}".lstrip())
+    writer.is_inlined = True
+    bind_parameters(writer, definition, arguments)
+    return writer.value(definition.node.output)
 
 
 def _may_hold_gates(definition: Definition) -> bool:
@@ -260,10 +290,12 @@ def _temporal_call(writer: Writer, node: n.Call, callee: Definition | Native) ->
         return Operand(result, ANY, writer.stamped(instance))
     out.line(f"try: {instance} = {writer.frame}[{node.id}]")
     out.line(f"except KeyError: {instance} = ABSENT")
-    with out.block(f"if {instance}.pulse.stamp == {watch.now}:"):
+    with out.block("if") as header:
         dt_at = bound[callee.signature.position_of("dt") or 0]
         is_fixed = writer.function is None and (dt_at is None or n.is_literal(node.arguments[dt_at].value))
-        write_inline_step(writer, callee, instance, arguments, result, is_fixed=is_fixed)
+        conditions = write_inline_step(writer, callee, instance, arguments, result, is_fixed=is_fixed)
+        # Every stamp is a copy of the world's own integer, so the quicker test for identity will do.
+        out.rewrite(header, f"if {' and '.join([f'{instance}.pulse.stamp is {watch.now}', *conditions])}:")
         out.freshness_line(f"{instance}.stamp = {watch.now}")
     with out.block("else:"):
         reach()

@@ -6,12 +6,17 @@ passed in through `constant`. So no text in a program can become Python code.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 from idyl_live.compiler.support import SUPPORT
+from idyl_live.compiler.tidying import tidy
 from idyl_live.runtime.world import World
 
 GENERATED_FILE = "<idyl>"
+LINES = "__lines__"  # where a namespace keeps its own source
+
+_constants = count()
 
 
 class Emitter:
@@ -23,16 +28,27 @@ class Emitter:
         self._indent = ""
         self._names: dict[int, str] = {}
         self._freshness_lines: list[int] = []
+        self._blamed: dict[int, str] = {}
+
+    @property
+    def is_shallow(self) -> bool:
+        """Whether there is room to nest a few more blocks and loops, of which Python allows only twenty."""
+        return len(self._indent) < 8
 
     def name(self, prefix: str = "t") -> str:
         self.counter += 1
         return f"{prefix}{self.counter}"
 
+    @staticmethod
+    def constant_name() -> str:
+        """Unique among all generated code, so that any two namespaces can be merged."""
+        return f"K{next(_constants)}"
+
     def constant(self, value: object) -> str:
         if type(value) is float:
             return f"({value!r})"
         if id(value) not in self._names:
-            self._names[id(value)] = self.name("K")
+            self._names[id(value)] = self.constant_name()
             self.namespace[self._names[id(value)]] = value
         return self._names[id(value)]
 
@@ -62,22 +78,24 @@ class Emitter:
             self.line("pass")
         self._indent = self._indent[:-1]
 
-    def text(self) -> str:
+    @contextmanager
+    def blaming(self, site: str) -> Iterator[None]:
+        """Around a call into a bundled library. See blame.py."""
+        first = len(self.lines)
+        yield
+        self._blamed = dict.fromkeys(range(first, len(self.lines)), site) | self._blamed
+
+    def finished_lines(self) -> list[str]:
         for position in () if self.is_freshness_read else self._freshness_lines:
             self.rewrite(position, "pass")
-        # A `pass` costs an instruction, so keep only those that a block needs.
-        kept: list[str] = []
-        for line in self.lines:
-            if kept and kept[-1].lstrip() == "pass" and _indent_of(line) == _indent_of(kept[-1]):
-                kept.pop()
-            if line.lstrip() != "pass" or kept[-1].endswith(":"):
-                kept.append(line)
-        return "\n".join(kept)
+        blamed = self._blamed
+        return tidy([(line, blamed.get(position, "")) for position, line in enumerate(self.lines)])
 
     def run(self) -> dict[str, Any]:
-        exec(compile(self.text(), GENERATED_FILE, "exec"), self.namespace)
+        execute(self.finished_lines(), self.namespace)
         return self.namespace
 
 
-def _indent_of(line: str) -> int:
-    return len(line) - len(line.lstrip())
+def execute(lines: list[str], namespace: dict[str, Any]) -> None:
+    namespace[LINES] = lines
+    exec(compile("\n".join(lines), GENERATED_FILE, "exec"), namespace)

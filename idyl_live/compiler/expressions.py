@@ -6,11 +6,10 @@ from idyl_live.compiler.operands import (
     ANY,
     NUMBER,
     OTHER,
-    PULSE,
     STALE,
     Fresh,
     Operand,
-    literal_kind,
+    literal_operand,
     literal_value,
     passing_terms,
 )
@@ -21,9 +20,11 @@ from idyl_live.syntax import nodes as n
 class NodeWriter(Writer):
     def value(self, node: n.Node, tail: Fresh | None = None) -> Operand:
         if node.id in self.literals:
-            return Operand(self.literals[node.id], literal_kind(node), self.starting)
+            return literal_operand(self.literals[node.id], node, self.starting, is_shared=True)
         if n.is_literal(node):
             return self._literal(node)
+        if option := arithmetic.foregone_option(self, node):
+            return self.value(option, tail)
         if arithmetic.is_arithmetic(self, node):
             return arithmetic.write_arithmetic(self, node)
         match node:
@@ -72,11 +73,8 @@ class NodeWriter(Writer):
 
     def _literal(self, node: n.Node) -> Operand:
         if isinstance(node, n.Pulse):
-            return Operand("TRIGGER" if node.live else "REST", PULSE, self.starting)
-        if isinstance(node, n.Number):
-            return Operand(self.out.constant(node.value), NUMBER, self.starting, abs(node.value))
-        value = literal_value(node, self.linker.world.clock)
-        return Operand(self.out.constant(value), literal_kind(node), self.starting)
+            return literal_operand("TRIGGER" if node.live else "REST", node, self.starting)
+        return literal_operand(self.out.constant(literal_value(node, self.linker.world.clock)), node, self.starting)
 
     def _name(self, node: n.Node) -> Operand:
         out, symbol = self.out, self.unit.uses[node.id]
@@ -91,7 +89,7 @@ class NodeWriter(Writer):
         if isinstance(symbol, Definition):
             return calls.write_closure(self, symbol)
         if isinstance(symbol, float):
-            return Operand(out.constant(symbol), NUMBER, self.starting, abs(symbol))
+            return Operand(out.constant(symbol), NUMBER, self.starting, abs(symbol), least=abs(symbol))
         return Operand(out.constant(symbol), OTHER, self.starting)
 
     def _delay(self, node: n.Delay) -> Operand:

@@ -72,7 +72,7 @@ def _live_slot(writer: Writer, node: n.Node) -> Operand:
         out.line(f"return {writer.value(node).code}")
         writer.finish_watch()
     # What it reads from around it is passed by value, since a loop goes on to change it.
-    words = set(re.findall(r"\b(?:me|[a-z]\d+)\b", "\n".join(out.lines[header:])))
+    words = set(re.findall(r"\b(?:me|[a-z]\d+)\b", "\n".join([writer.sites, *out.lines[header:]])))
     kept = sorted(word for word in words if word == "me" or int(word[1:]) < outer_names)
     out.rewrite(header, f"def {name}(frame, own, now{''.join(f', {word}={word}' for word in kept)}):")
     return Operand(out.assign(f"reach_slot({frame}, {slot_key(node.id)}, {writer.sites}, {name})"))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from idyl_live.analysis.identity import Tree, match_places
 from idyl_live.analysis.symbols import Definition, Local, ProcessVariable
 from idyl_live.compiler import passes
+from idyl_live.compiler.blame import LibrarySites
 from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.expressions import NodeWriter
 from idyl_live.compiler.operands import ALWAYS, ANY, LEFT_OUT, NUMBER, Operand, literal_value
@@ -33,7 +34,7 @@ class CompiledFunction(FunctionCode):
         self.name = definition.name
         self.signature = definition.signature
         self.captures = len(definition.captures)
-        self.sites = Sites(world, definition.unit.placed)
+        self.sites = (LibrarySites if definition.is_bundled else Sites)(world, definition.unit.placed)
         self.defaults = tuple(
             literal_value(each.default, world.clock) if each.default and n.is_literal(each.default) else MISSING
             for each in definition.node.parameters
@@ -76,7 +77,7 @@ class Variant:
         if self.function:
             return out.constant(self.function)
         self.is_recursive = True
-        self._callers.append((out.namespace, out.name("K")))
+        self._callers.append((out.namespace, out.constant_name()))
         return self._callers[-1][1]
 
     def finish(self, function: Callable[..., Any]) -> None:
@@ -116,6 +117,7 @@ def write_variant(
             writer.watch, writer.is_sure, watch.skipped = watch, is_sure, out.assign("False")
             watch.can_be_quiet = True
         _bind_all(writer, definition, arguments)
+        writer.returning = None if watch else definition.node.output
         result = _write_result(writer, definition)
         if watch:
             out.line(f"return {result.code}, None if {watch.skipped} else True if {any_of(result.fresh)} else False")

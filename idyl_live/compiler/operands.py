@@ -3,6 +3,7 @@
 import sys
 from typing import NamedTuple
 
+from idyl_live.limits import MIN_BPM
 from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Value
 from idyl_live.syntax import nodes as n
@@ -26,8 +27,9 @@ class Operand(NamedTuple):
     code: str  # a name or a literal, so it may be written twice
     kind: int = ANY
     fresh: Fresh = STALE
-    bound: float = LARGEST  # on its size, if it is a number
+    bound: float = LARGEST  # on its size, if it is a number or a time
     is_interval: bool = False  # probably a time, so not worth trying as a number
+    least: float = 0.0  # the same from below, which tells whether dividing by it is safe
 
 
 def passing_terms(fresh: Fresh) -> Fresh:
@@ -35,8 +37,15 @@ def passing_terms(fresh: Fresh) -> Fresh:
     return frozenset(term for term in fresh if term.startswith(("g", "s")))
 
 
-def literal_kind(node: n.Node) -> int:
-    return _LITERAL_KINDS[type(node)]
+def literal_operand(code: str, node: n.Node, fresh: Fresh, *, is_shared: bool = False) -> Operand:
+    """Code that is shared among statements knows of a literal only whether it is modest."""
+    least, bound = 0.0, LARGEST
+    if isinstance(node, n.Number) and not is_shared:
+        least = bound = abs(node.value)
+    elif n.is_modest(node):
+        # In beats, a time is longer or shorter by as much as the tempo allows.
+        least, bound = 1 / n.MODEST, n.MODEST * (1 if isinstance(node, n.Number) else 60_000 / MIN_BPM)
+    return Operand(code, _LITERAL_KINDS[type(node)], fresh, bound, least=least)
 
 
 def literal_value(node: n.Node, main_clock: Clock) -> Value:

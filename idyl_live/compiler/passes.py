@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from idyl_live.analysis.symbols import Definition, Local
 from idyl_live.analysis.temporal import assignments, split_init
-from idyl_live.compiler.operands import ALWAYS, ANY, EXPIRES, LEFT_OUT, NUMBER, Operand
+from idyl_live.compiler.operands import ALWAYS, ANY, LEFT_OUT, NUMBER, TIME, Operand
 from idyl_live.compiler.writer import Writer
 from idyl_live.runtime.functions import OUTPUT
 from idyl_live.syntax import nodes as n
@@ -25,7 +25,7 @@ def bind_parameters(writer: Writer, definition: Definition, arguments: list[Oper
             with writer.out.block(f"if {name} is MISSING:"), writer.branch():
                 writer.out.line(f"{name} = {writer.value(parameter.default).code}")
             argument = Operand(name, ANY, argument.fresh)
-        is_interval = local.name == "dt" and argument.kind != NUMBER
+        is_interval = local.name == "dt" and argument.kind not in (NUMBER, TIME)
         writer.bind(local, argument._replace(kind=argument.kind & ~LEFT_OUT, is_interval=is_interval))
 
 
@@ -111,20 +111,43 @@ def can_inline(definition: Definition, arguments: list[Operand]) -> bool:
 
 def write_inline_step(
     caller: Writer, definition: Definition, instance: str, arguments: list[Operand], result: str, *, is_fixed: bool
-) -> None:
-    """A step written at its call, where the types of the arguments are known."""
+) -> list[str]:
+    """A step written at its call, where the types of the arguments are known.
+
+    It takes for granted that the instance's variables hold numbers, and gives the conditions under
+    which they do. If one fails, the caller takes the general way.
+    """
     out = caller.out
     writer = caller.another(definition.unit, out.constant(caller.linker.code(definition).sites), caller.depth)
     writer.frame_name = f"{instance}.frame"
     bind_parameters(writer, definition, arguments)
-    values = out.assign(f"{instance}.vars", "m")
+    values = out.name("m")
     with within_instance(writer, definition, instance, values):
+        loads = {local: writer.unread[local] for local in _likely_numbers(writer, definition)}
+        for local, (operand, line) in loads.items():
+            writer.locals[local] = operand._replace(kind=NUMBER)
+            writer.unread[local] = writer.locals[local], line
+            out.rewrite(line, "pass")
         output = write_step(writer, definition)
-    out.line(f"{result} = {values}[{OUTPUT}] = {output.code}")
     if output.code == "TRIGGER":
-        out.rewrite(len(out.lines) - 1, f"{result} = TRIGGER; {values}[{OUTPUT}] = REST")
-    elif output.kind & EXPIRES:
+        out.line(f"{result} = TRIGGER; {values}[{OUTPUT}] = REST")
+    else:
+        out.line(f"{result} = {values}[{OUTPUT}] = {output.code}")
         writer.expire(output, f"{values}[{OUTPUT}] = expired({result})")
     if not is_fixed:
         dt = arguments[definition.signature.position_of("dt") or 0].code
         out.line(f"if {instance}.dt is not {out.assign(dt)}: {instance}.follow({dt})")
+    holder = f"({values} := {instance}.vars)"
+    read = [(operand.code, local.slot) for local, (operand, _) in loads.items() if local not in writer.unread]
+    return [f"type({name} := {values if at else holder}[{slot}]) is float" for at, (name, slot) in enumerate(read)] or [holder]
+
+
+def _likely_numbers(writer: Writer, definition: Definition) -> list[Local]:
+    """The variables to which no assignment gives what is plainly something else."""
+    others = (n.Duration, n.Text, n.Pulse, n.FlowList, n.Generator, n.Record)
+    unlikely = set()
+    for binding in assignments(definition.node.body or []):
+        options = binding.value.options if isinstance(binding.value, n.Selection) else [binding.value]
+        if any(isinstance(option, others) for option in options):
+            unlikely.add(writer.unit.uses[binding.target.id])
+    return [local for local in definition.variables if local not in unlikely]

@@ -12,8 +12,9 @@ _LONGEST_NESTED_CHAIN = 4
 class _Outcome:
     """The result, to which each option adds what it may be."""
 
-    def __init__(self, writer: Writer, tail: Fresh | None) -> None:
+    def __init__(self, writer: Writer, tail: Fresh | None, *, returns: bool) -> None:
         self.writer = writer
+        self.returns = returns
         self.tail = tail
         self.name = writer.out.name()
         self.kind = 0
@@ -35,8 +36,9 @@ class _Outcome:
         writer = self.writer
         with writer.out.block(header), writer.branch():
             around = None if self.tail is None else self.tail | self.so_far()
-            operand = writer.value(node, around)
-            writer.out.line(f"{self.name} = {operand.code}")
+            with writer.changed(returning=node if self.returns else None):
+                operand = writer.value(node, around)
+            writer.out.line(f"return {operand.code}" if self.returns else f"{self.name} = {operand.code}")
             self.kind |= operand.kind
             self.note(operand.fresh)
             if then:
@@ -51,7 +53,7 @@ def write_selection(writer: Writer, node: n.Selection, tail: Fresh | None) -> Op
     chain = [node]
     while isinstance(last := chain[-1].options[-1], n.Selection):
         chain.append(last)
-    outcome = _Outcome(writer, tail)
+    outcome = _Outcome(writer, tail, returns=node is writer.returning)
     choice, fresh = write_choice(writer, node)
     outcome.note(fresh)
     known_clocks = len(watch.clocks) if watch else 0

@@ -12,6 +12,9 @@ def fail() -> NoReturn:
     raise ArithmeticError
 
 
+# Stands for an instance that is not there, and is never due.
+ABSENT = places.Place()
+
 _BY_OWN_NAME: tuple[Any, ...] = (
     *(type, float, int, abs, len, enumerate, list, KeyError, fail, Closure),
     *(math.sin, math.cos, math.tan, math.log, math.log2, math.log10, math.exp, math.sqrt, math.pow, math.fmod),
@@ -30,6 +33,6 @@ SUPPORT: dict[str, Any] = {
     "REST": values.REST,
     "MISSING": MISSING,
     "FIRED": bodies.FIRED,
-    "ABSENT": places.Place(),
+    "ABSENT": ABSENT,
     "FAULTS": (ArithmeticError, ValueError),
 }

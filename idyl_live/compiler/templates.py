@@ -1,13 +1,14 @@
 """Compiles the statements of processes, one function for all the statements of a shape."""
 
 from collections.abc import Callable
+from itertools import takewhile
 from types import FunctionType
 from typing import Any
 
 from idyl_live.analysis.processes import Template
 from idyl_live.analysis.symbols import Local
 from idyl_live.compiler import statements
-from idyl_live.compiler.emitter import Emitter
+from idyl_live.compiler.emitter import LINES, Emitter
 from idyl_live.compiler.expressions import NodeWriter
 from idyl_live.compiler.linker import Linker
 from idyl_live.compiler.operands import ALWAYS, ANY, STALE, Operand
@@ -27,7 +28,8 @@ class StatementCode:
         self._cells = {variable: out.name("v") for variable in template.variables}
         self._literals = {literal.id: out.name("k") for literal in piece.shape.literals}
         self._timed: list[tuple[n.At | n.Each, list[Local]]] = []
-        link = ", ".join(["me", "target", *self._cells.values(), *self._literals.values()])
+        self.link_names = ("frame", "me", "target", *self._cells.values(), *self._literals.values())
+        link = ", ".join(self.link_names[1:])
 
         watch = Watch("me", "me.started == now", "me.forced == now", "now")
         with out.block(f"def run(now, frame, {link}):"):
@@ -41,7 +43,9 @@ class StatementCode:
         self.may_have_clock = bool(watch.clocks)  # only running it can tell
         self.can_be_quiet = watch.can_be_quiet
         self.has_handlers = any(isinstance(node, n.On | n.Each) for node in piece.nodes)
-        self._namespace = out.run()
+        self.namespace = out.run()
+        self.watched_names = [self._cells[template.variables[position]] for position in self.watches]
+        self.body = list(takewhile(lambda line: line.startswith(" "), self.namespace[LINES][1:]))  # of `run`
         del self._out, self._cells, self._literals, self._timed
 
     def _writer(self, linker: Linker, template: Template) -> Writer:
@@ -84,4 +88,4 @@ class StatementCode:
 
     def linked(self, name: str, link: tuple[Any, ...]) -> Callable[..., None]:
         """One of the functions, with the link as its default arguments: the quickest way to pass it."""
-        return FunctionType(self._namespace[name].__code__, self._namespace, name, link)
+        return FunctionType(self.namespace[name].__code__, self.namespace, name, link)

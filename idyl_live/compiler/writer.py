@@ -59,6 +59,9 @@ class Writer:
         self.timed_bodies: list[tuple[n.At | n.Each, list[Local]]] = []
         self.uses_frame = False
         self.makes_calls = False
+        self.is_inlined = False
+        self.is_depth_checked = False  # on the way to this point
+        self.returning: n.Node | None = None  # a selection whose options may return their values themselves
         self.frame_name = "frame"
 
     def value(self, node: n.Node, tail: Fresh | None = None) -> Operand:
@@ -122,7 +125,8 @@ class Writer:
         """Around an outermost call. If it is not made, `result` is nil and must not be used."""
         watch = self.watch
         assert watch
-        with self.out.block(f"if {any_of(fresh | watch.needed)}:") as guard:
+        unchecked = self.changed(is_depth_checked=self.is_depth_checked)
+        with self.out.block(f"if {any_of(fresh | watch.needed)}:") as guard, unchecked:
             watch.guards.append(guard)
             yield
         with self.out.block("else:"):
@@ -153,11 +157,14 @@ class Writer:
             for node in n.walk(statement):
                 target = self.unit.uses.get(node.target.id) if isinstance(node, n.Binding) else None
                 if isinstance(target, Local) and target in self.locals:
-                    self.locals[target] = _unsure(self.locals[target])
+                    self.locals[target] = _unsure(self.read(target))
         before = dict(self.locals)
-        with self.changed(is_sure=False):
+        with self.changed(is_sure=False, is_depth_checked=self.is_depth_checked):
             yield
-        self.locals = {local: old if self.locals[local] is old else _unsure(old) for local, old in before.items()}
+        after, self.locals = self.locals, before
+        for local in before:
+            if after[local] is not before[local]:
+                self.locals[local] = _unsure(self.read(local))
 
     def read(self, local: Local) -> Operand:
         if local not in self.locals:
@@ -194,6 +201,4 @@ def any_of(fresh: Fresh) -> str:
 
 
 def _unsure(operand: Operand) -> Operand:
-    return (
-        operand if operand == Operand(operand.code, ANY, operand.fresh) else Operand(operand.code, ANY, operand.fresh)
-    )
+    return Operand(operand.code, ANY, operand.fresh)

@@ -1,10 +1,12 @@
 """Which statements an instant must run, worked out once for each set of timers that are due together."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
+from idyl_live.compiler.fusion import Step, columns, fuse
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.live_slot import LiveSlot
 from idyl_live.runtime.timers import Owner, Timer
@@ -13,6 +15,10 @@ from idyl_live.runtime.world import Variable
 # Steps in all remembered plans of a process, as a multiple of its statements. Many unrelated
 # clocks meet in ever new sets, which must not fill the memory.
 _REMEMBERED = 64
+
+# Writing a loop takes about a millisecond, which a few statements would never earn back.
+_FEWEST_ROUNDS = 16
+_LONGEST_ROUND = 8
 
 
 class Plan(NamedTuple):
@@ -48,18 +54,48 @@ class Planner:
         sure = {each.position: True for each in woken if isinstance(each, Statement)}
         waiting = list(sure)
         heapify(waiting)
+        steps = []
         while waiting:
             position = heappop(waiting)
             statement = self._statements[position]
             plan.statements.append(statement)
-            plan.steps.append(statement.run if sure[position] else statement.run_if_fresh)
+            steps.append(Step(statement.compiled.code, sure[position]))
             is_surely_fresh = sure[position] and not statement.compiled.code.can_be_quiet
             for reader in self._readers.get(statement.target, ()):
                 if reader > position:
                     if reader not in sure:
                         heappush(waiting, reader)
                     sure[reader] = sure.get(reader, False) or is_surely_fresh
+        plan.steps.extend(_rolled_up(steps, plan.statements))
         return plan
+
+
+def _rolled_up(steps: list[Step], statements: list[Statement]) -> Iterator[Callable[[int], None]]:
+    """What to call in turn: a loop wherever the same few shapes come round again and again."""
+    start = 0
+    while start < len(steps):
+        length, rounds = _repetition(steps, start)
+        if rounds < _FEWEST_ROUNDS:
+            yield statements[start].run if steps[start].is_sure else statements[start].run_if_fresh
+            start += 1
+            continue
+        end = start + length * rounds
+        firsts = range(start, start + length)
+        parts = [columns(steps[at].code, [each.link for each in statements[at:end:length]]) for at in firsts]
+        rows = [sum(links, ()) for links in zip(*parts, strict=True)]
+        yield partial(fuse(tuple(steps[start : start + length])), rows)
+        start = end
+
+
+def _repetition(steps: list[Step], start: int) -> tuple[int, int]:
+    """The shortest round that repeats often enough from here, and how often."""
+    for length in range(1, min(_LONGEST_ROUND, (len(steps) - start) // _FEWEST_ROUNDS) + 1):
+        end = start + length
+        while end < len(steps) and steps[end] == steps[end - length]:
+            end += 1
+        if (end - start) // length >= _FEWEST_ROUNDS:
+            return length, (end - start) // length
+    return 1, 1
 
 
 def _serial(slot: LiveSlot) -> int:

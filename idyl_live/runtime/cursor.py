@@ -2,7 +2,7 @@
 
 from idyl_live.runtime.flows import not_a_flow
 from idyl_live.runtime.places import Frame, Place
-from idyl_live.runtime.values import TRIGGER, Flow, Record, Row, Value, expired
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Value, expired
 from idyl_live.runtime.world import Sites
 
 
@@ -49,14 +49,14 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
         if not length:
             return 0.0
         position = cursor.position % length
-        value = flow.at(position)
+        value = flow.slots[position] if type(flow) is Flow else flow.at(position)
         cursor.position = (position + 1) % length
     elif type(flow) is Record:
         value = cursor.next_row(flow)
     else:
         return not_a_flow(sites[node_id], flow)
     cursor.started = True
-    cursor.held = value if type(value) is float else expired(value)
+    cursor.held = REST if value is TRIGGER else expired(value) if type(value) is Row else value
     return value
 
 

@@ -165,18 +165,21 @@ def choose(site: Site, condition: Value, count: int) -> int:
 
 invert = numeric(lambda operand: ~int64(operand), "'~'")
 
+COMPARISONS: dict[str, Callable[[Value, Value], bool]] = {
+    "<": operator.lt,
+    ">": operator.gt,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
 BINARY: dict[str, Operator] = {
     "+": add,
     "-": subtract,
     "*": multiply,
     "/": divide,
     "%": remainder,
-    "<": _comparison(operator.lt),
-    ">": _comparison(operator.gt),
-    "<=": _comparison(operator.le),
-    ">=": _comparison(operator.ge),
-    "==": _comparison(operator.eq),
-    "!=": _comparison(operator.ne),
+    **{symbol: _comparison(test) for symbol, test in COMPARISONS.items()},
     "&": _bitwise("&", operator.and_),
     "|": _bitwise("|", operator.or_),
     "^": _bitwise("^", operator.xor),

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from idyl_live.runtime.clock import DEFAULT_BPM, Clock
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.timers import Agenda, Timeline
-from idyl_live.runtime.values import Integer, Pulse, Time, Value, expired, type_name
+from idyl_live.runtime.values import REST, TRIGGER, Integer, Pulse, Time, Value, expired, type_name
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Span
@@ -112,7 +112,7 @@ class World:
         self.now += 1
         if self.expiring:
             for variable in self.expiring:
-                variable.value = expired(variable.value)
+                variable.value = REST if variable.value is TRIGGER else expired(variable.value)
             self.expiring.clear()
         if self.expiring_slots:
             for values, position in self.expiring_slots:

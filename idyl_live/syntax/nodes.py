@@ -242,3 +242,12 @@ def is_literal(node: Node) -> bool:
             for slot, repeat in zip(node.slots, node.repeats, strict=True)
         )
     return isinstance(node, Number | Duration | Text | Pulse)
+
+
+MODEST = 1e9
+
+
+def is_modest(node: Node) -> bool:
+    """Whether it is a number or a time that is far from both zero and overflow, so needs no checks."""
+    amount = node.value if isinstance(node, Number) else node.amount if isinstance(node, Duration) else 0.0
+    return 1 / MODEST <= abs(amount) <= MODEST

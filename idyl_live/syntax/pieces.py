@@ -65,7 +65,7 @@ class _ShapeSpeller(Speller):
         elif n.is_literal(node) and not isinstance(node, n.Pulse):
             self.literals.append(node)
             # The size keeps the ids of the later nodes equal across the shape.
-            self.tokens.append(f"<{type(node).__name__} {len(n.walk(node))}>")
+            self.tokens.append(f"<{type(node).__name__} {len(n.walk(node))} {n.is_modest(node)}>")
         else:
             if isinstance(node, n.Each | n.Generator):
                 self.tokens.append(f"${self.names.setdefault(node.variable, len(self.names))}")

@@ -4,8 +4,8 @@ python-osc builds a message fifty times slower than `struct` does with a remembe
 runs for every note.
 """
 
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
 from struct import Struct, pack
 
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Integer, Record, Row, Time, Value, type_name
@@ -25,8 +25,12 @@ def _head(address: str, tags: str) -> bytes:
 
 
 @lru_cache(maxsize=4096)
-def floats_packer(address: str, count: int) -> tuple[bytes, Struct]:
-    return _head(address, "f" * count), Struct(f">{count}f")
+def floats_packer(address: str, count: int) -> Callable[..., bytes]:
+    """Packs the commonest message, floats alone, in one call. Gives no bytes if the message needs checks."""
+    if not address.startswith("/") or len(address) + count > 1_000:
+        return lambda *values: b""
+    head = _head(address, "f" * count)
+    return partial(Struct(f">{len(head)}s{count}f").pack, head)
 
 
 def encode(site: Site, address: str, values: Iterable[Value]) -> bytes:

@@ -5,7 +5,7 @@ from idyl_live.modules.osc.handles import Output, module
 from idyl_live.runtime.natives import Native, Temporal
 from idyl_live.runtime.operators import spread
 from idyl_live.runtime.text import as_string, show
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Integer, Value, type_name
+from idyl_live.runtime.values import REST, Flow, Integer, Pulse, Value, type_name
 from idyl_live.runtime.world import Site
 
 # The most that UDP carries over IPv4, less the head of a bundle.
@@ -13,25 +13,25 @@ _LARGEST_MESSAGE = 65_507 - 20
 
 
 def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
-    if values:
+    if values and type(values[-1]) is Pulse:
         if values[-1] is REST:
             return
-        if values[-1] is TRIGGER:
-            values = values[:-1]
-    if type(h) is not Output or h.closed or type(address) is not str or address[:1] != "/":
+        values = values[:-1]
+    data = None
+    if type(h) is Output and not h.closed and type(address) is str:
+        for value in values:
+            if type(value) is not float or value > 3e38 or value < -3e38:
+                break
+        else:
+            data = floats_packer(address, len(values))(*values)
+    if not data:
         address = _checked_address(site, h, address)
         if not address:
             return
-    for value in values:
-        if type(value) is not float or not -3e38 < value < 3e38:
-            data = encode(site, address, values)
-            break
-    else:
-        head, packer = floats_packer(address, len(values))
-        data = head + packer.pack(*values)
-    if len(data) > _LARGEST_MESSAGE:
-        site.warn(f"this message of {len(data):,} bytes does not fit in a datagram, and is not sent")
-        return
+        data = encode(site, address, values)
+        if len(data) > _LARGEST_MESSAGE:
+            site.warn(f"this message of {len(data):,} bytes does not fit in a datagram, and is not sent")
+            return
     world = site.world
     world.host.send(world.time, (h.address, data, h.bundled))
     if world.host.tracing:
@@ -47,6 +47,8 @@ def _checked_address(site: Site, h: Value, address: Value) -> str:
     if h.closed:
         site.warn("this OSC output is closed, so nothing is sent")
         return ""
+    if type(address) is str and address.startswith("/"):
+        return address
     site.warn("an OSC address is a string that begins with '/'")
     return "/" + as_string(address)
 
