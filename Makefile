@@ -27,4 +27,5 @@ $(BIN)/pip:
 .venv/.measuring: EXTRAS := [bench]
 .venv/.playing .venv/.testing .venv/.measuring: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'
+	@$(BIN)/python -m compileall -q idyl_live
 	@touch $@

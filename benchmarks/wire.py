@@ -86,7 +86,7 @@ def measure(voices: int, *, reload: bool = False, peer: list[str] | None = None,
             if edits and elapsed > _EDIT_EVERY_MS * (len(sent_at) + 1):
                 sent_at.append(time.time() * 1000)
                 run.synth.sendto(edits.pop(0), run.control)
-            arrivals.append(_next_probe(run))
+            arrivals.append(run.receive())
     offsets = [each.ms - each.step * TICK_MS for each in arrivals]
     grid = median(offsets)
     errors = sorted(abs(offset - grid) for offset in offsets)
@@ -94,9 +94,3 @@ def measure(voices: int, *, reload: bool = False, peer: list[str] | None = None,
     delays = [heard.get(edit, float("inf")) - at for edit, at in enumerate(sent_at, 1)]
     skips = sum(later.step != earlier.step + 1 for earlier, later in pairwise(arrivals))
     return Figures(errors[len(errors) // 2], errors[int(len(errors) * 0.99)], skips, median(delays) if delays else 0.0)
-
-
-def _next_probe(run: Run) -> Arrival:
-    while not run.synth.recv(3, socket.MSG_PEEK).startswith(b"/n"):
-        run.synth.recv(1)  # the reply to an edit
-    return run.receive()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, cached_property
 
 from idyl_live import modules
 from idyl_live.analysis.imports import bundled_source
@@ -45,14 +45,15 @@ class Scope:
             found += [each for each in scope.imported if each not in found]
         return found
 
-    def _visible(self) -> Iterator[Scope]:
-        yield from self.exporters()
-        yield module_scope(modules.built_ins())
-        yield from (scope for scope in self._implicit() if scope.key not in self.hidden)
+    @cached_property
+    def _visible(self) -> list[Scope]:
+        """Nearest first. Names are looked up only once every import is in."""
+        implicit = (scope for scope in self._implicit() if scope.key not in self.hidden)
+        return [*self.exporters(), module_scope(modules.built_ins()), *implicit]
 
     def meanings(self, name: str, *, qualified: bool = False) -> Iterator[Symbol]:
         """What the name stands for, and then what that shadows."""
-        for scope in self.exporters() if qualified else self._visible():
+        for scope in self.exporters() if qualified else self._visible:
             if (symbol := scope.find_own(name)) is not None:
                 yield symbol
 
@@ -66,7 +67,7 @@ class Scope:
         return first
 
     def names(self, *, qualified: bool = False) -> set[str]:
-        return {name for scope in (self.exporters() if qualified else self._visible()) for name in scope.own_names()}
+        return {name for scope in (self.exporters() if qualified else self._visible) for name in scope.own_names()}
 
 
 def is_function(symbol: Symbol | None) -> bool:
@@ -80,7 +81,7 @@ def is_data(binding: n.Binding, scope: Scope) -> bool:
         callee = next(filter(is_function, scope.meanings(value.callee.name)), None)
         if isinstance(callee, Native):
             return callee.name != "clock"
-        return isinstance(callee, Definition) and (callee.name == binding.target.name or callee.key.startswith("<"))
+        return isinstance(callee, Definition) and (callee.name == binding.target.name or callee.is_bundled)
     return n.is_literal(value) or isinstance(value, n.Binary | n.Unary | n.FlowList | n.Generator | n.Record)
 
 

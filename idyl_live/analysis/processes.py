@@ -126,7 +126,6 @@ class ProcessAnalysis:
         self._described: dict[tuple[str, bool], object] = {}
         self._functions_described: dict[str, object] = {}
         self._functions: list[Definition] = []
-        self._with_functions = 0  # statements so far that define functions, to keep those apart
         self._placed: list[Placed] = []
         for placed in item.statements:
             node = placed.piece.root
@@ -228,7 +227,7 @@ class ProcessAnalysis:
         return self._functions_described[name]
 
     def _template(self, placed: Placed, settle: Settle) -> tuple[Template, bool]:
-        template = Template(f"{self._key}::{self._with_functions}", Unit(placed))
+        template = Template(f"{self._key}::", Unit(placed))
         known = len(self._problems)
         resolve(template, self._surroundings, self._problems)
         is_shareable = len(self._problems) == known and not template.unit.nested
@@ -236,7 +235,6 @@ class ProcessAnalysis:
         find_captures(template.unit.nested)
         template.gather_variables()
         self._functions += template.unit.nested
-        self._with_functions += bool(template.unit.nested)
         return template, is_shareable
 
     def _warn_of_early_read(self, placed: Placed, name: str) -> None:

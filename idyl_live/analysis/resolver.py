@@ -1,5 +1,6 @@
 """Resolves the names in one piece, and checks its calls and what may stand where."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -36,6 +37,7 @@ class Surroundings:
     def __init__(self, scope: Scope, suggest_import: Callable[[str], str]) -> None:
         self.scope = scope
         self.suggest_import = suggest_import
+        self.local_functions: Counter[str] = Counter()  # by key, so that namesakes are told apart by their order
 
     def find(self, name: str, *, called: bool = False) -> Symbol | None:
         return self.scope.find(name, called=called)
@@ -299,7 +301,8 @@ class Resolver:
         definition = self._unit.uses.get(node.id)
         if not isinstance(definition, Definition):
             key = f"{self._reader.key}.{node.target.name}"
-            twins = sum(each.key.partition("#")[0] == key for each in self._unit.nested)
+            twins = self._surroundings.local_functions[key]
+            self._surroundings.local_functions[key] += 1
             definition = Definition(f"{key}#{twins}" if twins else key, self._unit, node, is_local=True)
             self._unit.uses[node.id] = definition
             self._unit.nested.append(definition)
@@ -341,6 +344,8 @@ class Resolver:
                 local.holds_data &= is_data(binding, self._surroundings.scope)
             elif not definition.signature.parameters[definition.parameters.index(local)].is_trigger:
                 local.slot, local.override = definition.slot(f"({name})"), definition.slot("=" + name)
+                if name != "dt":
+                    definition.slot(f"=({name})")  # the last argument, to tell when the caller gives another
             if local.slot is not None:
                 local.calls += _calls_in(binding.value)
             if binding.emits:

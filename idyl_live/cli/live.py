@@ -84,7 +84,7 @@ def _listen(driver: Driver, port: int, cleanup: ExitStack) -> None:
     from idyl_live.live.control import ControlPort
 
     try:
-        listener = ControlPort(port, driver.submit, driver.stage.warn_rarely, driver.stage.lead).listener
+        listener = ControlPort(port, driver.submit, driver.stage).listener
     except OSError as problem:
         raise IdylError(error(f"cannot listen on port {port}: {str(problem.strerror).lower()}")) from None
     cleanup.callback(listener.close)

@@ -122,7 +122,9 @@ def _term(writer: Writer, node: n.Node) -> Term:
 def _leaf(operand: Operand) -> Term:
     code, kind = operand.code, operand.kind
     guards = () if kind == NUMBER else (code,)
-    return Term(code, code, kind, operand.fresh, guards, operand.bound, is_interval=operand.is_interval, least=operand.least)
+    return Term(
+        code, code, kind, operand.fresh, guards, operand.bound, is_interval=operand.is_interval, least=operand.least
+    )
 
 
 def _small(writer: Writer, term: Term) -> Term:

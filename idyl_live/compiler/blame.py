@@ -27,7 +27,7 @@ class _LibrarySite(Site):
         return caller.warn(message, hint or f"inside, at {self.span}") if caller else super().warn(message, hint)
 
     def overrun(self, message: str) -> Overrun:
-        return (_users_call() or super()).overrun(message)
+        return Site.overrun(_users_call() or self, message)
 
 
 def _users_call() -> Site | None:

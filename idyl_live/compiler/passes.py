@@ -45,6 +45,9 @@ def within_instance(writer: Writer, definition: Definition, instance: str | None
         writer.stores[local] = values
         if local.override is not None:
             name = writer.locals[local].code
+            if (given := definition.slots.get(f"=({local.name})")) is not None:
+                with out.block(f"if not is_same({name}, {values}[{given}]):"):
+                    out.line(f"{values}[{given}], {values}[{local.override}] = {name}, MISSING")
             out.line(f"if {values}[{local.override}] is not MISSING: {name} = {values}[{local.override}]")
             writer.locals[local] = Operand(name, ANY, ALWAYS, is_interval=local.name == "dt")
         if local not in definition.variables:
@@ -139,7 +142,9 @@ def write_inline_step(
         out.line(f"if {instance}.dt is not {out.assign(dt)}: {instance}.follow({dt})")
     holder = f"({values} := {instance}.vars)"
     read = [(operand.code, local.slot) for local, (operand, _) in loads.items() if local not in writer.unread]
-    return [f"type({name} := {values if at else holder}[{slot}]) is float" for at, (name, slot) in enumerate(read)] or [holder]
+    return [f"type({name} := {values if at else holder}[{slot}]) is float" for at, (name, slot) in enumerate(read)] or [
+        holder
+    ]
 
 
 def _likely_numbers(writer: Writer, definition: Definition) -> list[Local]:

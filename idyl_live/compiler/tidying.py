@@ -20,12 +20,14 @@ def tidy(lines: list[tuple[str, str]]) -> list[str]:
             kept.pop()
         if code == "pass" and len(indent) <= len(kept[-1][0]):
             continue
-        if not ((copy := _COPY.fullmatch(code)) and _assign_directly(kept, indent, *copy.groups(), uses)):
+        if not ((copy := _COPY.fullmatch(code)) and _assign_directly(kept, indent, copy[1], copy[2], uses)):
             kept.append((indent, code, comment))
     return [f"{indent}{code}#{comment}" if comment else indent + code for indent, code, comment in kept]
 
 
-def _assign_directly(kept: list[tuple[str, str, str]], indent: str, target: str, temporary: str, uses: Counter[str]) -> bool:
+def _assign_directly(
+    kept: list[tuple[str, str, str]], indent: str, target: str, temporary: str, uses: Counter[str]
+) -> bool:
     """Where the lines just before compute a temporary only for it to be copied, make them assign the copy."""
     count = 2 if kept[-1][1].startswith("except FAULTS") else 1
     found = [_ASSIGNS.match(code) if its_indent == indent else None for its_indent, code, _ in kept[-count:]]

@@ -257,7 +257,6 @@ class Engine:
         scratch.arrange([statement])
 
         def run() -> None:
-            scratch.cut_if_recorded()
             statement.start(self.world.now)
             values.append(statement.target.value)
 

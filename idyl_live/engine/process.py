@@ -7,6 +7,7 @@ from enum import Enum
 from typing import TYPE_CHECKING
 
 from idyl_live.compiler.program import CompiledProcess
+from idyl_live.engine.interruptions import Interrupted, run_briefly
 from idyl_live.engine.plans import Plan, Planner
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.bodies import Waiting
@@ -26,10 +27,6 @@ class State(Enum):
     RUNNING = "running"
     PAUSED = "paused"
     STOPPED = "stopped"
-
-
-class Interrupted(BaseException):
-    """Raised into a program's code from outside, to end a computation that is taking too long."""
 
 
 class Process:
@@ -62,9 +59,13 @@ class Process:
 
     def guarded(self, action: Callable[[], None]) -> None:
         """Run some of its code. Whatever goes wrong there ends this process alone."""
-        self.world.timeline, self.is_playing = self.timeline, True
+        world = self.world
+        world.timeline, self.is_playing = self.timeline, True
         try:
-            action()
+            if world.cuts and (world.time, self.label) in world.cuts:
+                run_briefly(action)
+            else:
+                action()
         except Interrupted:
             self._interrupted()
         except Overrun as overrun:
@@ -79,11 +80,6 @@ class Process:
     def _interrupted(self) -> None:
         self.world.host.interrupted(self.world.time, self.label)
         self._leaving = self._leaving or State.PAUSED
-
-    def cut_if_recorded(self) -> None:
-        """A replay must not spend the time that the recorded run refused to."""
-        if (self.world.time, self.label) in self.world.cuts:
-            raise Interrupted
 
     def _failed(self, diagnostic: Diagnostic) -> None:
         self.world.host.report(
@@ -104,9 +100,7 @@ class Process:
         statements = [Statement(compiled, self.world) for compiled in self.compiled.statements]
         for statement in statements:
             statement.connect(self.variables)
-        ordered = self.arrange(statements)
-        self.cut_if_recorded()
-        for statement in ordered:
+        for statement in self.arrange(statements):
             statement.start(self.world.now)
         self.has_begun = True
         self.set_end()
@@ -136,8 +130,6 @@ class Process:
         if self._end.stamp == now:
             self._leaving = State.STOPPED
             return
-        if self.world.cuts:
-            self.cut_if_recorded()
         plan = self._planner.plan(due)
         strays = (
             due[0].strays if len(due) == 1 else sorted([each for timer in due for each in timer.strays], key=by_serial)

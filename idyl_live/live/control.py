@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 from idyl_live.live.listener import Listener
 from idyl_live.live.packets import Message, pack
+from idyl_live.live.stage import Stage
+from idyl_live.runtime.host import Address
 from idyl_live.session.inputs import Input, Reply
 from idyl_live.syntax.diagnostics import printable
 
@@ -52,22 +54,25 @@ def _tempo_text(tempo: float | str) -> str:
 
 
 class ControlPort:
-    def __init__(self, port: int, submit: Submit, warn: Callable[[str], None], lead: float) -> None:
-        self._submit, self._warn = submit, warn
-        self.listener = Listener(("127.0.0.1", port), self._take, warn, lead)
+    def __init__(self, port: int, submit: Submit, stage: Stage) -> None:
+        self._submit, self._stage = submit, stage
+        self.listener = Listener(("127.0.0.1", port), self._take, stage.warn_rarely, stage.lead)
 
-    def _take(self, message: Message, sender: Any) -> None:
-        def answer(reply: Reply) -> None:
-            if message.address == _LIST:
-                self.listener.reply(pack(_LIST, list(reply.names)), sender)
-            else:
-                self.listener.reply(pack("/idyl/ok" if reply.ok else "/idyl/error", [reply.text]), sender)
-
+    def _take(self, message: Message, sender: Address) -> None:
         try:
             given = to_input(message)
         except Refused as refusal:
-            self._warn(str(refusal))
-            answer(Reply(False, str(refusal)))
+            self._stage.warn_rarely(str(refusal))
+            self._answer(message, sender, Reply(False, str(refusal)))
             return
         if given:
-            self._submit(given, answer)
+            self._submit(given, partial(self._answer, message, sender))
+
+    def _answer(self, message: Message, sender: Address, reply: Reply) -> None:
+        if message.address == _LIST:
+            self.listener.reply(pack(_LIST, list(reply.names)), sender)
+        elif not reply.ok:
+            self.listener.reply(pack("/idyl/error", [reply.text]), sender)
+        # A synth that sends code hears that it took, and its stream should hold nothing but the music.
+        elif message.address != "/idyl/eval" or self._stage.destinations.isdisjoint((sender, ("localhost", sender[1]))):
+            self.listener.reply(pack("/idyl/ok", [reply.text]), sender)

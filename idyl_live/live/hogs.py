@@ -8,7 +8,7 @@ from types import FrameType
 
 from idyl_live.compiler.emitter import GENERATED_FILE
 from idyl_live.engine.engine import Engine
-from idyl_live.engine.process import Interrupted
+from idyl_live.engine.interruptions import Interrupted
 
 # Counted in looks, not read from a clock, so that a suspended laptop makes no process a hog.
 _LOOK_EVERY = 0.1

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from operator import itemgetter
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +30,7 @@ class Stage(Host):
         self.on_closed: Callable[[], None] = lambda: None
         self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened
         self.lead = 0.0
+        self.destinations: set[Address] = set()  # where the program has sent OSC
         self._output = Printer(output, lambda: self.on_closed(), self._dropped)
         self._messages = Printer(messages, lambda: None, lambda count: None) if messages else self._output
         self.outbox = Outbox(self.warn)
@@ -83,6 +85,7 @@ class Stage(Host):
     def release(self, deadline: float) -> None:
         if self._datagrams:
             self.outbox.post(deadline, self._datagrams)
+            self.destinations.update(map(itemgetter(0), self._datagrams))
             self._datagrams.clear()
         if self._lines:
             for text, kind in self._lines:

@@ -31,10 +31,14 @@ class Module:
 
 def hold(site: Site, holder: Holder, key: object, opener: Callable[[], Handle | None]) -> Handle | None:
     """The handle that this place opened with these arguments, opened now if need be."""
-    handle = holder.handles.get(key)
-    if (handle and not handle.closed) or site.world.rehearsing:
+    world, handle = site.world, holder.handles.get(key)
+    if world.rehearsing:
         return handle
-    if site.world.swapping:
+    # An edit of the arguments closes what the place held; but in a loop, not what an earlier turn just got.
+    is_edit, holder.asked = world.swapping and holder.asked != world.now, world.now
+    if handle and not handle.closed:
+        return handle
+    if is_edit:
         holder.release()
     holder.handles = {each: kept for each, kept in holder.handles.items() if not kept.closed}
     handle = opener()

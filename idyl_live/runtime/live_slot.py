@@ -31,9 +31,8 @@ class LiveSlot(Place, Changing, Owner):
             thunk(self._frame, self, world.now)
             return
         self._thunk = thunk
-        if self._ran != world.now:
-            self.started = self.forced = world.now
-            self._run()
+        self.started = self.forced = world.now
+        self._run()
 
     def _run(self) -> None:
         self._ran = self._world.now

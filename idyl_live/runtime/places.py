@@ -170,10 +170,11 @@ class Turns(Place):
 class Holder(Place):
     """What one call of a built-in has opened, by its arguments. Opening the same again reuses it."""
 
-    __slots__ = ("handles", "opener")
+    __slots__ = ("asked", "handles", "opener")
 
     def __init__(self, opener: object) -> None:
         self.opener = opener
+        self.asked = 0  # the instant in which it was last called
         self.handles: dict[Value, Handle] = {}
 
     @staticmethod

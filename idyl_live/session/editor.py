@@ -195,7 +195,7 @@ class Editor:
         self.watched |= used.keys()
         warnings = {(each.message, each.span.text if each.span else ""): each for each in (*notes, *checked.warnings)}
         news = [each for key, each in warnings.items() if key not in self._warned]
-        functions = {each.key: each for each in checked.functions if not each.is_local and not each.key.startswith("<")}
+        functions = {each.key: each for each in checked.functions if not each.is_local and not each.is_bundled}
         fingerprints = {key: each.unit.placed.piece.meaning for key, each in functions.items()}
         changed = [functions[key].name for key, each in fingerprints.items() if self._fingerprints.get(key) != each]
         self._warned, self._fingerprints = set(warnings), fingerprints

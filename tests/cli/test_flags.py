@@ -70,7 +70,8 @@ def test_quant_makes_inputs_wait():
 
 @pytest.mark.parametrize("mode", [[], ["render"]])
 def test_trace_shows_ticks_values_messages_and_tempo_on_standard_error(synth, mode):
-    program = f'process a, dur=150ms: {{ n = counter(dt=100ms)  osc_send(osc_out("127.0.0.1", {synth.port}), "/n", n)  tempo(90) }}'
+    sending = f'osc_send(osc_out("127.0.0.1", {synth.port}), "/n", n)'
+    program = f"process a, dur=150ms: {{ n = counter(dt=100ms)  {sending}  tempo(90) }}"
     done = command(*mode, "-c", program, "--trace")
     assert done.stdout == ""
     assert [" ".join(line.split()) for line in done.stderr.splitlines()] == [

@@ -67,7 +67,7 @@ from tests.language.notation import played, table
         ),
         "until then it follows its argument": (
             "f(x, t!, dt=100ms) = x |> { on t: x = -x }  print(f(counter(100ms), '(!, 200ms)))",
-            "0 0 / 100 1 / 200 -2 / 300 -2",
+            "0 0 / 100 1 / 200 -2 / 300 3",
         ),
         "a local function reads a dt not yet assigned": (
             "f(t!, dt=1s) = g() |> { g() = dt  on t: dt = 5ms }  print(f(_))",

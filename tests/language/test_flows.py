@@ -107,3 +107,11 @@ def test_in_time(text, lines):
         beats = [metro(200ms)]
     """
     assert played(text, declarations=declarations) == lines
+
+
+def test_a_live_slot_is_computed_for_each_turn():
+    assert played("each i in 3: print([counter(100ms) + i])") == "0 [0] / 0 [1] / 0 [2]"
+
+
+def test_a_live_slot_in_a_function_is_computed_for_each_turn():
+    assert played("mk(i) = [counter(100ms) + i]  each i in 3: print(mk(i))") == "0 [0] / 0 [1] / 0 [2]"

@@ -258,3 +258,15 @@ def test_a_library_can_be_added_given_a_namespace_and_removed(session):
     live.swap(350, "process a: {}")
     assert live.host.ports == []
     assert live.heard(900) == "100 0 | 200 1 | 300 2"
+
+
+def test_a_function_in_a_block_keeps_its_state_when_another_is_written_above():
+    old = "process a: { print({ f(dt=100ms) = n |> { n = n + 1 }; f() }) }"
+    new = old.replace("a: { ", "a: { y = { g(x) = x; g(2) }\n")
+    assert run(old, 400, saves=[(150, new)]).lines == ["0 1", "100 2", "200 3", "300 4"]
+
+
+def test_a_new_loop_keeps_every_handle_that_it_opens():
+    new = 'process a: { each i in 2: { h = osc_out("127.0.0.1", 7001 + i)\n @(100ms): osc_send(h, "/x", 1) } }'
+    result = run("process a: {}", 400, saves=[(150, new)])
+    assert [address[1] for _, address, _ in result.sent] == [7001, 7002]
