@@ -1,6 +1,7 @@
 """Processes: their variables, local functions and statements."""
 
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import NamedTuple
 
 from idyl_live.analysis.names import is_data, is_function
@@ -23,6 +24,8 @@ from idyl_live.syntax.pieces import Item, Placed
 
 # Resolves the bundled declarations that lookups have just brought in.
 Settle = Callable[[], None]
+
+_unlike_any_other = count()
 
 
 class Template(Reader):
@@ -123,8 +126,7 @@ class ProcessAnalysis:
         self._item = item
         self._problems = problems
         self._surroundings = surroundings = ProcessSurroundings(outer)
-        self._described: dict[tuple[str, bool], object] = {}
-        self._functions_described: dict[str, object] = {}
+        self._described: dict[tuple[str, bool], str] = {}
         self._functions: list[Definition] = []
         self._placed: list[Placed] = []
         for placed in item.statements:
@@ -187,12 +189,16 @@ class ProcessAnalysis:
     def _statement(self, position: int, placed: Placed, templates: Templates, settle: Settle) -> Statement:
         surroundings, shape, root = self._surroundings, placed.piece.shape, placed.piece.root
         surroundings.position = position
-        meanings = [self._meaning(name, False, settle) for name in shape.names]
-        meanings += [self._meaning(name, True, settle) for name in shape.names if name in shape.called]
-        meanings += [self._hidden(name, settle) for name in shape.names if name in shape.called]
+        bindings, meanings = surroundings.bindings, [shape.skeleton]
+        for name in shape.names:
+            if name not in shape.called and name in bindings and bindings[name][0] < position:
+                meanings.append("")  # by far the commonest case
+            else:
+                meanings.append(self._meanings(name, name in shape.called, settle))
         # A local function reads variables by their own names, so its callers cannot trade them.
-        is_tied = not surroundings.functions.keys().isdisjoint(shape.names)
-        key = (shape.skeleton, *meanings, *(shape.names if is_tied else ()))
+        if surroundings.functions and not surroundings.functions.keys().isdisjoint(shape.names):
+            meanings += shape.names
+        key = tuple(meanings)
         template = templates.recent.get(key) or templates.older.get(key)
         if template is None:
             template, is_shareable = self._template(placed, settle)
@@ -207,24 +213,20 @@ class ProcessAnalysis:
                 self._warn_of_early_read(placed, variables[read])
         return Statement(placed, template, variables, root.target.name if isinstance(root, n.Binding) else None)
 
-    def _meaning(self, name: str, called: bool, settle: Settle) -> object:
-        if self._surroundings.is_variable(name, called):
-            return None
-        if (name, called) not in self._described:
-            symbol = self._surroundings.find_outer(name, called)
-            settle()
-            # What a namespace holds may have changed, and only a new resolution would tell.
-            described = object() if isinstance(symbol, Namespace) else name if symbol is None else describe(symbol)
-            self._described[name, called] = described
-        return self._described[name, called]
-
-    def _hidden(self, name: str, settle: Settle) -> object:
-        """The function that a call falls back on, should a variable of that name hold none."""
-        if name not in self._functions_described:
-            function = self._surroundings.find_function(name)
-            settle()
-            self._functions_described[name] = function and describe(function)
-        return self._functions_described[name]
+    def _meanings(self, name: str, is_called: bool, settle: Settle) -> str:
+        """Equal wherever the name compiles alike, in this version or another."""
+        if (name, is_called) in self._described:
+            return self._described[name, is_called]
+        surroundings = self._surroundings
+        symbols = [surroundings.find(name)]
+        if is_called:
+            # The last is what the call falls back on, should a variable of that name hold no function.
+            symbols += surroundings.find(name, called=True), surroundings.find_function(name)
+        settle()
+        described = "\0".join(_described(name, symbol) for symbol in symbols)
+        if name not in surroundings.bindings:  # or it depends on the position
+            self._described[name, is_called] = described
+        return described
 
     def _template(self, placed: Placed, settle: Settle) -> tuple[Template, bool]:
         template = Template(f"{self._key}::", Unit(placed))
@@ -241,6 +243,12 @@ class ProcessAnalysis:
         node = next(each for each in _evaluated_at_once(placed.piece.root) if getattr(each, "name", None) == name)
         message = f"'{name}' is read before it is bound, so at first it is 0"
         self._problems.append(warning(message, placed.span(node), "statements run from top to bottom"))
+
+
+def _described(name: str, symbol: Symbol | None) -> str:
+    if isinstance(symbol, Namespace):
+        return str(next(_unlike_any_other))  # what it holds may have changed, and only resolving would tell
+    return name if symbol is None else "" if isinstance(symbol, ProcessVariable) else repr(describe(symbol))
 
 
 def _evaluated_at_once(node: n.Node) -> Iterator[n.Node]:

@@ -6,7 +6,7 @@ from typing import NoReturn
 from idyl_live import __version__
 
 DEFAULT_PORT = 9000
-DEFAULT_LATENCY = "20ms"
+DEFAULT_LATENCY = "15ms"
 
 _USAGE = """%(prog)s [FILE] [options]              play, and on a terminal watch FILE and open the REPL
        %(prog)s render FILE --for TIME        run a program or a recording as fast as possible

@@ -22,8 +22,8 @@ _LONGEST_ROUND = 8
 
 
 class Plan(NamedTuple):
-    steps: list[Callable[[int], None]]
-    slots: list[LiveSlot]
+    steps: tuple[Callable[[int], None], ...]
+    slots: tuple[LiveSlot, ...]
     statements: list[Statement]
 
 
@@ -49,16 +49,15 @@ class Planner:
         return plan
 
     def _make(self, woken: Iterable[Owner]) -> Plan:
-        plan = Plan([], sorted((each for each in woken if isinstance(each, LiveSlot)), key=_serial), [])
         # Whether each is sure to run; one that is not must first look at what it watches.
         sure = {each.position: True for each in woken if isinstance(each, Statement)}
         waiting = list(sure)
         heapify(waiting)
-        steps = []
+        steps, statements = [], []
         while waiting:
             position = heappop(waiting)
             statement = self._statements[position]
-            plan.statements.append(statement)
+            statements.append(statement)
             steps.append(Step(statement.compiled.code, sure[position]))
             is_surely_fresh = sure[position] and not statement.compiled.code.can_be_quiet
             for reader in self._readers.get(statement.target, ()):
@@ -66,8 +65,8 @@ class Planner:
                     if reader not in sure:
                         heappush(waiting, reader)
                     sure[reader] = sure.get(reader, False) or is_surely_fresh
-        plan.steps.extend(_rolled_up(steps, plan.statements))
-        return plan
+        slots = sorted((each for each in woken if isinstance(each, LiveSlot)), key=_serial)
+        return Plan(tuple(_rolled_up(steps, statements)), tuple(slots), statements)
 
 
 def _rolled_up(steps: list[Step], statements: list[Statement]) -> Iterator[Callable[[int], None]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from idyl_live.engine.interruptions import Interrupted, run_briefly
 from idyl_live.engine.plans import Plan, Planner
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.bodies import Waiting
+from idyl_live.runtime.live_slot import LiveSlot
 from idyl_live.runtime.places import release
 from idyl_live.runtime.text import show
 from idyl_live.runtime.timers import NEVER, Ticker, Timeline, Timer, by_serial
@@ -30,6 +31,12 @@ class State(Enum):
 
 
 class Process:
+    # With thousands of processes, each line of memory that a tick touches counts.
+    __slots__ = (
+        *("_end", "_leaving", "_planner", "_runs", "compiled", "has_begun", "is_playing", "order", "owed"),
+        *("state", "statements", "timeline", "variables", "world"),
+    )
+
     def __init__(self, compiled: CompiledProcess, world: World) -> None:
         self.compiled = compiled  # the latest code, which a paused process takes when it resumes
         self.world = world
@@ -55,6 +62,8 @@ class Process:
         self.statements = statements
         ordered = sorted(statements, key=lambda each: type(each.compiled.placed.piece.root) is n.Catch)
         self._planner = Planner(ordered)
+        for timer in self.timeline.timers:
+            timer.plan = None
         return ordered
 
     def guarded(self, action: Callable[[], None]) -> None:
@@ -130,28 +139,31 @@ class Process:
         if self._end.stamp == now:
             self._leaving = State.STOPPED
             return
-        plan = self._planner.plan(due)
-        strays = (
-            due[0].strays if len(due) == 1 else sorted([each for timer in due for each in timer.strays], key=by_serial)
-        )
-        for slot in plan.slots:
+        (steps, slots, statements), strays = (len(due) == 1 and due[0].plan) or self._plan(due)
+        for slot in slots:
             slot.due = now
-        for step in plan.steps:
+        for step in steps:
             step(now)
-        if strays or plan.slots or self.timeline.bodies:
-            self._finish_instant(plan, strays)
+        if strays or slots or self.timeline.bodies:
+            self._finish_instant(slots, strays)
         if self.world.host.tracing:
-            self._trace("tick", plan.statements)
+            self._trace("tick", statements)
 
-    def _finish_instant(self, plan: Plan, strays: list[Ticker]) -> None:
+    def _plan(self, due: list[Timer]) -> tuple[Plan, Sequence[Ticker]]:
+        planned = self._planner.plan(due), tuple(sorted([each for timer in due for each in timer.strays], key=by_serial))
+        if len(due) == 1:
+            due[0].plan = planned
+        return planned
+
+    def _finish_instant(self, slots: Sequence[LiveSlot], strays: Sequence[Ticker]) -> None:
         self.run_bodies(strays)
         if self._leaving is not State.STOPPED:
-            for slot in plan.slots:
+            for slot in slots:
                 slot.catch_up()
             for stray in strays:
                 stray.catch_up()
 
-    def run_bodies(self, due: list[Ticker]) -> None:
+    def run_bodies(self, due: Sequence[Ticker]) -> None:
         bodies = self.timeline.bodies
         bodies[:0] = due
         for body in bodies:  # it grows when a body arms another with no delay

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from heapq import heapify, heappop, heappush
-from itertools import count
+from heapq import heappop, heappush
 from math import ceil, floor, inf
 from random import Random
 from typing import TYPE_CHECKING, Any
@@ -45,8 +44,8 @@ class Timer:
     """Due at `origin + count * period` beats of its clock. With no period it is due once."""
 
     __slots__ = (
-        *("_members", "_strays", "_wakes", "clock", "count", "entry", "last", "last_time"),
-        *("on_grid", "origin", "period", "stamp", "timeline"),
+        *("_members", "_strays", "_wakes", "clock", "count", "due_at", "last", "last_time"),
+        *("on_grid", "origin", "period", "plan", "stamp", "timeline"),
     )
 
     def __init__(self, timeline: Timeline, clock: Clock, origin: float, period: float = 0.0, count: int = 0) -> None:
@@ -58,7 +57,8 @@ class Timer:
         self.count = count
         self.on_grid = False  # belongs to the clock's own grid, so a pause does not shift it
         self.stamp = 0  # the instant in which it was last due
-        self.entry: tuple[float, int, Timer] | None = None
+        self.due_at: float | None = None  # while it is armed
+        self.plan: Any = None  # what its process does when it alone is due; forgotten when its members change
         self._members: dict[Ticker, None] = {}
         self._wakes: frozenset[Owner] | None = None
         self._strays: list[Ticker] | None = None
@@ -82,11 +82,11 @@ class Timer:
 
     def add(self, member: Ticker) -> None:
         self._members[member] = None
-        self._wakes = self._strays = None
+        self._wakes = self._strays = self.plan = None
 
     def remove(self, member: Ticker) -> None:
         self._members.pop(member, None)
-        self._wakes = self._strays = None
+        self._wakes = self._strays = self.plan = None
         if not self._members:
             self.timeline.drop(self)
 
@@ -107,60 +107,63 @@ def multiples_until(clock: Clock, origin: float, period: float, time: float, *, 
 
 
 class Agenda:
-    """All armed timers, soonest first. A timer that was moved or dropped leaves a dead entry behind."""
+    """All armed timers, by the time at which they are due. Many share one, so only the times are sorted."""
 
     def __init__(self) -> None:
-        self._heap: list[tuple[float, int, Timer]] = []
-        self._order = count()
-        self._dead = 0
+        self._timers: dict[float, dict[Timer, None]] = {}
+        self._times: list[float] = []  # a heap, in which a time may have lost all its timers
+        self._armed = 0
         self.ticks_are_due = False  # a quantised change is under way, just before the ticks of its time
 
     def __len__(self) -> int:
-        return len(self._heap) - self._dead
+        return self._armed
 
     def arm(self, timer: Timer) -> None:
-        if timer.entry:
+        if timer.due_at is not None:
             self.disarm(timer)
-        timer.entry = (timer.clock.time_of(timer.origin + timer.count * timer.period), next(self._order), timer)
-        heappush(self._heap, timer.entry)
+        time = timer.due_at = timer.clock.time_of(timer.origin + timer.count * timer.period)
+        self._armed += 1
+        if time in self._timers:
+            self._timers[time][timer] = None
+        else:
+            self._timers[time] = {timer: None}
+            heappush(self._times, time)
 
     def disarm(self, timer: Timer) -> None:
-        if timer.entry:
-            timer.entry = None
-            self._dead += 1
-            if self._dead > 64 + len(self._heap) // 2:
-                self.reorder()
+        time, timer.due_at = timer.due_at, None
+        if time is None:
+            return
+        self._armed -= 1
+        del self._timers[time][timer]
+        if not self._timers[time]:
+            del self._timers[time]
+            if len(self._times) > 64 + 2 * len(self._timers):
+                self._times = sorted(self._timers)
 
     def reorder(self) -> None:
         """Place every timer anew, as after a tempo change."""
-        timers = [entry[2] for entry in self._heap if entry[2].entry is entry]
-        self._heap.clear()
-        self._dead = 0
-        for timer in timers:
-            timer.entry = (timer.clock.time_of(timer.position), next(self._order), timer)
-            self._heap.append(timer.entry)
-        heapify(self._heap)
+        for timer in [timer for timers in self._timers.values() for timer in timers if timer.clock is not MILLISECONDS]:
+            self.arm(timer)
 
     def next_time(self) -> float:
-        heap = self._heap
-        while heap and heap[0][2].entry is not heap[0]:
-            heappop(heap)
-            self._dead -= 1
-        return heap[0][0] if heap else inf
+        times = self._times
+        while times and times[0] not in self._timers:
+            heappop(times)
+        return times[0] if times else inf
 
     def take_due(self, time: float) -> list[Timeline]:
         """Hand each timer of this instant to its timeline, and list those timelines."""
-        heap, limit, timelines = self._heap, time + MICROSECOND, []
-        while heap and heap[0][0] < limit:
-            entry = heappop(heap)
-            timer = entry[2]
-            if timer.entry is not entry:
-                self._dead -= 1
-                continue
-            timer.entry = None
-            if not timer.timeline.due:
-                timelines.append(timer.timeline)
-            timer.timeline.due.append(timer)
+        times, limit, timelines = self._times, time + MICROSECOND, []
+        while times and times[0] < limit:
+            timers = self._timers.pop(heappop(times), ())
+            self._armed -= len(timers)
+            for timer in timers:
+                timer.due_at, timeline = None, timer.timeline
+                if timeline.due:
+                    timeline.due.append(timer)
+                else:
+                    timeline.due = [timer]
+                    timelines.append(timeline)
         return timelines
 
 

@@ -43,14 +43,17 @@ def _delta(base: str, text: str, line_end: str) -> list[Step]:
     """The steps that make `text` from `base`, found in one pass, since a swap waits for them."""
     lines = _lines(base, line_end)
     starts = [0, *accumulate(map(len, lines))]
-    numbers = {line: number for number, line in reversed(list(enumerate(lines)))}
+    numbers = dict(zip(reversed(lines), reversed(range(len(lines))), strict=True))
     steps: list[Step] = []
-    expected = 0
+    copied = expected = 0
     for line in _lines(text, line_end):
+        if expected < len(lines) and lines[expected] == line:
+            expected += 1
+            continue
+        if copied < expected:
+            _add(steps, (starts[copied], starts[expected]))
         nearby = lines[max(expected - 1, 0) : expected + 2]
-        if lines[expected : expected + 1] == [line]:
-            number = expected
-        elif line in nearby:
+        if line in nearby:
             number = max(expected - 1, 0) + nearby.index(line)
         else:
             number = numbers.get(line, expected)
@@ -58,7 +61,9 @@ def _delta(base: str, text: str, line_end: str) -> list[Step]:
             _add(steps, (starts[number], starts[number + 1]))
         else:
             _add_edited(steps, line, lines[number] if number < len(lines) else "", starts[min(number, len(lines))])
-        expected = number + 1
+        copied = expected = number + 1
+    if copied < expected:
+        _add(steps, (starts[copied], starts[expected]))
     return _without_short_copies(steps, base)
 
 

@@ -106,7 +106,7 @@ def _grown(statements: list[Placed], joining: list[Item]) -> list[Placed]:
         position = None if runs_once else next(same, None)
         if position is None:
             statements.append(placed)
-        elif any(_target(each) in placed.piece.shape.names[1:] for each in statements[position + 1 :]):
+        elif any(_target(each) in placed.piece.shape.names for each in statements[position + 1 :]):
             # It now reads what was bound after it, so it moves down with all that depends on it.
             statements = _moved_down(statements, position, placed)
         else:

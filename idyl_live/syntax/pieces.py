@@ -47,7 +47,8 @@ class Piece:
     @cached_property
     def shape(self) -> Shape:
         speller = _ShapeSpeller()
-        speller.add(self.root)
+        # A binding's own name is no part of its code, which is given the variable to set.
+        speller.add(*(("=" * (1 + root.emits), root.value) if isinstance(root := self.root, n.Binding) else (root,)))
         skeleton = sys.intern("\0".join(speller.tokens))
         return Shape(skeleton, tuple(speller.names), tuple(speller.literals), frozenset(speller.called))
 

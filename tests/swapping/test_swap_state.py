@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from idyl_live.session.inputs import Input
+from tests.support import run
 
 UP = "up(by=1, dt=100ms) = n |> { init: { n = 0 }  n = n + by }\n"
 DEPTHS = [
