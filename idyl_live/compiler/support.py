@@ -16,7 +16,7 @@ def fail() -> NoReturn:
 ABSENT = places.Place()
 
 _BY_OWN_NAME: tuple[Any, ...] = (
-    *(type, float, int, abs, len, enumerate, list, KeyError, fail, Closure),
+    *(type, id, float, int, abs, len, enumerate, list, KeyError, fail, Closure),
     *(math.sin, math.cos, math.tan, math.log, math.log2, math.log10, math.exp, math.sqrt, math.pow, math.fmod),
     *(values.Flow, values.Row, values.Pulse, values.expired, values.is_same, operators.choose),
     *(flows.Passing, flows.flow_of, flows.repeated, flows.record_of, flows.count_up, flows.span_of),

@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from idyl_live.compiler.fusion import Step, columns, fuse
+from idyl_live.compiler.fusion import Step, rolled
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.live_slot import LiveSlot
 from idyl_live.runtime.timers import Owner, Timer
@@ -79,10 +78,8 @@ def _rolled_up(steps: list[Step], statements: list[Statement]) -> Iterator[Calla
             start += 1
             continue
         end = start + length * rounds
-        firsts = range(start, start + length)
-        parts = [columns(steps[at].code, [each.link for each in statements[at:end:length]]) for at in firsts]
-        rows = [sum(links, ()) for links in zip(*parts, strict=True)]
-        yield partial(fuse(tuple(steps[start : start + length])), rows)
+        columns = [[each.link for each in statements[at:end:length]] for at in range(start, start + length)]
+        yield rolled(tuple(steps[start : start + length]), [sum(links, ()) for links in zip(*columns, strict=True)])
         start = end
 
 

@@ -150,7 +150,10 @@ class Process:
             self._trace("tick", statements)
 
     def _plan(self, due: list[Timer]) -> tuple[Plan, Sequence[Ticker]]:
-        planned = self._planner.plan(due), tuple(sorted([each for timer in due for each in timer.strays], key=by_serial))
+        planned = (
+            self._planner.plan(due),
+            tuple(sorted([each for timer in due for each in timer.strays], key=by_serial)),
+        )
         if len(due) == 1:
             due[0].plan = planned
         return planned

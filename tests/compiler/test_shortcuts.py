@@ -34,9 +34,9 @@ def played(voice):
 
 @pytest.mark.parametrize("voice", VOICES)
 def test_loops_and_inlined_calls_give_what_plain_calls_give(voice, monkeypatch):
-    loops = fusion.fuse.cache_info().misses
+    loops = fusion._write_loop.cache_info().misses
     quick = played(voice)
-    assert fusion.fuse.cache_info().misses > loops
+    assert fusion._write_loop.cache_info().misses > loops
     monkeypatch.setattr(plans, "_FEWEST_ROUNDS", 10**6)
     monkeypatch.setattr(calls, "can_inline", lambda *arguments: False)
     monkeypatch.setattr(calls, "_is_worth_inlining", lambda *arguments: False)
