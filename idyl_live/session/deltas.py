@@ -52,11 +52,9 @@ def _delta(base: str, text: str, line_end: str) -> list[Step]:
             continue
         if copied < expected:
             _add(steps, (starts[copied], starts[expected]))
-        nearby = lines[max(expected - 1, 0) : expected + 2]
-        if line in nearby:
-            number = max(expected - 1, 0) + nearby.index(line)
-        else:
-            number = numbers.get(line, expected)
+        first = max(expected - 1, 0)
+        nearby = lines[first : expected + 2]
+        number = first + nearby.index(line) if line in nearby else numbers.get(line, expected)
         if number < len(lines) and lines[number] == line:
             _add(steps, (starts[number], starts[number + 1]))
         else:
