@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
 
-from idyl_live.analysis.names import is_data, is_function
+from idyl_live.analysis.names import Scope, is_data, is_function
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.symbols import (
     Constant,
@@ -20,7 +20,7 @@ from idyl_live.analysis.symbols import (
 from idyl_live.analysis.temporal import assignments, in_one_scope
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
-from idyl_live.syntax.pieces import Item, Placed
+from idyl_live.syntax.pieces import Item, Piece, Placed
 
 # Resolves the bundled declarations that lookups have just brought in.
 Settle = Callable[[], None]
@@ -129,7 +129,7 @@ class ProcessAnalysis:
         self._described: dict[tuple[str, bool], str] = {}
         self._functions: list[Definition] = []
         self._placed: list[Placed] = []
-        for placed in item.statements:
+        for placed in [*_copies_of_constants(item, outer.scope), *item.statements]:
             node = placed.piece.root
             if isinstance(node, n.Function):
                 self._declare(placed, node)
@@ -243,6 +243,23 @@ class ProcessAnalysis:
         node = next(each for each in _evaluated_at_once(placed.piece.root) if getattr(each, "name", None) == name)
         message = f"'{name}' is read before it is bound, so at first it is 0"
         self._problems.append(warning(message, placed.span(node), "statements run from top to bottom"))
+
+
+def _copies_of_constants(item: Item, scope: Scope) -> list[Placed]:
+    """`n = n` for each of the file's constants that a handler assigns, so that the process has its own to change."""
+    roots = [(placed, placed.piece.root) for placed in item.statements]
+    copies: dict[str, Placed] = {}
+    for placed, root in roots:
+        for node in in_one_scope(root.body) if isinstance(root, n.Handler) else ():
+            if isinstance(node, n.Binding) and isinstance(scope.own.get(node.target.name), Constant):
+                copy = n.Binding(n.Name(node.target.name), n.Name(node.target.name), emits=False)
+                for part in n.walk(copy):
+                    part.start, part.end = node.target.start, node.target.end
+                copies.setdefault(node.target.name, placed._replace(piece=Piece(copy, placed.piece.text)))
+    for _, root in roots if copies else ():
+        if isinstance(root, n.Binding | n.Function):
+            copies.pop(root.target.name, None)
+    return list(copies.values())
 
 
 def _described(name: str, symbol: Symbol | None) -> str:

@@ -131,7 +131,8 @@ class Resolver:
 
     def _hint(self, node: n.Name) -> str:
         name, scope = node.name, self._surroundings.scope
-        if name.lower() in _UNITS and self._unit.placed.piece.text[: node.start].rstrip()[-1:].isdigit():
+        source, start, _ = self._unit.placed.span(node)
+        if name.lower() in _UNITS and source.text[:start].rstrip(" ")[-1:].isdigit():
             return f"a unit is glued to its number: 100{name}"
         for each in scope.own.values():
             if isinstance(each, Namespace) and name in each.scope.names(qualified=True):

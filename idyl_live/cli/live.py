@@ -112,7 +112,7 @@ def _open(prompt: "Prompt", driver: Driver, cleanup: ExitStack) -> None:
     prompt.on_entry = lambda text: driver.quit() if is_quit(text) else driver.submit(Input("entry", text))
     prompt.on_interrupt, prompt.on_end = driver.hogs.interrupt, driver.quit
     editor = driver.core.editor
-    playing = f"playing {editor.folders.shown(editor.path)}: edit it and save, or type here. " if editor.path else ""
-    driver.stage.say(f"Idƴl Live {__version__}, {playing or 'ready. '}:help lists commands, Ctrl-D quits.")
+    playing = f"playing {editor.folders.shown(editor.path)}: edit it and save, or type here." if editor.path else ""
+    driver.stage.say(f"Idƴl Live {__version__}, {playing or 'ready.'}\n:help lists the commands, and Ctrl-D quits.")
     prompt.start()
     cleanup.callback(prompt.close)

@@ -23,6 +23,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     parser = _parser()
     options = parser.parse_args(arguments[command != "play" :])
     options.command = command
+    options.code = options.code and _as_text(options.code)
+    options.at = [(time, _as_text(text)) for time, text in options.at]
     if options.listen is not None and not options.listen.isdecimal() and options.file is None:
         options.file, options.listen = options.listen, str(DEFAULT_PORT)  # as in `--listen set.idyl`
     if options.listen is not None and not (options.listen.isdecimal() and 0 < int(options.listen[:9]) < 65_536):
@@ -36,6 +38,11 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     if options.midi_devices:
         parser.exit(1, "error: this version has no MIDI\n")
     return options
+
+
+def _as_text(argument: str) -> str:
+    """In a C locale, Python hands over the bytes of an accent undecoded."""
+    return argument.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _parser() -> _Parser:

@@ -32,6 +32,11 @@ def test_process_chooses_what_starts(mode):
     assert command(*mode, "-c", TWO, "-p", "c", "--process", "a").stdout == "a\nc\n"
 
 
+def test_code_on_the_command_line_keeps_its_accents_in_a_c_locale():
+    plain = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    assert command("render", "-c", "été = 1", "--at", "0", "été + 1", env=plain).stdout == "2\n"
+
+
 def test_it_exits_when_nothing_is_left_to_happen():
     program = (
         'wave = [sine(1hz)]  process a, dur=50ms: { on metro(20ms): print("a") }  process b: { m = metro(1b)  pause }'

@@ -1,6 +1,7 @@
 """Instants, freshness, handlers and control."""
 
 from tests.language.notation import played, table
+from tests.support import output
 
 DECLARED = """
     hits(t!) = n |> { init: { n = 0 }  n = n + 1 }
@@ -147,3 +148,12 @@ def test_control(conductor, lines):
 )
 def test_lifetimes(text, lines):
     assert played(text) == lines
+
+
+def test_a_handler_that_assigns_a_constant_changes_its_own_process_s_copy():
+    program = """
+        n = 10
+        process a: { on metro(100ms): n = n + 1  on metro(100ms): print("a", n) }
+        process b: { on metro(200ms): print("b", n) }
+    """
+    assert output(program, 250) == ["0 a 11", "0 b 10", "100 a 12", "200 a 13", "200 b 10"]

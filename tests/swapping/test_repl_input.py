@@ -6,6 +6,7 @@ import pytest
 
 from idyl_live.session.commands import COMMANDS
 from idyl_live.session.inputs import Input
+from tests.support import run
 
 TWO = 'process a: { print("a", counter(dt=100ms)) }\nprocess b: { print("b", counter(dt=100ms)) }'
 
@@ -182,3 +183,12 @@ def test_one_line_reports_each_swap(session, old, new, report):
     live.edit(50, old, new)
     (line,) = live.host.statuses
     assert re.fullmatch(re.escape(report) + r" \(\d+ ms\)", line)
+
+
+def test_a_handler_can_count_in_a_name_that_was_typed_before_it():
+    at = [(0, "n = 0"), (0, "on metro(100ms): { n = n + 1  print(n) }"), (150, "other = 1"), (250, "n = 10")]
+    assert run("", 350, at=at).lines == ["0 1", "100 2", "200 3", "300 11"]
+
+
+def test_a_unit_typed_apart_from_its_number_gets_a_hint():
+    assert "glued to its number" in run("", at=[(0, "x = 100 ms")]).messages
