@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count
+from itertools import count, product
 
 from benchmarks.common import TICK_MS, WOBBLE, compared, loaded, voice_lines
 from benchmarks.ticks import seconds
@@ -11,7 +11,8 @@ from idyl_live.session.inputs import Input
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.source import Source
 
-SMALL, LARGE = 200, 2_000
+# The larger pair no longer fits in the processor's second-level cache, and the smaller one does.
+SIZES = ((20, 200), (200, 2_000))
 
 
 def in_one_process(size: int, edit: int) -> str:
@@ -44,19 +45,20 @@ def ticking(program: Program, size: int) -> Callable[[], object]:
     return lambda: core.engine.advance(core.world.time + 100 * TICK_MS)
 
 
+PROGRAMS: dict[str, Program] = {
+    "voices": in_one_process,
+    "processes": in_many_processes,
+    "declarations": as_declarations,
+}
+
+
 def all_three(rounds: int) -> Iterator[str]:
-    for name, program in (
-        ("voices", in_one_process),
-        ("processes", in_many_processes),
-        ("declarations", as_declarations),
-    ):
+    for (name, program), (few, many) in product(PROGRAMS.items(), SIZES):
         figures = []
         for work in (parsing, swapping, ticking)[: 2 if program is as_declarations else 3]:
-            large, small = work(program, LARGE), work(program, SMALL)
+            large, small = partial(seconds, work(program, many)), partial(seconds, work(program, few))
             gc.collect()
             gc.freeze()  # as the command does once a program is loaded
-            figures.append(
-                f"{work.__name__} {compared(rounds, partial(seconds, large), partial(seconds, small))[2]:.1f} ×"
-            )
+            figures.append(f"{work.__name__} {compared(rounds, large, small)[2]:.1f} ×")
             gc.unfreeze()
-        yield f"{LARGE} {name} against {SMALL}: {', '.join(figures)}"
+        yield f"{many} {name} against {few}: {', '.join(figures)}"
