@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple, Protocol
 
+from idyl_live.runtime.places import PlaceMap
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.spelling import spell
 
@@ -125,7 +126,7 @@ class Tree(NamedTuple):
     callees: Mapping[int, str]  # by the id of each call whose function is known
 
 
-def match_places(old: Tree, new: Tree) -> dict[int, int]:
+def match_places(old: Tree, new: Tree) -> PlaceMap:
     """Ids in `new`, by id in `old`.
 
     Nested statements match as those of a process do. Within those, and then among all that are
@@ -136,7 +137,12 @@ def match_places(old: Tree, new: Tree) -> dict[int, int]:
     # A handler that found no match is gone, with its waiting bodies; the calls in it may have moved.
     left = [node for node in _below(old.root, nested=True) if not isinstance(node, n.Handler)]
     matcher.in_order(left, list(_below(new.root, nested=True)))
-    pairs = matcher.pairs
+    pairs, matched = PlaceMap(matcher.pairs), set(matcher.pairs.values())
+    pairs.added = [
+        each.id
+        for each in _below(new.root, nested=True)
+        if isinstance(each, n.Call | n.Generator) and each.id not in matched
+    ]
     # A live slot is kept under the negative of its expression's id, and goes where its calls go.
     unclaimed = dict(_slots(new.root))
     for slot, calls in _slots(old.root):

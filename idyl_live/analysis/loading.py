@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from idyl_live import modules
 from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names
-from idyl_live.analysis.names import BundledScope, Scope, module_scope
+from idyl_live.analysis.names import BundledScope, MissingScope, Scope, module_scope
 from idyl_live.analysis.symbols import Constant, Definition, Namespace
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, warning
@@ -49,6 +49,10 @@ def _misplaced(item: Item) -> Diagnostic:
     return error(f"{what} cannot stand at the top level of a file", item.span, "move it into a process: { ... }")
 
 
+class _NotFound(IdylError):
+    """There is no such library or module."""
+
+
 class Loader:
     def __init__(self, parser: Parser, folders: Folders, read: Callable[[str], File | None]) -> None:
         self._parser = parser
@@ -58,7 +62,7 @@ class Loader:
         self._chain: list[str] = []
         self.declared: list[tuple[Constant | Definition, Scope]] = []  # grows as bundled names are used
         self.problems: list[Diagnostic] = []
-        self.is_complete = True  # no library failed to load, so an unknown name is truly undefined
+        self.is_readable = True  # no library that is there failed to load, leaving all its names undefined
 
     def main(self, items: Iterable[Item], path: str | None) -> Scope:
         self._chain = [path] if path else []
@@ -88,8 +92,8 @@ class Loader:
             found = self._module(node.path.value, span) if node.is_module else self._library(node.path.value, span)
         except IdylError as refusal:
             self.problems += refusal.diagnostics
-            self.is_complete = False
-            return
+            self.is_readable &= isinstance(refusal, _NotFound)
+            found = MissingScope("")
         if node.alias:
             scope.own[node.alias.name] = Namespace(node.alias.name, found)
             scope.hidden.add(found.key)
@@ -103,7 +107,7 @@ class Loader:
         hint = did_you_mean(name, modules.AVAILABLE) or "the modules are: " + ", ".join(modules.AVAILABLE)
         if name in bundled_names():
             hint = f'it is a library: import("{name}")'
-        raise IdylError(error(f"no module named '{name}'", span, hint))
+        raise _NotFound(error(f"no module named '{name}'", span, hint))
 
     def _library(self, request: str, span: Span) -> Scope:
         importer = os.path.join(self._folders.working, span.source.name)
@@ -119,7 +123,7 @@ class Loader:
         if name in bundled_names():
             return self._bundled(name)
         hint = f'it is a module: module("{name}")' if name in modules.AVAILABLE else did_you_mean(name, bundled_names())
-        raise IdylError(error(f"no library named '{request}'", span, hint))
+        raise _NotFound(error(f"no library named '{request}'", span, hint))
 
     def _load(self, file: File, name: str, span: Span) -> Scope:
         if file.path in self._chain:

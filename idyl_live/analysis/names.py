@@ -70,6 +70,10 @@ class Scope:
         return {name for scope in (self.exporters() if qualified else self._visible) for name in scope.own_names()}
 
 
+class MissingScope(Scope):
+    """Stands for a library that was not found, so that the rest of the file can still be checked."""
+
+
 def is_function(symbol: Symbol | None) -> bool:
     return isinstance(symbol, Definition | Native)
 

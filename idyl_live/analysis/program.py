@@ -51,7 +51,7 @@ class Analyser:
         loader = Loader(self._parser, self._folders, read)
         scope = loader.main(items, path)
         problems = [*check_top_level(items), *loader.problems]
-        if not loader.is_complete:
+        if not loader.is_readable:
             raise IdylError(*_in_source_order(problems))
         resolved = 0
 

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from idyl_live.analysis.flows import check_members
+from idyl_live.analysis.handlers import check_nested_handlers
 from idyl_live.analysis.mismatches import check_types
-from idyl_live.analysis.names import Scope, is_data, is_function
+from idyl_live.analysis.names import MissingScope, Scope, is_data, is_function
 from idyl_live.analysis.symbols import Definition, Local, Namespace, ProcessVariable, Reader, Symbol, hidden_by
-from idyl_live.analysis.temporal import assignments, in_one_scope
+from idyl_live.analysis.temporal import assignments, in_one_scope, split_init
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.signature import Mismatch
 from idyl_live.syntax import nodes as n
@@ -150,7 +151,7 @@ class Resolver:
             return None
         if isinstance(owner, Namespace):
             symbol = next(owner.scope.meanings(node.name, qualified=True), None)
-            if symbol is None:
+            if symbol is None and not isinstance(owner.scope, MissingScope):
                 hint = did_you_mean(node.name, owner.scope.names(qualified=True))
                 self._error(f"'{owner.name}' has no name '{node.name}'", node, hint)
             elif isinstance(symbol, Namespace) and not qualifying:
@@ -295,6 +296,8 @@ class Resolver:
                 self._new_local(node.variable, node)
             self._hoist(node.body)
             self._statements(node.body)
+        if self._function is None:
+            self._problems += check_nested_handlers(self._unit, node)
 
     # Functions
 
@@ -333,6 +336,7 @@ class Resolver:
         self._reader, self._function, self._outer_is_temporal = outer
 
     def _temporal_body(self, definition: Definition, body: list[n.Node]) -> None:
+        set_by_init = {binding.target.name for binding in assignments(split_init(body)[0] or [])}
         for binding in assignments(body):
             name = binding.target.name
             local = self._scopes[-1].get(name)
@@ -343,10 +347,8 @@ class Resolver:
             if local in definition.variables:
                 local.slot = definition.slot(name)
                 local.holds_data &= is_data(binding, self._surroundings.scope)
-            elif not definition.signature.parameters[definition.parameters.index(local)].is_trigger:
+            elif name == "dt" or name in set_by_init:
                 local.slot, local.override = definition.slot(f"({name})"), definition.slot("=" + name)
-                if name != "dt":
-                    definition.slot(f"=({name})")  # the last argument, to tell when the caller gives another
             if local.slot is not None:
                 local.calls += _calls_in(binding.value)
             if binding.emits:

@@ -42,7 +42,7 @@ class CompiledFunction(FunctionCode):
         self.behaviour = None
         self.entries = {}
         self.variants: dict[object, Variant] = {}
-        self._places: tuple[str, PlaceMap] = "", {}
+        self._places: tuple[str, PlaceMap] = "", PlaceMap()
 
     def places_from(self, before: FunctionCode) -> PlaceMap:
         assert isinstance(before, CompiledFunction)

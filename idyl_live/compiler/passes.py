@@ -45,9 +45,6 @@ def within_instance(writer: Writer, definition: Definition, instance: str | None
         writer.stores[local] = values
         if local.override is not None:
             name = writer.locals[local].code
-            if (given := definition.slots.get(f"=({local.name})")) is not None:
-                with out.block(f"if not is_same({name}, {values}[{given}]):"):
-                    out.line(f"{values}[{given}], {values}[{local.override}] = {name}, MISSING")
             out.line(f"if {values}[{local.override}] is not MISSING: {name} = {values}[{local.override}]")
             writer.locals[local] = Operand(name, ANY, ALWAYS, is_interval=local.name == "dt")
         if local not in definition.variables:

@@ -61,10 +61,10 @@ def write_body(writer: Writer, statements: list[n.Node]) -> None:
 
 
 def _runs(writer: Writer, node: n.Node, test: str) -> str:
-    """A swap settles a handler's head without its body, then rehearses the body without its trigger."""
+    """A swap settles a handler's head without its body, then rehearses the body, if that has ever run."""
     if node is writer.unit.placed.piece.root:
         test += " and not W.quiet"
-    return f"if {test} or W.rehearsing:"
+    return f"if {test} or W.rehearsing and {node.id} in {writer.frame}:"
 
 
 def write_on(writer: Writer, node: n.On) -> Operand:
@@ -73,6 +73,7 @@ def write_on(writer: Writer, node: n.On) -> Operand:
     writer.uses_frame = True  # so that a watched caller tells it what is fresh
     code = trigger.code if trigger.code.isidentifier() else writer.out.assign(trigger.code)
     with writer.out.block(_runs(writer, node, f"{code} is TRIGGER and {writer.gate(trigger.fresh)}")), writer.branch():
+        writer.out.line(f"{writer.frame}[{node.id}] = FIRED")
         write_body(writer, node.body)
     return NIL
 
@@ -118,6 +119,8 @@ def write_each(writer: Writer, node: n.Each) -> Operand:
     variable, local = out.name("x"), writer.unit.uses[node.id]
     assert isinstance(local, Local)
     is_top = writer.watch and node is writer.unit.placed.piece.root
+    if is_top:
+        out.line(f"{writer.frame}[{node.id}] = FIRED")
     header = _runs(writer, node, writer.test(values.fresh | writer.starting)) if is_top else "if True:"
     with out.block(header), out.block(f"for {variable} in {values.code}:"), writer.branch(loops_over=node.body):
         writer.bind(local, Operand(variable, values.kind, ALWAYS))

@@ -18,7 +18,7 @@ ABSENT = places.Place()
 _BY_OWN_NAME: tuple[Any, ...] = (
     *(type, id, float, int, abs, len, enumerate, list, KeyError, fail, Closure),
     *(math.sin, math.cos, math.tan, math.log, math.log2, math.log10, math.exp, math.sqrt, math.pow, math.fmod),
-    *(values.Flow, values.Row, values.Pulse, values.expired, values.is_same, operators.choose),
+    *(values.Flow, values.Row, values.Pulse, values.expired, operators.choose),
     *(flows.Passing, flows.flow_of, flows.repeated, flows.record_of, flows.count_up, flows.span_of),
     *(flows.pick, flows.member, flows.member_flow, flows.has_news, flows.grown),
     *(places.Holder, places.Turns, places.enter, places.keep, places.is_ticking),

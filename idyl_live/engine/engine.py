@@ -153,6 +153,7 @@ class Engine:
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
         if not is_first:
             world.end_instant()
+        world.new_functions = {code for code, _ in program.functions} - set(world.functions.values())
         world.functions = {code.key: code for code, _ in program.functions}
         for code, placed in program.functions:
             code.sites.placed = placed

@@ -1,4 +1,4 @@
-"""The state of handlers: timed bodies that wait, and the mark of a catch that has fired."""
+"""The state of handlers: timed bodies that wait, and the mark of a handler that has fired."""
 
 from __future__ import annotations
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from idyl_live.limits import MAX_CALL_DEPTH, MIN_INTERVAL_MS
 from idyl_live.runtime.functions import MISSING, OUTPUT, Behaviour
-from idyl_live.runtime.places import Frame, Place, PlaceMap, places_in, release, renew, vacate
+from idyl_live.runtime.places import Frame, Place, PlaceMap, is_added, places_in, release, renew, vacate
 from idyl_live.runtime.timers import NEVER, Owner, Ticker, Timer, multiples_until
 from idyl_live.runtime.values import TRIGGER, Milliseconds, Row, Time, Value, expired, is_same
-from idyl_live.runtime.world import REHEARSING, Site, Sites
+from idyl_live.runtime.world import REHEARSING, SETTLING, Site, Sites
 
 Arguments = tuple[Value, ...]
 
@@ -283,7 +283,7 @@ class Instance(Place, Ticker):
 
     def _rehearse(self, depth: int) -> None:
         """Run the body on a copy of its variables, so that the calls inside it adopt their new arguments."""
-        if self.frame and not self.frozen:
+        if self.frame and not self.frozen and (self.behaviour.clocked or self.stamp):
             world, kept = self.world, list(self.vars)
             try:
                 with world.running(world.mode if world.rehearsing else REHEARSING):
@@ -341,6 +341,9 @@ def reach(
     instance: Instance | None = frame.get(node_id)
     world = sites.world
     if type(instance) is not Instance or instance.behaviour.key != behaviour.key:
+        if world.mode is REHEARSING and behaviour.clocked and is_added(frame, node_id):
+            with world.running(SETTLING):
+                return reach(frame, node_id, sites, behaviour, arguments, live, depth, owner, sure)
         instance = Instance(behaviour, sites[node_id], owner, sure)
         if not world.rehearsing:
             vacate(frame, node_id)

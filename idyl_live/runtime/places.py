@@ -8,13 +8,18 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.timers import NEVER
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import Sites
+from idyl_live.runtime.world import REHEARSING, Sites
 
 if TYPE_CHECKING:
     from idyl_live.runtime.functions import FunctionCode
 
 Frame: TypeAlias = dict[int, Any]
-PlaceMap: TypeAlias = dict[int, int]  # node ids, from old code to new
+
+
+class PlaceMap(dict[int, int]):
+    """Node ids, from old code to new."""
+
+    added: Sequence[int] = ()  # the calls and generators that only the new code has
 
 
 class Place:
@@ -49,6 +54,23 @@ class Place:
             release(frame)
 
 
+class _Added(Place):
+    __slots__ = ()
+
+    def renew(self) -> bool:
+        return False
+
+
+# During a swap, this marks a place that the edit added. Rehearsing a body creates the instances there
+# and no others, since the rest were left unreached for a reason.
+ADDED = _Added()
+_EVERY_PLACE = 1 << 62
+
+
+def is_added(frame: Frame, node_id: int) -> bool:
+    return frame.get(node_id) is ADDED or _EVERY_PLACE in frame
+
+
 def is_ticking(frame: Frame, now: int, node_ids: Sequence[int] | None = None) -> bool:
     """Whether a watched clock at one of these places is due."""
     for node_id in frame if node_ids is None else node_ids:
@@ -73,6 +95,7 @@ def move(frame: Frame, places: PlaceMap, sites: Sites) -> None:
             place.move(places, places[node_id], sites)
         else:
             place.release()
+    frame.update(dict.fromkeys(places.added, ADDED))
 
 
 def renew(frame: Frame) -> None:
@@ -127,7 +150,12 @@ def enter(frame: Frame, node_id: int, code: FunctionCode) -> Frame:
         if place.code is not code:
             place.take(code)
         return place.frame
-    if place is not None and not code.sites.world.rehearsing:
+    world = code.sites.world
+    # An earlier version that left no state behind had none of this one's clocked calls.
+    if world.mode is REHEARSING and (is_added(frame, node_id) or code in world.new_functions):
+        vacate(frame, node_id)
+        return {_EVERY_PLACE: ADDED}
+    if place is not None and not world.rehearsing:
         vacate(frame, node_id)
     return {}
 
@@ -140,14 +168,17 @@ def keep(frame: Frame, node_id: int, code: FunctionCode, inner: Frame) -> None:
 class Turns(Place):
     """A frame for each slot of a generator."""
 
-    __slots__ = ("_frames",)
+    __slots__ = ("_frames", "_is_added")
 
-    def __init__(self) -> None:
+    def __init__(self, is_added: bool) -> None:
         self._frames: list[Frame] = []
+        self._is_added = is_added
 
     @staticmethod
     def at(frame: Frame, node_id: int) -> Turns:
-        turns: Turns = frame.get(node_id) or frame.setdefault(node_id, Turns())
+        turns = frame.get(node_id)
+        if type(turns) is not Turns:
+            turns = frame[node_id] = Turns(is_added(frame, node_id))
         return turns
 
     def frames(self) -> Sequence[Frame]:
@@ -155,10 +186,11 @@ class Turns(Place):
 
     def frame(self, turn: int) -> Frame:
         if turn == len(self._frames):
-            self._frames.append({})
+            self._frames.append({_EVERY_PLACE: ADDED} if self._is_added else {})
         return self._frames[turn]
 
     def shorten(self, length: int) -> None:
+        self._is_added = False
         while len(self._frames) > length:
             release(self._frames.pop())
 

@@ -60,6 +60,7 @@ class World:
             "functions",
             "host",
             "mode",
+            "new_functions",
             "now",
         ),
         *(
@@ -87,6 +88,7 @@ class World:
         self.serials = count()
         self.timeline = Timeline(self, "")  # of the process that is running
         self.functions: dict[str, FunctionCode] = {}  # the playing version of each
+        self.new_functions: set[FunctionCode] = set()  # those that the last swap brought
         self.shared: dict[str, Any] = {}  # what modules keep, by module name
         self.control: Callable[[str, str | None, Site], None] = lambda verb, process, site: None
         self.cuts: set[tuple[float, str]] = set()  # in a replay: when a process was interrupted, and which

@@ -14,7 +14,7 @@ from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.pieces import Item, Piece, Placed
 from idyl_live.syntax.slips import explain
 from idyl_live.syntax.source import Source, Span
-from idyl_live.syntax.tokens import KEYWORDS
+from idyl_live.syntax.tokens import CLOSERS, KEYWORDS, is_unfinished, significant
 
 # After a line break, none of these can continue the statement before.
 _CLEAN_BREAK = re.compile(r"(?:[ \t]*(?://[^\n]*)?\n)+[ \t]*(?:[\w@}]|\Z)|[ \t]*(?:\}|\Z)")
@@ -66,8 +66,14 @@ class _Expectations:
 class _Stuck(Exception):
     """No rule matches here."""
 
-    def __init__(self, *attempts: tuple[str, int]) -> None:
-        self.attempts = attempts
+    def __init__(self, rule: str, position: int) -> None:
+        self._rule = rule
+        self._position = position
+
+    def explained(self, source: Source, item_start: int) -> Diagnostic:
+        expectations = _Expectations()
+        _match(self._rule, source.text, self._position, expectations)
+        return explain(source, item_start, expectations.pos, expectations.rules)
 
 
 class Parser:
@@ -103,21 +109,28 @@ class Parser:
             head = self._piece("declaration", source, start)
             return Item(head, (), Span(source, start, start + len(head.piece.text)))
         except _Stuck as stuck:
-            expectations = _Expectations()
-            for rule, position in stuck.attempts:
-                _match(rule, source.text, position, expectations)
-            raise IdylError(explain(source, start, expectations.pos, expectations.rules)) from None
+            raise IdylError(stuck.explained(source, start)) from None
         except RecursionError:
             message = f"nested too deeply: the limit is {MAX_NESTING} levels"
             raise IdylError(error(message, Span(source, start, start + 1))) from None
 
     def _process(self, source: Source, start: int) -> Item:
-        head = self._piece("process_head", source, start)
-        statements = []
-        position = _skip_gap(source.text, start + len(head.piece.text))
-        while not source.text.startswith("}", position):
-            statements.append(self._piece("statement", source, position))
-            position = _skip_gap(source.text, position + len(statements[-1].piece.text))
+        text, head = source.text, self._piece("process_head", source, start)
+        statements: list[Placed] = []
+        problems: list[Diagnostic] = []
+        position = _skip_gap(text, start + len(head.piece.text))
+        while not text.startswith("}", position):
+            try:
+                statements.append(self._piece("statement", source, position))
+                position = _skip_gap(text, position + len(statements[-1].piece.text))
+            except _Stuck as stuck:
+                problems.append(stuck.explained(source, start))
+                line_end = _end_of_faulty_line(text, position, problems[-1])
+                if line_end is None or len(problems) == _MAX_REPORTED:
+                    break
+                position = _skip_gap(text, line_end)
+        if problems:
+            raise IdylError(*problems)
         return Item(head, tuple(statements), Span(source, start, position + 1))
 
     def _piece(self, rule: str, source: Source, start: int) -> Placed:
@@ -133,10 +146,10 @@ class Parser:
             furthest = _Furthest()
             match = _match(rule, text, start, furthest)
             if match is None:
-                raise _Stuck((rule, start))
+                raise _Stuck(rule, start)
             following = _skip_gap(text, match.end)
             if furthest.pos > following and _is_cut_short(text, match.end, following, furthest.pos):
-                raise _Stuck((rule, start))
+                raise _Stuck(rule, start)
             piece = Piece(Builder(source, start).piece(match), text[start : match.end])
             if not _CLEAN_BREAK.match(text, match.end) or _ENDS_IN_KEYWORD.search(piece.text[-8:]):
                 return Placed(piece, source, start)
@@ -167,6 +180,15 @@ def _skip_gap(text: str, position: int) -> int:
     gap: Any = grammar()["gap"]
     end: int = gap.re.match(text, position).end()
     return end
+
+
+def _end_of_faulty_line(text: str, start: int, problem: Diagnostic) -> int | None:
+    """If a broken statement plainly keeps to its own line, those after it can be checked too."""
+    end = text.find("\n", start)
+    line = text[start:end]
+    depth = sum((token.text in CLOSERS) - (token.text in CLOSERS.values()) for token in significant(line))
+    is_here = problem.span is not None and start <= problem.span.start < end and "never closed" not in problem.message
+    return end if is_here and depth == 0 and not is_unfinished(line) and _CLEAN_BREAK.match(text, end) else None
 
 
 def _resume_after(text: str, start: int, problem: Diagnostic) -> int:

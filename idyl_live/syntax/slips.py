@@ -25,6 +25,7 @@ _EXPECTED = (
 _HINTS = (
     (r"(?<=&)&", "write '&' for \"and\""),
     (r"(?<=\|)\|", "write '|' for \"or\""),
+    (r"(?<=!)[\w(]", "'!' is a trigger; for \"not\", write x == 0"),
     (r"#", "a comment begins with '//'"),
     ("[\u201c\u201d\u201e\u00ab\u00bb]", 'this is a curly quote; a string needs straight ones: "..."'),
     ("[\u2018\u2019]", "this is a curly quote; a delay needs a straight one: '(x)"),

@@ -60,12 +60,12 @@ from tests.language.notation import played, table
         ),
         "each follows a fresh range": ("n = counter(200ms)  each i in n + 1: print(i)", "0 0 / 200 0 / 200 1"),
         "the turns of each share a cursor": ("each i in 2: print([5, 6][!])", "0 5 / 0 6"),
-        "an assigned parameter persists": ("f(n, dt=150ms) = n |> { n = n - 1 }  print(f(5))", "0 4 / 150 3 / 300 2"),
-        "and one that init sets": (
+        "an argument comes afresh": ("f(n, dt=150ms) = n |> { n = n - 1 }  print(f(5))", "0 4 / 150 4 / 300 4"),
+        "unless init sets its parameter": (
             "f(n, dt=200ms) = n |> { init: { n = n * 2 }  n = n + 1 }  print(f(5))",
             "0 10 / 200 11",
         ),
-        "until then it follows its argument": (
+        "assigning a parameter lasts one step": (
             "f(x, t!, dt=100ms) = x |> { on t: x = -x }  print(f(counter(100ms), '(!, 200ms)))",
             "0 0 / 100 1 / 200 -2 / 300 3",
         ),

@@ -157,3 +157,14 @@ def test_a_handler_that_assigns_a_constant_changes_its_own_process_s_copy():
         process b: { on metro(200ms): print("b", n) }
     """
     assert output(program, 250) == ["0 a 11", "0 b 10", "100 a 12", "200 a 13", "200 b 10"]
+
+
+def test_a_guard_that_begins_a_line_is_not_the_end_of_an_early_selection():
+    program = """process: {
+        n = counter(100ms);
+        n == 2 ? print("two")
+        word = "low";
+               1 << 1 ? n;
+        print(word);
+    }"""
+    assert output(program, 250) == ["0 low", "100 2", "200 two", "200 low"]

@@ -1,7 +1,6 @@
 """Temporal functions: creation, steps, signals, stopping, and delays."""
 
 from tests.language.notation import played, table, warned
-from tests.support import output
 
 HITS = "hits(t!) = n |> { init: { n = 0 }  n = n + 1 }"
 
@@ -163,9 +162,3 @@ def test_a_body_with_nothing_to_step_it():
 )
 def test_delays(text, lines):
     assert played(text) == lines
-
-
-def test_an_assigned_parameter_persists_until_the_caller_gives_another_argument():
-    down = "down(n, dt=100ms) = n |> { n = n - 1 }\n"
-    lines = output(down + "process: { print(down(10 * counter(dt=300ms))) }", 500)
-    assert lines == ["0 -1", "100 -2", "200 -3", "300 9", "400 8"]

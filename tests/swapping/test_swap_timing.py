@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support import run
+
 COUNT = "process a: { print(counter(dt=400ms)) }"
 
 
@@ -195,3 +197,27 @@ def test_with_quant_off_the_next_change_brings_the_waiting_ones_along(play):
     live.enter(20, ":quant off")
     live.edit(130, "j = 1", "j = 2")
     assert live.heard(250) == "0 1 1 | 100 1 1 | 200 2 2"
+
+
+HELPER = "every(t) = metro(t)\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("on metro(100ms): { 0 }", 'on metro(100ms): { on metro(400ms): print("crash") }'),
+        ("on metro(100ms): { 0 }", 'on metro(100ms): { on every(400ms): print("crash") }'),
+        ("on metro(100ms): { 0 }", 'on metro(100ms): { x = { on metro(400ms): print("crash") } }'),
+        ("f(dt=100ms) = 0 |> {}  f()", 'f(dt=100ms) = 0 |> { on metro(400ms): print("crash") }  f()'),
+        ("f(t!) = 0 |> {}  f(metro(100ms))", 'f(t!) = 0 |> { on every(400ms): print("crash") }  f(metro(100ms))'),
+        ("g() = 0  on metro(100ms): g()", 'g() = { on metro(400ms): print("crash") }  on metro(100ms): g()'),
+    ],
+)
+def test_a_clocked_call_added_inside_a_body_joins_the_grid(before, after):
+    old, new = (f"{HELPER}process a: {{ {text} }}" for text in (before, after))
+    assert run(old, 900, saves=[(150, new)]).lines == ["400 crash", "800 crash"]
+
+
+def test_a_clocked_call_added_to_a_handler_that_never_ran_stays_silent():
+    old = 'drone(dt=100ms) = print("drone")\nprocess a: { on (counter(100ms) == 5 ? !): { 0 } }'
+    assert run(old, 650, saves=[(150, old.replace("{ 0 }", "{ drone() }"))]).lines == ["500 drone", "600 drone"]

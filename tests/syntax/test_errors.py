@@ -151,3 +151,24 @@ def test_each_place_warns_for_itself():
 
 def test_nil_and_triggers_are_numbers_without_a_warning():
     assert played("x = {}  print(x + 1, ! * 3)") == "0 1 3"
+
+
+def places(program):
+    return [str(each.span).removeprefix("main.idyl:") for each in run(program).diagnostics]
+
+
+def test_each_broken_line_of_a_process_is_reported():
+    assert places("process: {\n x = * 2\n y = 1\n z = / 3\n}") == ["2:6", "4:6"]
+
+
+def test_a_missing_library_hides_no_other_error_and_adds_none():
+    assert places('lib = import("nope")\nprocess: {\n emit x = 1\n print(lib::f(), mtfo(1))\n}') == [
+        "1:14",
+        "3:2",
+        "4:18",
+    ]
+
+
+def test_a_handler_that_cannot_keep_listening_draws_a_warning():
+    program = 'process: {\n each i in 1..2: on metro(i * 100ms): print(i)\n on metro(1b): on metro(2b): print("ok")\n}'
+    assert places(program) == ["2:18"]
