@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import signal
 import sys
 from contextlib import suppress
 
@@ -10,6 +11,9 @@ from contextlib import suppress
 def main(arguments: list[str] | None = None) -> int:
     # Loading makes much that lasts and little garbage. Whatever plays turns this on again.
     gc.disable()
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # it was closed; in this order, each gets its own descriptor back
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
@@ -23,6 +27,8 @@ def _run(arguments: list[str]) -> int:
     from idyl_live.cli.options import parse
 
     options = parse(arguments)
+    if options.command != "render":
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the live loop takes it over
 
     from idyl_live.cli import offline
     from idyl_live.session.streams import OutputClosed

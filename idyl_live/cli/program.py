@@ -12,7 +12,7 @@ from idyl_live.syntax.source import NotText, decode
 
 
 def has_keyboard() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()
+    return sys.stdin.isatty()
 
 
 def first_input(options: Namespace, *, may_be_empty: bool = False) -> Input:
@@ -20,7 +20,7 @@ def first_input(options: Namespace, *, may_be_empty: bool = False) -> Input:
         return Input("load", options.code, "<command line>")
     if options.file not in (None, "-"):
         return Input("load", name="./" * options.file.startswith("<") + options.file)
-    if options.file is None and (has_keyboard() or sys.stdin is None):
+    if options.file is None and has_keyboard():
         if not may_be_empty:
             raise IdylError(error("there is no program", None, "name a file, pipe one in, or give -c CODE"))
         return Input("load", name="<empty>")

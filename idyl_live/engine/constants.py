@@ -26,7 +26,7 @@ class Constants(Process):
     """Plays before every process. It has no statements, only live slots."""
 
     def __init__(self, world: World) -> None:
-        super().__init__(CompiledProcess("constants", None, []), world)
+        super().__init__(CompiledProcess("(constants)", None, []), world)
         self.order, self.state, self.timeline.process = -1, State.RUNNING, self
         self._held: dict[str, _Held] = {}
 

@@ -18,7 +18,7 @@ from idyl_live.runtime.timers import NEVER, Ticker, Timeline, Timer, by_serial
 from idyl_live.runtime.values import Milliseconds, Time
 from idyl_live.runtime.world import Overrun, Variable, World
 from idyl_live.syntax import nodes as n
-from idyl_live.syntax.diagnostics import Diagnostic, error
+from idyl_live.syntax.diagnostics import Diagnostic, error, warning
 
 if TYPE_CHECKING:
     from idyl_live.engine.swap import ProcessSwap
@@ -71,11 +71,12 @@ class Process:
         world = self.world
         world.timeline, self.is_playing = self.timeline, True
         try:
-            if world.cuts and (world.time, self.label) in world.cuts:
+            if world.cuts and not world.cuts.isdisjoint([(world.time, self.label), (world.time, None)]):
                 run_briefly(action)
             else:
                 action()
         except Interrupted:
+            world.host.interrupted(world.time, self.label)
             self._interrupted()
         except Overrun as overrun:
             self._failed(overrun.diagnostic)
@@ -87,7 +88,9 @@ class Process:
             (self.stop if leaving is State.STOPPED else self.pause)()
 
     def _interrupted(self) -> None:
-        self.world.host.interrupted(self.world.time, self.label)
+        name = self.label
+        message = f"process {name} computed for too long and is paused" if name else "the evaluation was interrupted"
+        self.world.host.report(self.world.time, warning(message, None, name and f"mend it, then :resume {name}"))
         self._leaving = self._leaving or State.PAUSED
 
     def _failed(self, diagnostic: Diagnostic) -> None:

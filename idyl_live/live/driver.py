@@ -1,13 +1,14 @@
-"""The live loop. It alone touches the engine; everything else hands it inputs through one queue."""
+"""The live loop. It alone touches the engine; everything else hands it inputs."""
 
 import gc
+import os
 import signal
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from queue import Empty, Queue, SimpleQueue
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import TYPE_CHECKING, NamedTuple
 
 from idyl_live.analysis.imports import File
@@ -44,23 +45,28 @@ class Driver:
     def __init__(self, core: Core, stage: Stage, latency: float) -> None:
         self.core = core
         self.stage = stage
-        self.hogs = HogWatch(core.engine)
         self.watcher: Watcher | None = None
         self.stays_up = False  # even with nothing left to happen
         self.exit_status = 0
         self._pace = Pace(latency, perf_counter, stage.warn)
         self._requests: SimpleQueue[Request] = SimpleQueue()
-        self._ready: SimpleQueue[tuple[Prepared, OnReply | None] | None] = SimpleQueue()
+        self._ready: SimpleQueue[tuple[Prepared, OnReply | None] | None] = SimpleQueue()  # None only wakes
+        self._messages: deque[Input] = deque()  # for `osc_in`: apart, so that no flood of them delays a command
+        self.hogs = HogWatch(core.engine, has_input=lambda: not self._ready.empty())
         self._marked = 0.0
         stage.on_closed, stage.lead = self.quit, latency
 
     # From any thread
 
     def submit(self, given: Input, on_reply: OnReply | None = None, snapshot: dict[str, File] | None = None) -> None:
-        if self._requests.qsize() + self._ready.qsize() > MAX_WAITING_INPUTS and given.kind != "save":
+        is_data = given.kind == "osc"
+        waiting = len(self._messages) if is_data else self._requests.qsize() + self._ready.qsize()
+        if waiting > MAX_WAITING_INPUTS and given.kind != "save":
             self.stage.warn_rarely("more input is arriving than can be taken, so some is dropped")
-        elif given.kind == "osc":  # needs no compiling, so it need not wait for any
-            self._ready.put((self.core.prepare(given), None))
+        elif is_data:
+            self._messages.append(given)
+            if len(self._messages) <= 1:
+                self._ready.put(None)
         else:
             self._requests.put(Request(given, on_reply, snapshot))
 
@@ -87,9 +93,10 @@ class Driver:
     def _follow_files(self, prepared: Prepared) -> None:
         if self.watcher:
             editor = self.core.editor
-            self.watcher.watch(
-                editor.watched | {editor.path} if editor.path else frozenset(), prepared.input.files or {}
-            )
+            # A pipe can be read only once.
+            is_file = editor.path and (os.path.isfile(editor.path) or not os.path.exists(editor.path))
+            paths = editor.watched | {editor.path} if editor.path and is_file else frozenset[str]()
+            self.watcher.watch(paths, prepared.input.files or {})
 
     # The main thread
 
@@ -136,13 +143,17 @@ class Driver:
 
     def _live_loop(self) -> None:
         engine = self.core.engine
-        while not self.core.has_quit:
+        while not (self.core.has_quit or self.hogs.is_ending):
             if not self.stays_up and engine.is_idle:
                 self._wait_for_the_reader()
                 return
             due = engine.next_time()
             if not self._wait_for(due):
                 continue
+            self._compute(due)
+            self._release()
+        # A replay plays its last moment in full, so what the last input set off must be heard here too.
+        while (due := engine.next_time()) < engine.world.time + MICROSECOND:
             self._compute(due)
             self._release()
 
@@ -172,24 +183,26 @@ class Driver:
         """Sleep until that instant should be computed, or say False if something came first."""
         rest = self._pace.wait_before(due)
         try:
-            item = self._ready.get(timeout=min(rest, _LONGEST_SLEEP)) if rest > 0 else self._ready.get_nowait()
+            item = self._ready.get(rest > 0 and not self._messages, min(max(rest, 0.0), _LONGEST_SLEEP))
         except Empty:
-            return rest < _LONGEST_SLEEP
-        if item is None:
-            self.core.has_quit = True
-        else:
+            if not self._messages:
+                return rest < _LONGEST_SLEEP
+            item = self.core.prepare(self._messages.popleft()), None
+        if item:
             self._take(*item)
         return False
 
     def _take(self, prepared: Prepared, on_reply: OnReply | None) -> None:
         """Apply an input at the first time that is not yet computed, so it neither bunches nor doubles events."""
-        engine = self.core.engine
+        engine, until = self.core.engine, self._pace.horizon()
         # What is due goes first, or a flood of input would keep time from moving.
-        until = max(engine.world.time, min(self._pace.horizon(), engine.next_time()))
-        while (due := engine.next_time()) < until + MICROSECOND:
+        while (due := engine.next_time()) < max(until, engine.world.time) + MICROSECOND:
+            if self.hogs.is_ending:
+                return
             self._compute(due)
             self._release()
-        engine.advance(until)
+            until = min(until, self._pace.horizon())  # a stall may have shifted the timeline
+        engine.world.time = max(until, engine.world.time)
         self._apply(prepared, on_reply)
         self._release()
 
@@ -216,8 +229,9 @@ class Driver:
 
     def _wait_for_the_reader(self) -> None:
         """A piece that ends by itself loses no line and no message, however slow the reader or long the latency."""
-        rest = self._pace.wait_before(self.core.world.time) + self._pace.latency
-        with suppress(Empty):
-            self._ready.get(timeout=max(rest, 0.0))
+        while (
+            not self.hogs.is_ending and (rest := self._pace.wait_before(self.core.world.time) + self._pace.latency) > 0
+        ):
+            sleep(min(rest, 0.05))
         while not self.hogs.is_ending and not self.stage.is_written(0.1):
             pass

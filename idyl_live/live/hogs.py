@@ -3,6 +3,7 @@
 import _thread
 import signal
 import threading
+from collections.abc import Callable
 from time import sleep
 from types import FrameType
 
@@ -13,6 +14,7 @@ from idyl_live.engine.interruptions import Interrupted
 # Counted in looks, not read from a clock, so that a suspended laptop makes no process a hog.
 _LOOK_EVERY = 0.1
 _LOOKS_ALLOWED = 10
+_LOOKS_AFTER_CTRL_C = 3
 
 # Only ever simulated, to reach the main thread without being mistaken for Ctrl-C.
 _SIGNAL = signal.SIGUSR1 if hasattr(signal, "SIGUSR1") else signal.SIGABRT
@@ -21,10 +23,11 @@ _SIGNAL = signal.SIGUSR1 if hasattr(signal, "SIGUSR1") else signal.SIGABRT
 class HogWatch:
     """The engine must run in the main thread, where Python runs signal handlers."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, has_input: Callable[[], bool]) -> None:
         self._engine = engine
+        self._has_input = has_input
         self._target: object = None
-        self._stirred = threading.Event()
+        self._unwanted: object = None
         self.is_busy = False  # set by the driver while the engine has the floor
         self.is_ending = False
         signal.signal(_SIGNAL, self._handle)
@@ -35,15 +38,16 @@ class HogWatch:
         world = self._engine.world
         return (world.now, world.timeline) if self.is_busy else None
 
-    def interrupt(self) -> bool:
-        """Cut short what is being computed now, if anything is."""
-        running = self._running()
-        sleep(0.02)  # an ordinary tick is over by then, and is left alone
-        if running is None or running != self._running():
-            return False
-        self._target = running
-        self._stirred.set()
-        return True
+    def interrupt(self) -> None:
+        """Ctrl-C: cut short what is being computed now, if it turns out to be no ordinary tick."""
+        self._unwanted = self._running()
+
+    def _is_hog(self, running: object, looks: int) -> bool:
+        if self.is_ending or (running == self._unwanted and looks >= _LOOKS_AFTER_CTRL_C):
+            return True
+        # An edit that waits may be the very cure. An expression was asked for, so only the music outranks it.
+        is_process = self._engine.world.timeline.process is not None
+        return looks >= _LOOKS_ALLOWED and (self._engine.is_holding_others_up() or (is_process and self._has_input()))
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
         # Only in generated code, where no timer or frame is half changed.
@@ -54,11 +58,10 @@ class HogWatch:
     def _run(self) -> None:
         seen, looks = None, 0
         while True:
-            self._stirred.wait(_LOOK_EVERY)
-            self._stirred.clear()
+            sleep(_LOOK_EVERY)
             running = self._running()
             seen, looks = running, looks + 1 if running and running == seen else 0
-            if (self.is_ending and running) or (looks >= _LOOKS_ALLOWED and self._engine.is_holding_others_up()):
+            if running and self._is_hog(running, looks):
                 self._target = running
             while self._target and self._target == self._running():
                 _thread.interrupt_main(_SIGNAL)

@@ -36,9 +36,9 @@ def stream_sink(descriptor: int) -> Sink:
 
 
 class Printer:
-    def __init__(self, sink: Sink, on_closed: Callable[[], None], on_dropped: Callable[[int], None]) -> None:
+    def __init__(self, sink: Sink, on_failure: Callable[[OSError], None], on_dropped: Callable[[int], None]) -> None:
         self._sink = sink
-        self._on_closed = on_closed
+        self._on_failure = on_failure
         self._on_dropped = on_dropped
         self._lines: deque[Line] = deque()
         self._adding = threading.Lock()
@@ -77,9 +77,9 @@ class Printer:
                 due.append(lines.popleft())
             try:
                 self._sink(due)
-            except OSError:
+            except OSError as problem:
                 self._sink = lambda lines: None
-                self._on_closed()
+                self._on_failure(problem)
             if (dropped := self._dropped) > self._reported:
                 self._on_dropped(dropped - self._reported)
                 self._reported = dropped

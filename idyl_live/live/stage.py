@@ -1,5 +1,6 @@
 """The host of a live session: it holds an instant's output until the driver gives it a deadline."""
 
+import errno
 from collections.abc import Callable
 from functools import partial
 from operator import itemgetter
@@ -31,8 +32,8 @@ class Stage(Host):
         self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened
         self.lead = 0.0
         self.destinations: set[Address] = set()  # where the program has sent OSC
-        self._output = Printer(output, lambda: self.on_closed(), self._dropped)
-        self._messages = Printer(messages, lambda: None, lambda count: None) if messages else self._output
+        self._output = Printer(output, self._unwritable, self._dropped)
+        self._messages = Printer(messages, lambda problem: None, lambda count: None) if messages else self._output
         self.outbox = Outbox(self.warn)
         self._lines: list[tuple[str, str]] = []
         self._datagrams: list[Datagram] = []
@@ -56,7 +57,6 @@ class Stage(Host):
     def interrupted(self, time: float, process: str) -> None:
         if self.recorder:
             self.recorder.event(time, "interrupted", name=process)
-        super().interrupted(time, process)
 
     def send(self, time: float, datagram: Datagram) -> None:
         self._datagrams.append(datagram)
@@ -120,6 +120,12 @@ class Stage(Host):
         if monotonic() - self._warned_at.get(kind, -_WARN_AT_MOST_EVERY) >= _WARN_AT_MOST_EVERY:
             self._warned_at[kind] = monotonic()
             self.warn(message)
+
+    def _unwritable(self, problem: OSError) -> None:
+        if problem.errno in (errno.ENOSPC, errno.EFBIG):
+            self.warn(f"cannot write the output: {problem.strerror}; playing on without it")
+        else:
+            self.on_closed()
 
     def _dropped(self, count: int) -> None:
         self.warn(f"the output was not read fast enough, so {count:,} lines were left out")

@@ -43,7 +43,8 @@ class Watcher:
         self._paths: frozenset[str] = frozenset()
         self._names: set[str] = set()  # the same, and where their links lead
         self._taken: Snapshot = {}
-        self._folders: set[str] = set()
+        self._watches: dict[str, Any] = {}  # by folder
+        self._deleted: list[str] = []
         self._opened: set[str] = set()
         self._being_written: set[str] = set()
         self._stirred = threading.Event()
@@ -74,6 +75,8 @@ class Watcher:
     def dispatch(self, event: Any) -> None:
         """Called by watchdog, for reading too."""
         path, kind = event.src_path, event.event_type
+        if kind == "deleted" and path in self._watches:
+            self._deleted.append(path)
         if path not in self._names and getattr(event, "dest_path", "") not in self._names:
             return
         if kind == "opened":
@@ -88,14 +91,16 @@ class Watcher:
 
     def _follow(self, paths: Iterable[str]) -> None:
         self._names = {name for path in paths for name in (path, os.path.realpath(path))}
-        for folder in {os.path.dirname(name) for name in self._names} - self._folders if self._observer else ():
-            if os.path.isdir(folder):
-                self._folders.add(folder)
-                try:
-                    self._observer.schedule(self, folder)
-                except OSError as problem:
-                    self._warn(f"cannot watch {folder} ({problem.strerror}), so its files are polled")
-                    self._poll = _POLL
+        while self._deleted:  # their watches died with them
+            with suppress(KeyError, OSError):
+                self._observer.unschedule(self._watches.pop(self._deleted.pop()))
+        for folder in {os.path.dirname(name) for name in self._names} - self._watches.keys() if self._observer else ():
+            try:
+                if os.path.isdir(folder):
+                    self._watches[folder] = self._observer.schedule(self, folder)
+            except OSError as problem:
+                self._warn(f"cannot watch {folder} ({problem.strerror}), so its files are polled")
+                self._watches[folder], self._poll = None, _POLL
 
     def _run(self) -> None:
         candidate: Snapshot | None = None

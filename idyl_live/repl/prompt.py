@@ -19,6 +19,7 @@ from prompt_toolkit.renderer import print_formatted_text
 from idyl_live.live.printer import Line
 from idyl_live.repl.keys import key_bindings
 from idyl_live.repl.look import STYLE
+from idyl_live.session.commands import separate
 from idyl_live.syntax.diagnostics import printable
 from idyl_live.syntax.lexer import IdylLexer
 
@@ -109,8 +110,8 @@ class Prompt:
     async def _read_entries(self) -> None:
         while not self._is_closing:
             text = await self._session.prompt_async(handle_sigint=False)
-            if text.strip():
-                self.on_entry(text)
+            for entry in separate(text):
+                self.on_entry(entry)
 
     def show(self, lines: list[Line]) -> None:
         """The printer's sink. It waits for the screen, so a flood piles up in the printer's bounded queue."""

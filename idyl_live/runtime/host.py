@@ -1,6 +1,6 @@
 """The engine's one door to the outside."""
 
-from idyl_live.syntax.diagnostics import Diagnostic, warning
+from idyl_live.syntax.diagnostics import Diagnostic
 
 Address = tuple[str, int]
 
@@ -23,11 +23,7 @@ class Host:
         """A word from the session, such as what a swap did."""
 
     def interrupted(self, time: float, process: str) -> None:
-        """A long computation was cut short: that of a process, now paused, or with no name, of an expression."""
-        message = (
-            f"process {process} computed for too long and is paused" if process else "the evaluation was interrupted"
-        )
-        self.report(time, warning(message, None, process and f"mend it, then :resume {process}"))
+        """A long computation was cut short, which a recording must know."""
 
     def trace(self, time: float, line: str) -> None:
         """Called only while `tracing`."""

@@ -49,32 +49,9 @@ class Variable:
 
 class World:
     __slots__ = (
-        *(
-            "agenda",
-            "clock",
-            "clocks",
-            "control",
-            "cuts",
-            "expiring",
-            "expiring_slots",
-            "functions",
-            "host",
-            "mode",
-            "new_functions",
-            "now",
-        ),
-        *(
-            "probing",
-            "quiet",
-            "quiet_random",
-            "rehearsing",
-            "seed",
-            "serials",
-            "shared",
-            "swapping",
-            "time",
-            "timeline",
-        ),
+        *("agenda", "clock", "clocks", "control", "cuts", "expiring", "expiring_slots", "functions", "host"),
+        *("mode", "new_functions", "now", "probing", "quiet", "quiet_random", "rehearsing", "seed", "serials"),
+        *("shared", "swapping", "time", "timeline"),
     )
 
     def __init__(self, host: Host, seed: int) -> None:
@@ -91,7 +68,7 @@ class World:
         self.new_functions: set[FunctionCode] = set()  # those that the last swap brought
         self.shared: dict[str, Any] = {}  # what modules keep, by module name
         self.control: Callable[[str, str | None, Site], None] = lambda verb, process, site: None
-        self.cuts: set[tuple[float, str]] = set()  # in a replay: when a process was interrupted, and which
+        self.cuts: set[tuple[float, str | None]] = set()  # in a replay: when which process, or any, was cut short
         self.quiet_random: Random | None = None
         self.expiring: list[Variable] = []
         self.expiring_slots: list[tuple[list[Value], int]] = []

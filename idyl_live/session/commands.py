@@ -10,6 +10,7 @@ from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.source import Source
+from idyl_live.syntax.tokens import is_unfinished
 
 
 class Command(NamedTuple):
@@ -40,6 +41,17 @@ _SHORT = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "save!": "save!
 
 def is_command(text: str) -> bool:
     return text.lstrip().startswith(":")
+
+
+def separate(text: str) -> list[str]:
+    """Pasted text as entries: each line that is a command, and the code between them."""
+    entries = [""]
+    for line in text.split("\n"):
+        if is_command(line) and not is_unfinished(entries[-1]):
+            entries += line, ""
+        else:
+            entries[-1] += line + "\n"
+    return [entry.removesuffix("\n") for entry in entries if entry.strip()]
 
 
 def is_quit(text: str) -> bool:

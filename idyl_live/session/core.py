@@ -129,6 +129,7 @@ class Core:
 
     def check(self, given: Input) -> list[Diagnostic]:
         """Compile a program without playing it, and give its warnings."""
+        self.editor.snapshot = self.editor.files_read  # a pipe that has been read is empty
         return self._first_edit(given).warnings
 
     def _load(self, given: Input) -> Action:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from typing import Any, NamedTuple, get_args
 
 from idyl_live.analysis.imports import File, Folders
@@ -17,7 +18,7 @@ VERSION = 1
 class Recording(NamedTuple):
     settings: Settings
     inputs: list[tuple[float, Input]]
-    cuts: set[tuple[float, str]]
+    cuts: set[tuple[float, str | None]]
     end: float  # the last time that it is known to have reached
     notes: list[Diagnostic]
 
@@ -54,6 +55,8 @@ def _line(record: dict[str, Any]) -> bytes:
 
 
 def is_recording(path: str) -> bool:
+    if not os.path.isfile(path):  # a look into a pipe would use up what it saw
+        return False
     try:
         with open(path, "rb") as stream:
             start = stream.read(1024)
@@ -84,6 +87,8 @@ def read_recording(path: str) -> Recording:
             reader.notes.append(warning(f"{path}:{number}: the last line was cut short, and is left out"))
     if reader.settings is None or not reader.inputs:
         raise IdylError(error(f"'{path}' ends before its program"))
+    if not reader.has_ended:
+        reader.cuts.add((reader.end, None))  # the run may have been killed because its last input never finished
     return Recording(reader.settings, reader.inputs, reader.cuts, reader.end, reader.notes)
 
 
@@ -91,9 +96,10 @@ class _Reader:
     def __init__(self, path: str) -> None:
         self.settings: Settings | None = None
         self.inputs: list[tuple[float, Input]] = []
-        self.cuts: set[tuple[float, str]] = set()
+        self.cuts: set[tuple[float, str | None]] = set()
         self.notes: list[Diagnostic] = []
         self.end = 0.0
+        self.has_ended = False
         self._path = path
         self._files: dict[str, File] = {}
 
@@ -110,7 +116,7 @@ class _Reader:
             self.cuts.add((time, _text(record["name"])))
         elif kind not in ("mark", "end"):
             raise ValueError
-        self.end = time
+        self.end, self.has_ended = time, kind == "end"
 
     def _settings(self, header: dict[str, Any]) -> Settings:
         if header["version"] > VERSION:

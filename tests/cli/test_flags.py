@@ -1,8 +1,9 @@
 import os
+import subprocess
 
 import pytest
 
-from tests.performing import command
+from tests.performing import COMMAND, command
 
 HELLO = 'process: { print("héllo") }'
 TWO = 'process a: { print("a") }  process b: { print("b") }  process c: { print("c") }'
@@ -147,3 +148,14 @@ def test_a_mistake_gets_one_line_and_a_failing_status(tmp_path, arguments, words
     assert done.stdout == ""
     assert words in done.stderr
     assert len(done.stderr.splitlines()) == 1
+
+
+def test_a_file_may_be_a_pipe():
+    assert command("/dev/stdin", input=HELLO).stdout == command("render", "/dev/stdin", input=HELLO).stdout == "héllo\n"
+    assert command("--dry-run", "--tokens", "/dev/stdin", input="oops((").returncode == 1
+
+
+@pytest.mark.parametrize(("closed", "printed"), [("<&-", "héllo\n"), (">&-", ""), ("2>&-", "héllo\n")])
+def test_a_closed_standard_stream_is_no_fault(closed, printed):
+    done = subprocess.run(["sh", "-c", f'"$@" {closed}', "sh", *COMMAND, "-c", HELLO], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, printed, "")

@@ -11,7 +11,7 @@ def test_a_blocked_reader_costs_bounded_memory_and_the_lost_lines_are_counted():
         unblocked.wait()
         written.extend(lines)
 
-    printer = Printer(sink, lambda: None, dropped.append)
+    printer = Printer(sink, lambda problem: None, dropped.append)
     for _ in range(1000):
         printer.add(Line(0.0, "x" * 1_000_000, "output"))
     unblocked.set()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.performing import COMMAND, PATIENCE, assert_unbroken, command, counter_program, free_port, until
+from tests.performing import COMMAND, PATIENCE, assert_unbroken, command, counter_program, free_port, packet, until
 
 ENDLESS = "forever(n) = n < 1 ? forever(n - 1) + forever(n - 1); 1\n"
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="finds child processes through /proc")
@@ -132,3 +132,40 @@ def test_a_stop_and_a_tempo_change_within_the_latency_double_nothing(perform, sy
     editor.ask(control, "/idyl/process/stop", "beat")
     assert performance.end() == 0
     assert_unbroken(synth)
+
+
+def test_a_lone_hog_gives_way_to_the_edit_that_mends_it(perform, synth):
+    control, piece = free_port(), "process a: {{ n = counter(dt=50ms)  print(n, n == 2 ? 0; {}) }}"
+    performance = perform("--listen", control, "-p", "a", program=ENDLESS + piece.format("forever(99)"))
+    performance.prints("1 0")
+    time.sleep(0.3)  # into the computation
+    assert synth.ask(control, "/idyl/eval", piece.format(1))[0] == "/idyl/ok"
+    synth.ask(control, "/idyl/process/resume", "a")
+    performance.prints("3 0")
+
+
+def test_a_backlog_of_messages_stops_neither_the_ticks_nor_a_command(perform, synth, new_synth):
+    control, port, editor = free_port(), free_port(), new_synth()
+    slow = f"process slow: {{ m = osc_recv(osc_in({port}))  on m::received: print(m[1], forever(15), now()) }}"
+    program = counter_program(synth.port, extra=ENDLESS + slow)
+    performance = perform("--listen", control, "-p", "beat", "-p", "slow", program=program)
+    synth.hear_more()
+    for count in range(2_000):
+        editor.send(port, packet("/x", count))
+    until(lambda: len(performance.lines) > 100)
+    editor.ask(control, "/idyl/process/stop", "slow")
+    assert performance.end() == 0
+    assert len(performance.lines) < 2_000
+    assert len({line.split()[-1] for line in performance.lines}) > 50  # logical time moved on between them
+    assert_unbroken(synth)
+
+
+@pytest.mark.parametrize(("entry", "is_killed"), [("k = forever(99)", False), ("forever(99)", True)])
+def test_a_run_with_an_endless_input_can_be_replayed(perform, synth, tmp_path, entry, is_killed):
+    control, take = free_port(), tmp_path / "take.jsonl"
+    performance = perform("--listen", control, "-p", "a", "--record", take, program=ENDLESS + "process a: { print(1) }")
+    performance.prints("1")
+    synth.send(control, packet("/idyl/eval", entry))
+    until(lambda: take.exists() and entry in take.read_text())
+    performance.close() if is_killed else performance.end()
+    assert command("render", take).stdout == "1\n"

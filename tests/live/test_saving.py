@@ -1,6 +1,7 @@
 """Saves, made as editors make them, on a real file system. The pauses here are those of a slow editor."""
 
 import os
+import shutil
 import subprocess
 import time
 
@@ -145,3 +146,16 @@ def test_a_file_that_stays_empty_does_stop_its_processes(perform, synth, tmp_pat
     (tmp_path / "set.idyl").write_text("")
     performance.says("beat: removed")
     assert performance.end() == 0
+
+
+def test_a_folder_that_is_replaced_is_still_watched(perform, synth, tmp_path):
+    (tmp_path / "set").mkdir()
+    (tmp_path / "set/a.idyl").write_text(version(synth, 0))
+    perform("set/a.idyl", "--watch")
+    hear_version(synth, 0)
+    shutil.rmtree(tmp_path / "set")
+    (tmp_path / "set").mkdir()
+    for number in (1, 2):
+        (tmp_path / "set/a.idyl").write_text(version(synth, number))
+        hear_version(synth, number)
+    assert_unbroken(synth)

@@ -35,6 +35,7 @@ def entries(keys, history=None):
         ("x = )\r", ["x = )"]),
         (":load a(.idyl\r", [":load a(.idyl"]),
         ("process a: {\r\x03x = 1\r", ["x = 1"]),
+        ("\x1b[200~:quant 1b\ra = 1\rb = 2\r:list\x1b[201~\r", [":quant 1b", "a = 1\nb = 2", ":list"]),
         ("a = 1\x1b\rb = 2\r", ["a = 1\nb = 2"]),
         ("\x1b[200~a = 1\r\nb = {\r\n  2\r\n}\x1b[201~\r", ["a = 1\nb = {\n  2\n}"]),
     ],
