@@ -33,6 +33,9 @@ _SWITCH_INTERVAL = 0.0005
 # A recording notes this often how far it got, in case its end is never written.
 _MARK_EVERY_MS = 1_000.0
 _LONGEST_SLEEP = 1.0
+# About twice what a swap takes on a slow machine, and a bound that still lets a run end promptly.
+_SWAP_MS_A_STATEMENT = 0.028
+_FURTHEST_MS = 400.0
 
 
 class Request(NamedTuple):
@@ -194,14 +197,16 @@ class Driver:
 
     def _take(self, prepared: Prepared, on_reply: OnReply | None) -> None:
         """Apply an input at the first time that is not yet computed, so it neither bunches nor doubles events."""
-        engine, until = self.core.engine, self._pace.horizon()
+        # A swap of a large program may outlast the latency, so first get further ahead.
+        ahead = max(0.0, min(prepared.statements * _SWAP_MS_A_STATEMENT, _FURTHEST_MS) - self._pace.latency * 1000)
+        engine, until = self.core.engine, self._pace.horizon() + ahead
         # What is due goes first, or a flood of input would keep time from moving.
         while (due := engine.next_time()) < max(until, engine.world.time) + MICROSECOND:
             if self.hogs.is_ending:
                 return
             self._compute(due)
             self._release()
-            until = min(until, self._pace.horizon())  # a stall may have shifted the timeline
+            until = min(until, self._pace.horizon() + ahead)  # a stall may have shifted the timeline
         engine.world.time = max(until, engine.world.time)
         self._apply(prepared, on_reply)
         self._release()

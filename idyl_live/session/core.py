@@ -34,6 +34,7 @@ class Prepared(NamedTuple):
     input: Input  # with the files that it read
     apply: Action
     refusal: IdylError | None = None
+    statements: int = 0  # that applying it must go through
 
 
 class Settings(NamedTuple):
@@ -57,6 +58,7 @@ class Core:
         self._transport = Transport(self.engine)
         self._written: dict[str, str] = {}
         self._began = 0.0
+        self._statements = 0
         if settings.quant:
             self.engine.quantum = self._transport.quantum(settings.quant, "--quant")
 
@@ -67,7 +69,7 @@ class Core:
         """A refused load raises IdylError. Any other refusal is reported when the result is applied."""
         if given.kind == "osc":
             return Prepared(given, partial(self._deliver, given))
-        editor, self._began = self.editor, perf_counter()
+        editor, self._began, self._statements = self.editor, perf_counter(), 0
         editor.given_files, editor.snapshot, editor.files_read = given.files, snapshot or {}, {}
         try:
             action = self._prepare(given)
@@ -75,7 +77,7 @@ class Core:
             if given.kind in ("load", "resume"):
                 raise
             return Prepared(given._replace(files=editor.files_read), partial(self._refuse, refusal), refusal)
-        return Prepared(given._replace(files=editor.files_read), action)
+        return Prepared(given._replace(files=editor.files_read), action, statements=self._statements)
 
     def _prepare(self, given: Input) -> Action:
         if given.kind in ("load", "resume"):
@@ -172,6 +174,7 @@ class Core:
 
     def _swap(self, edit: Edit, prefix: str = "", then: Collection[Action] = ()) -> Action:
         took = perf_counter() - self._began
+        self._statements = sum(len(process.statements) for process in edit.program.processes)
 
         def swap() -> str:
             began = perf_counter()
