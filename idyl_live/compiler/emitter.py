@@ -6,7 +6,6 @@ passed in through `constant`. So no text in a program can become Python code.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
 from typing import Any
 
 from idyl_live.compiler.support import SUPPORT
@@ -15,8 +14,6 @@ from idyl_live.runtime.world import World
 
 GENERATED_FILE = "<idyl>"
 LINES = "__lines__"  # where a namespace keeps its own source
-
-_constants = count()
 
 
 class Emitter:
@@ -39,16 +36,11 @@ class Emitter:
         self.counter += 1
         return f"{prefix}{self.counter}"
 
-    @staticmethod
-    def constant_name() -> str:
-        """Unique among all generated code, so that any two namespaces can be merged."""
-        return f"K{next(_constants)}"
-
     def constant(self, value: object) -> str:
         if type(value) is float:
             return f"({value!r})"
         if id(value) not in self._names:
-            self._names[id(value)] = self.constant_name()
+            self._names[id(value)] = self.name("K")
             self.namespace[self._names[id(value)]] = value
         return self._names[id(value)]
 

@@ -77,7 +77,7 @@ class Variant:
         if self.function:
             return out.constant(self.function)
         self.is_recursive = True
-        self._callers.append((out.namespace, out.constant_name()))
+        self._callers.append((out.namespace, out.name("K")))
         return self._callers[-1][1]
 
     def finish(self, function: Callable[..., Any]) -> None:

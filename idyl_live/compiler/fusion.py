@@ -16,6 +16,8 @@ Link = tuple[Any, ...]
 # it no longer ticks, and so the code takes the general way to its successor.
 _LOOKUP = re.compile(r" try: (s\d+) = frame\[(\d+)\]")
 
+_CONSTANT = re.compile(r"\bK\d+\b")
+
 # What an ordinary tick does not run: comments, the careful forms, and the general way to an instance.
 _SELDOM_RUN = re.compile(r"#.*|except FAULTS:.*| else K\d+\(me\.sites.*|^  s\d+ = reach\(.*")
 
@@ -49,7 +51,7 @@ def _write_loop(steps: tuple[Step, ...]) -> _Loop:
     in_row: dict[str, int] = {}
     start, linked = 0, sum(len(step.code.link_names) for step in steps)
     for number, (code, is_sure) in enumerate(steps):
-        namespace |= code.namespace  # constants have names of their own; only the links could clash
+        namespace |= {_CONSTANT.sub(rf"\g<0>_{number}", name): value for name, value in code.namespace.items()}
         positions = {name: position for position, name in enumerate(code.link_names, start)}
         body = []
         for line in code.body:
@@ -68,7 +70,8 @@ def _write_loop(steps: tuple[Step, ...]) -> _Loop:
             name: f"{name}_{number}" if name in needed else f"links[id(row)][{at}]" for name, at in positions.items()
         }
         for line in [*guard, *(" " * len(guard) + line for line in body)]:
-            lines.append(" " + "".join(renamed.get(part, part) for part in mention.split(line)))
+            relinked = "".join(renamed.get(part, part) for part in mention.split(line))
+            lines.append(" " + _CONSTANT.sub(rf"\g<0>_{number}", relinked))
         start += len(code.link_names)
     # A row has at least two items, or `itemgetter` would give no tuple.
     names = ", ".join([*in_row, *["_"] * (2 - len(in_row))])
