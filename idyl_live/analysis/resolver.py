@@ -277,7 +277,7 @@ class Resolver:
             target.is_assigned = True
             target.holds_data &= is_data(node, self._surroundings.scope)
             if target.slot is None:
-                target.calls += _calls_in(node.value)
+                target.calls += n.calls_in(node.value)
             if isinstance(alias := self._unit.uses.get(node.value.id), Local) and alias.owner is target.owner:
                 target.calls = list(dict.fromkeys(target.calls + alias.calls))
 
@@ -350,7 +350,7 @@ class Resolver:
             elif name == "dt" or name in set_by_init:
                 local.slot, local.override = definition.slot(f"({name})"), definition.slot("=" + name)
             if local.slot is not None:
-                local.calls += _calls_in(binding.value)
+                local.calls += n.calls_in(binding.value)
             if binding.emits:
                 definition.slot("::" + name)
         for statement in in_one_scope(body):
@@ -358,10 +358,6 @@ class Resolver:
                 self._declare(statement)
         for statement in body:
             self._statements(statement.body if isinstance(statement, n.Init) else [statement])
-
-
-def _calls_in(node: n.Node) -> list[int]:
-    return [each.id for each in n.walk(node) if isinstance(each, n.Call)]
 
 
 def find_captures(definitions: list[Definition]) -> None:

@@ -83,17 +83,13 @@ def write_catch(writer: Writer, node: n.Catch) -> Operand:
     assert isinstance(signal, n.Scoped)
     if isinstance(signal.owner, n.Call):
         output = writer.value(signal.owner)
-        code = f"caught_signal({writer.frame}, {calls_in(signal.owner)}, {out.constant(signal.name)}, {output.code})"
+        code = f"caught_signal({writer.frame}, {n.calls_in(signal.owner)}, {out.constant(signal.name)}, {output.code})"
     else:
         code = writer.value(signal).code
     with out.block(f"if {node.id} not in {writer.frame} and not W.quiet and is_raised({code}):"), writer.branch():
         out.line(f"{writer.frame}[{node.id}] = FIRED")
         write_body(writer, node.body)
     return NIL
-
-
-def calls_in(node: n.Node) -> tuple[int, ...]:
-    return tuple(each.id for each in n.walk(node) if isinstance(each, n.Call))
 
 
 def write_signal(writer: Writer, node: n.Scoped) -> Operand:
@@ -109,7 +105,7 @@ def write_signal(writer: Writer, node: n.Scoped) -> Operand:
             return NIL._replace(fresh=owner.fresh)
         where = f"{writer.frame}, {tuple(symbol.calls)}"
     else:
-        where = f"{writer.frame}, {calls_in(node.owner)}"
+        where = f"{writer.frame}, {n.calls_in(node.owner)}"
     return Operand(writer.out.assign(f"read_signal({where}, {writer.out.constant(node.name)})"), ANY, owner.fresh)
 
 

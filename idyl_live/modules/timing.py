@@ -8,7 +8,7 @@ from idyl_live.runtime.natives import Temporal
 from idyl_live.runtime.operators import finite, spread
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.timers import MICROSECOND
-from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Time, Value, type_name
+from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Time, Value, tempo_of, type_name
 from idyl_live.runtime.world import Site, World
 
 module = Module("timing")
@@ -42,8 +42,7 @@ def scheduler_time(site: Site) -> float:
 
 def as_tempo(site: Site, value: Value) -> float | None:
     """BPM from a beat's length or a plain number; None, with a warning, if it is no usable tempo."""
-    # Rounded, so that 140bpm comes back from its period as exactly 140.
-    bpm = value.ms and round(60_000 / value.ms, 9) if isinstance(value, Time) else site.number(value)
+    bpm = tempo_of(value) if isinstance(value, Time) else site.number(value)
     if MIN_BPM <= bpm <= MAX_BPM:
         return bpm
     site.warn(f"a tempo must be from {MIN_BPM:g} to {MAX_BPM:g} BPM, so {bpm:g} is ignored")

@@ -6,7 +6,7 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
 from idyl_live.session.commands import is_command
-from idyl_live.syntax.tokens import CLOSERS, is_unfinished, significant
+from idyl_live.syntax.tokens import is_unfinished, significant
 
 _INDENT = "    "
 
@@ -16,7 +16,7 @@ def _depth(text: str) -> int:
     tokens = list(significant(text))
     if tokens and tokens[-1].kind == "open_string":
         return 0
-    return sum((token.text in CLOSERS) - (token.text in CLOSERS.values()) for token in tokens)
+    return sum(token.nesting for token in tokens)
 
 
 def key_bindings(interrupt: Callable[[], object]) -> KeyBindings:

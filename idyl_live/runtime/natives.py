@@ -45,11 +45,10 @@ class Temporal:
 class Native(Function):
     """`call` takes the calling site, a Holder if `holds`, a value for each parameter, then any further ones."""
 
-    __slots__ = ("behaviour", "call", "defaults", "doc", "effect", "holds", "name", "repeating", "signature")
+    __slots__ = ("behaviour", "call", "defaults", "effect", "holds", "name", "repeating", "signature")
 
     def __init__(self, name: str, function: Callable[..., Value], *, effect: bool = False, holds: bool = False) -> None:
         self.name = name
-        self.doc = function.__doc__ or ""
         self.effect = effect  # not called while the world is quiet
         self.holds = holds
         self.repeating: Native | None = None  # stands in when the call names `dt`

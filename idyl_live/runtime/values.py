@@ -128,6 +128,11 @@ class Function:
     name: str
 
 
+def tempo_of(beat: Time) -> float:
+    """BPM from a beat's length. Rounded, so that 140bpm comes back from its period as exactly 140."""
+    return beat.ms and round(60_000 / beat.ms, 9)
+
+
 def expired(value: Value) -> Value:
     """The value as it reads once its instant is over."""
     if value is TRIGGER:

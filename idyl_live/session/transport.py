@@ -7,7 +7,7 @@ from idyl_live.engine.engine import Engine
 from idyl_live.engine.process import State
 from idyl_live.limits import MAX_BPM, MIN_BPM, MIN_INTERVAL_MS
 from idyl_live.runtime.text import show
-from idyl_live.runtime.values import Beats, Time
+from idyl_live.runtime.values import Beats, Time, tempo_of
 from idyl_live.session import commands
 from idyl_live.session.inputs import Action, Reply
 from idyl_live.syntax.diagnostics import IdylError, error
@@ -56,7 +56,7 @@ class Transport:
     def tempo(self, text: str) -> Action:
         clock = self._world.clock
         value = commands.parse_amount(text, clock) if text else None
-        bpm = value.amount and round(60_000 / value.amount, 9) if isinstance(value, Time) else value
+        bpm = tempo_of(value) if isinstance(value, Time) else value
         if text and (bpm is None or isinstance(value, Beats) or not MIN_BPM <= bpm <= MAX_BPM):
             raise IdylError(error(f"a tempo is a number of BPM from {MIN_BPM:g} to {MAX_BPM:g}, not '{text}'"))
 

@@ -234,6 +234,10 @@ def walk(node: Node) -> list[Node]:
     return found
 
 
+def calls_in(node: Node) -> tuple[int, ...]:
+    return tuple(each.id for each in walk(node) if isinstance(each, Call))
+
+
 def is_literal(node: Node) -> bool:
     """Whether the node is a value written out in full, small enough to build ahead of time."""
     if isinstance(node, FlowList):

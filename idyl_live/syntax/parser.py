@@ -14,7 +14,7 @@ from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.pieces import Item, Piece, Placed
 from idyl_live.syntax.slips import explain
 from idyl_live.syntax.source import Source, Span
-from idyl_live.syntax.tokens import CLOSERS, KEYWORDS, is_unfinished, significant
+from idyl_live.syntax.tokens import KEYWORDS, is_unfinished, significant
 
 # After a line break, none of these can continue the statement before.
 _CLEAN_BREAK = re.compile(r"(?:[ \t]*(?://[^\n]*)?\n)+[ \t]*(?:[\w@}]|\Z)|[ \t]*(?:\}|\Z)")
@@ -186,7 +186,7 @@ def _end_of_faulty_line(text: str, start: int, problem: Diagnostic) -> int | Non
     """If a broken statement plainly keeps to its own line, those after it can be checked too."""
     end = text.find("\n", start)
     line = text[start:end]
-    depth = sum((token.text in CLOSERS) - (token.text in CLOSERS.values()) for token in significant(line))
+    depth = sum(token.nesting for token in significant(line))
     is_here = problem.span is not None and start <= problem.span.start < end and "never closed" not in problem.message
     return end if is_here and depth == 0 and not is_unfinished(line) and _CLEAN_BREAK.match(text, end) else None
 

@@ -40,6 +40,11 @@ class Token(NamedTuple):
     def end(self) -> int:
         return self.start + len(self.text)
 
+    @property
+    def nesting(self) -> int:
+        """1 for an opening bracket, -1 for a closing one, else 0."""
+        return (self.text in CLOSERS) - (self.text in CLOSERS.values())
+
 
 def scan(text: str, start: int = 0) -> Iterator[Token]:
     """Every character of the text, in tokens."""
@@ -56,7 +61,7 @@ def is_unfinished(text: str) -> bool:
     """Whether the text stops inside a bracket, string or comment, or before a needed operand."""
     depth, last = 0, None
     for last in significant(text):
-        depth += (last.text in CLOSERS) - (last.text in CLOSERS.values())
+        depth += last.nesting
         if depth < 0:
             return False
     if last is None:
