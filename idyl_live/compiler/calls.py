@@ -144,7 +144,7 @@ def _plain_call(writer: Writer, node: n.Call, definition: Definition, tail: Fres
         given = [writer.value(argument.value) for argument in node.arguments]
     with writer.changed(is_heard=False):
         arguments = [*_captures(writer, definition), *_in_order(writer, node, definition, given)]
-    if watch and not writer.is_heard and _may_hold_gates(definition):
+    if watch and is_heard and not writer.is_heard:
         watch.can_be_quiet = True
     kinds = tuple(each.kind for each in arguments)
     variant = linker.variant(definition, kinds, watching=bool(watch), is_sure=writer.is_sure)

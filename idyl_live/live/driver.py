@@ -151,14 +151,11 @@ class Driver:
                 self._wait_for_the_reader()
                 return
             due = engine.next_time()
-            if not self._wait_for(due):
-                continue
-            self._compute(due)
-            self._release()
+            if self._wait_for(due):
+                self._play(due)
         # A replay plays its last moment in full, so what the last input set off must be heard here too.
         while (due := engine.next_time()) < engine.world.time + MICROSECOND:
-            self._compute(due)
-            self._release()
+            self._play(due)
 
     def _replay_loop(self, inputs: Iterator[tuple[float, Prepared]], end: float) -> None:
         for time, prepared in inputs:
@@ -175,8 +172,7 @@ class Driver:
             due = engine.next_time()
             if due < time + MICROSECOND:
                 if self._wait_for(due):
-                    self._compute(due)
-                    self._release()
+                    self._play(due)
             elif self._wait_for(time):
                 engine.advance(time)
                 return True
@@ -204,8 +200,7 @@ class Driver:
         while (due := engine.next_time()) < max(until, engine.world.time) + MICROSECOND:
             if self.hogs.is_ending:
                 return
-            self._compute(due)
-            self._release()
+            self._play(due)
             until = min(until, self._pace.horizon() + ahead)  # a stall may have shifted the timeline
         engine.world.time = max(until, engine.world.time)
         self._apply(prepared, on_reply)
@@ -219,6 +214,10 @@ class Driver:
         self.hogs.is_busy = False
         if on_reply:
             self.stage.once_recorded(lambda: on_reply(reply))
+
+    def _play(self, due: float) -> None:
+        self._compute(due)
+        self._release()
 
     def _compute(self, due: float) -> None:
         self.hogs.is_busy = True

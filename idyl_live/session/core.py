@@ -146,7 +146,7 @@ class Core:
 
     def _first_edit(self, given: Input) -> Edit:
         editor = self.editor
-        if given.name.startswith("<"):
+        if not given.names_a_file:
             edit = editor.save(Source(given.name, given.text), [])
         elif given.kind == "resume":
             saved = editor.source(given.name)[0]

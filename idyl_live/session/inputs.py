@@ -18,6 +18,10 @@ class Input(NamedTuple):
     message: tuple[Any, ...] = ()  # for `osc`: host, port, address, arguments
     files: dict[str, File] | None = None  # what taking it read, by path. If given, no disk is touched
 
+    @property
+    def names_a_file(self) -> bool:
+        return not self.name.startswith("<")
+
 
 class Reply(NamedTuple):
     ok: bool
