@@ -4,16 +4,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from idyl_live.modules.interface import Module
+    from idyl_live.runtime.clock import Handle
+    from idyl_live.runtime.natives import Temporal
+    from idyl_live.runtime.world import Site
     from idyl_live.session.api import Printed, Session
     from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 
-__all__ = ["Diagnostic", "IdylError", "Printed", "Session"]
+__all__ = ["Diagnostic", "Handle", "IdylError", "Module", "Printed", "Session", "Site", "Temporal"]
 __version__ = "0.1.0"
+
+_HOMES = {
+    "Diagnostic": "syntax.diagnostics",
+    "Handle": "runtime.clock",
+    "IdylError": "syntax.diagnostics",
+    "Module": "modules.interface",
+    "Printed": "session.api",
+    "Session": "session.api",
+    "Site": "runtime.world",
+    "Temporal": "runtime.natives",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded at first use, so that `--help` and the Pygments lexer need no compiler.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = "session.api" if name in ("Printed", "Session") else "syntax.diagnostics"
-    return getattr(import_module(f"{__name__}.{home}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -47,3 +47,9 @@ MAX_WAITING_INPUTS = 10_000
 
 # A time tag further ahead than this many seconds comes from a wrong clock.
 MAX_SECONDS_AHEAD = 600
+
+# Instants of output that a device or a module has yet to take. More means that it is stuck.
+MAX_WAITING_OUTPUT = 10_000
+
+# Notes in one chord: every key of MIDI at once. A longer flow is a melody that lost its index.
+MAX_CHORD = 128

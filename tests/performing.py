@@ -19,8 +19,13 @@ PATIENCE = 30
 
 def need(program):
     if not shutil.which(program):
-        (pytest.fail if os.environ.get("IDYL_REQUIRE_PROGRAMS") else pytest.skip)(f"{program} is not installed")
+        lacking(f"{program} is not installed")
     return program
+
+
+def lacking(reason):
+    """A plain machine skips the test. CI, which installs everything, fails it."""
+    (pytest.fail if os.environ.get("IDYL_REQUIRE_PROGRAMS") else pytest.skip)(reason)
 
 
 def until(condition, what=None):

@@ -22,6 +22,7 @@ class Result(Host):
     diagnostics: list = field(default_factory=list)
     statuses: list = field(default_factory=list)
     sent: list = field(default_factory=list)  # (time, (host, port), bytes)
+    posted: list = field(default_factory=list)  # (time, process, device, event)
     refused: bool = False  # the program did not load
 
     def print(self, time, line):
@@ -36,6 +37,9 @@ class Result(Host):
     def send(self, time, datagram):
         self.sent.append((time, datagram[0], datagram[1]))
 
+    def post(self, time, process, device, event):
+        self.posted.append((time, process, device, event))
+
     @property
     def messages(self):
         """All warnings and errors, as a user reads them."""
@@ -45,7 +49,7 @@ class Result(Host):
 def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None):
     """Play `program` as main.idyl, up to but not including `ms`.
 
-    `at` holds (ms, text) pairs to enter as in the REPL. `saves` holds (ms, new program), or
+    `at` holds (ms, text) pairs to enter as in the REPL, or (ms, Input). `saves` holds (ms, new program), or
     (ms, {file name: new text}), to write to disk and swap in as a save does.
     """
     result = Result()
@@ -59,7 +63,7 @@ def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None):
             result.refused = True
             return result
         render(core, _inputs(at, saves), ms)
-        core.engine.close()
+        core.close()
     assert "fault in Idƴl Live" not in result.messages, result.messages
     return result
 
@@ -69,7 +73,9 @@ def _inputs(at, saves):
     for time, is_save, text in sorted(events, key=lambda event: event[0]):
         if is_save:
             write(text if isinstance(text, dict) else {"main.idyl": text})
-        yield time, Input("save") if is_save else Input("entry", dedent(text))
+            yield time, Input("save")
+        else:
+            yield time, text if isinstance(text, Input) else Input("entry", dedent(text))
 
 
 def write(files):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from idyl_live.limits import MAX_SOURCE_BYTES
+from idyl_live.modules import own_folder
 from idyl_live.syntax.source import NotText, Source, decode
 
 _BUNDLED = Path(__file__).parent.parent / "library"
@@ -46,7 +47,7 @@ class Folders(NamedTuple):
 
     @staticmethod
     def here() -> "Folders":
-        return Folders(os.getcwd(), os.path.join(os.path.expanduser("~"), ".idyl", "modules"))
+        return Folders(os.getcwd(), own_folder())
 
     def candidates(self, request: str, beside: str) -> Iterator[str]:
         for folder in dict.fromkeys((beside, *self)):

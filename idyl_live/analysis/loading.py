@@ -4,9 +4,10 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 
 from idyl_live import modules
-from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names
-from idyl_live.analysis.names import BundledScope, MissingScope, Scope, module_scope
+from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names, read_file
+from idyl_live.analysis.names import BundledScope, MissingScope, ModuleScope, Scope
 from idyl_live.analysis.symbols import Constant, Definition, Namespace
+from idyl_live.modules.interface import Module
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, warning
 from idyl_live.syntax.parser import Parser
@@ -54,7 +55,10 @@ class _NotFound(IdylError):
 
 
 class Loader:
-    def __init__(self, parser: Parser, folders: Folders, read: Callable[[str], File | None]) -> None:
+    def __init__(
+        self, parser: Parser, folders: Folders, read: Callable[[str], File | None], used: Callable[[Module], None]
+    ) -> None:
+        self._used = used
         self._parser = parser
         self._folders = folders
         self._read = read
@@ -68,8 +72,9 @@ class Loader:
         self._chain = [path] if path else []
         return self._declare(MAIN, items)
 
-    def _declare(self, key: str, items: Iterable[Item]) -> Scope:
+    def _declare(self, key: str, items: Iterable[Item], python: Scope | None = None) -> Scope:
         scope = Scope(key, self._implicit)
+        scope.imported += [python] if python else []
         for item in items:
             if isinstance(item.node, n.Import):
                 self._import(scope, item.head, item.node)
@@ -79,7 +84,7 @@ class Loader:
 
     def _implicit(self) -> Iterator[Scope]:
         yield self._bundled("stdlib")
-        yield from (module_scope(module) for module in map(modules.find, modules.IMPLICIT) if module)
+        yield from (ModuleScope(modules.bundled(name), self._used) for name in modules.IMPLICIT)
 
     def _bundled(self, name: str) -> Scope:
         if name not in self._scopes:
@@ -101,31 +106,47 @@ class Loader:
             scope.imported.insert(0, found)
 
     def _module(self, name: str, span: Span) -> Scope:
-        module = modules.find(name)
-        if module:
-            return module_scope(module)
-        hint = did_you_mean(name, modules.AVAILABLE) or "the modules are: " + ", ".join(modules.AVAILABLE)
-        if name in bundled_names():
-            hint = f'it is a library: import("{name}")'
-        raise _NotFound(error(f"no module named '{name}'", span, hint))
+        try:
+            found = modules.find(name)
+        except modules.Broken as broken:
+            raise IdylError(error(f"cannot load the module '{name}': {broken.args[0]}", span, broken.args[1])) from None
+        if not found:
+            names = modules.available()
+            hint = did_you_mean(name, names) or "the modules are: " + ", ".join(names)
+            if name in bundled_names():
+                hint = f'it is a library: import("{name}")'
+            raise _NotFound(error(f"no module named '{name}'", span, hint))
+        self._used(found.module)
+        python = ModuleScope(found.module)
+        # A recording from another machine has the source under another path.
+        path = found.source
+        file = path and (self._file(path, span, self._read) or self._file(path, span, read_file))
+        # A module's own source may ask for it, and then means the Python.
+        if not file or self._chain[-1:] == [file.path]:
+            return python
+        return self._scopes.get(file.path) or self._load(file, self._folders.shown(path), span, python)
+
+    def _file(self, path: str, span: Span, read: Callable[[str], File | None]) -> File | None:
+        try:
+            return read(path)
+        except Unreadable as problem:
+            raise IdylError(error(f"cannot read '{self._folders.shown(path)}': {problem}", span)) from None
 
     def _library(self, request: str, span: Span) -> Scope:
         importer = os.path.join(self._folders.working, span.source.name)
         for path in self._folders.candidates(request, os.path.dirname(importer)):
-            try:
-                file = self._read(path)
-            except Unreadable as problem:
-                raise IdylError(error(f"cannot read '{self._folders.shown(path)}': {problem}", span)) from None
+            file = self._file(path, span, self._read)
             # A piece called chaos.idyl that imports "chaos" means the bundled one.
             if file and not (self._chain[-1:] == [file.path] and request.removesuffix(".idyl") in bundled_names()):
                 return self._scopes.get(file.path) or self._load(file, self._folders.shown(path), span)
         name = request.removesuffix(".idyl")
         if name in bundled_names():
             return self._bundled(name)
-        hint = f'it is a module: module("{name}")' if name in modules.AVAILABLE else did_you_mean(name, bundled_names())
+        is_module = name in modules.available()
+        hint = f'it is a module: module("{name}")' if is_module else did_you_mean(name, bundled_names())
         raise _NotFound(error(f"no library named '{request}'", span, hint))
 
-    def _load(self, file: File, name: str, span: Span) -> Scope:
+    def _load(self, file: File, name: str, span: Span, python: Scope | None = None) -> Scope:
         if file.path in self._chain:
             chain = [*self._chain[self._chain.index(file.path) :], file.path]
             raise IdylError(error("circular import: " + " -> ".join(map(self._folders.shown, chain)), span))
@@ -138,6 +159,6 @@ class Loader:
                 hint = "move it to the file that you play"
                 self.problems.append(error("a library holds declarations only, not a process", item.head.span(), hint))
         self._chain.append(file.path)
-        scope = self._scopes[file.path] = self._declare(file.path, items)
+        scope = self._scopes[file.path] = self._declare(file.path, items, python)
         self._chain.pop()
         return scope

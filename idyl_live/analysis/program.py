@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from idyl_live import modules
 from idyl_live.analysis.constants import check_frozen_call, in_order
 from idyl_live.analysis.imports import File, Folders, bundled_names
 from idyl_live.analysis.loading import Loader, check_top_level
@@ -11,6 +12,7 @@ from idyl_live.analysis.processes import Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
 from idyl_live.analysis.symbols import Constant, Definition
+from idyl_live.modules.interface import Module
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.parser import Parser
@@ -41,6 +43,7 @@ class Analyser:
         self._parser = parser
         self._folders = folders
         self._templates = Templates()
+        self.modules: dict[Module, None] = {}  # all that any version has used
 
     def forget_unused(self) -> None:
         """Call after each edit, so that what no recent version has used is let go."""
@@ -48,7 +51,7 @@ class Analyser:
 
     def analyse(self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None]) -> Program:
         """The checked program, or IdylError with all its errors and warnings."""
-        loader = Loader(self._parser, self._folders, read)
+        loader = Loader(self._parser, self._folders, read, self.modules.setdefault)
         scope = loader.main(items, path)
         problems = [*check_top_level(items), *loader.problems]
         if not loader.is_readable:
@@ -101,4 +104,7 @@ def _suggest_import(name: str) -> str:
     for library in bundled_names():
         if len(name) > 1 and name in BundledScope(library, lambda: iter(()), lambda *_: None).own_names():
             return f'it is in a library: add import("{library}")'
+    for module in modules.BUNDLED:
+        if name in modules.bundled(module).names:
+            return f'it is in a module: add module("{module}")'
     return ""

@@ -143,7 +143,7 @@ def describe(symbol: Symbol, *, deep: bool = True) -> object:
     """Something hashable that is equal for symbols that compile alike."""
     if isinstance(symbol, Definition) and deep:
         return symbol.fingerprint
-    if isinstance(symbol, Reader):
+    if isinstance(symbol, Reader | Native):
         return type(symbol).__name__, symbol.key
     return symbol if isinstance(symbol, float) else (type(symbol).__name__, symbol.name)
 

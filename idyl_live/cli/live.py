@@ -66,6 +66,7 @@ def play(options: Namespace) -> int:
 def _driver(options: Namespace, settings: Settings, prompt: "Prompt | None", cleanup: ExitStack) -> Driver:
     sinks = (prompt.show, None) if prompt else (stream_sink(1), stream_sink(2))
     stage = Stage(*sinks, tracing=options.trace)
+    stage.audio = options.audio_sample_rate, options.audio_buffer_size
     cleanup.callback(stage.close)
     core = Core(stage, settings)
     return Driver(core, stage, parse_time(options.latency, core.world.clock, "--latency").ms / 1000)

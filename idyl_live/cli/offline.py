@@ -55,5 +55,5 @@ def render(options: Namespace) -> int:
             core, inputs, recording.end if recording and is_whole_recording else until, inclusive=is_whole_recording
         )
     finally:
-        core.engine.close()
+        core.close()
     return 0

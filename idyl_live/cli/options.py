@@ -31,12 +31,12 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         parser.error(f"a port is a number from 1 to 65535, not '{options.listen}'")
     if options.code is not None and options.file:
         parser.error("give a FILE or -c, not both")
-    if command != "render" and (options.length or options.times or options.at):
-        parser.error("--for, --times and --at belong to render")
+    if command != "render" and (options.length or options.times or options.at or options.output):
+        parser.error("--for, --times, --at and -o belong to render")
     if command == "replay" and not options.file:
         parser.error("replay needs a recording")
-    if options.midi_devices:
-        parser.exit(1, "error: this version has no MIDI\n")
+    if options.link and command != "play":
+        parser.error(f"--link belongs to a live run, not to {command}")
     return options
 
 
@@ -65,6 +65,7 @@ def _parser() -> _Parser:
     add(
         "--latency", default=DEFAULT_LATENCY, metavar="TIME", help="how far the engine runs ahead (default %(default)s)"
     )
+    add("--link", action="store_true", help="share the tempo and the bar with others, through Ableton Link")
     add("--resume", action="store_true", help="bring back the code of the last run (of FILE, if given)")
     add = parser.add_argument_group("recording").add_mutually_exclusive_group().add_argument
     add("--record", metavar="PATH", help="record here, and not in the state folder")
@@ -72,6 +73,14 @@ def _parser() -> _Parser:
 
     add = parser.add_argument_group("render").add_argument
     add("--for", dest="length", metavar="TIME", help="up to but not including TIME (default: to its end)")
+    add(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write a .wav, .mid, .png or .svg; repeatable",
+    )
     add("--times", action="store_true", help="begin each printed line with its logical milliseconds")
     add("--at", nargs=2, action="append", default=[], metavar=("TIME", "INPUT"), help="enter INPUT as in the REPL then")
 
@@ -80,10 +89,12 @@ def _parser() -> _Parser:
     add("--tokens", action="store_true", help="print its tokens")
     add("--ast", action="store_true", help="print its syntax tree")
 
+    add = parser.add_argument_group("devices").add_argument
+    add("-abs", "--audio-buffer-size", type=int, metavar="N", help="frames in each of the synth's buffers")
+    add("-asr", "--audio-sample-rate", type=int, metavar="N", help="the synth's sample rate, in render too")
+    add("-md", "--midi-devices", action="store_true", help="list the MIDI ports")
+
     add = parser.add_argument_group("flags of the reference interpreter, accepted and without effect").add_argument
     add("-ac", "--audio-clock", action="store_true")
     add("-sc", "--system-clock", action="store_true")
-    add("-abs", "--audio-buffer-size", type=int, metavar="N")
-    add("-asr", "--audio-sample-rate", type=int, metavar="N")
-    parser.add_argument("-md", "--midi-devices", action="store_true", help=argparse.SUPPRESS)
     return parser

@@ -128,13 +128,16 @@ class Engine:
     def on_grid(self, apply: Callable[[], None]) -> None:
         """Make a change now, or with a quantum, just before the ticks of its next multiple."""
         if self.quantum is None:
-            while self.changes:
-                self.changes.popleft().apply()
+            self._apply_all_changes()
             apply()
             return
         clock, period = self.quantum.clock, self.quantum.amount
         count = multiples_until(clock, 0.0, period, self.world.time, inclusive=False)
         self.changes.append(Change(clock, count * period, apply))
+
+    def _apply_all_changes(self) -> None:
+        while self.changes:
+            self.changes.popleft().apply()
 
     def _apply_due_changes(self) -> None:
         self.world.agenda.ticks_are_due = True
@@ -214,6 +217,12 @@ class Engine:
         for process in processes:
             self._control(verb, process)
         self._pay_what_is_owed()
+
+    def panic(self) -> None:
+        """Pause everything now. What waited for the grid goes first, or it would start the sound again."""
+        self._apply_all_changes()
+        self.control("pause", list(self.processes.values()))
+        self.constants.timeline.hush()
 
     def _control(self, verb: str, process: Process) -> None:
         if verb == "start" or (verb == "resume" and process.state is State.PAUSED and not process.has_begun):

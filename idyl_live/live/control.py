@@ -35,6 +35,8 @@ def to_input(message: Message) -> Input | None:
     if address == _LIST:
         # With names it is our own answer, sent back by a receiver that echoes.
         return None if is_release or any(isinstance(each, str) for each in arguments) else Input("entry", ":list")
+    if address == "/idyl/panic":
+        return None if is_release else Input("entry", ":panic")
     if address == "/idyl/eval":
         if len(arguments) != 1 or not isinstance(arguments[0], str):
             raise Refused("/idyl/eval takes one string of source text")

@@ -54,7 +54,7 @@ class Driver:
         self._pace = Pace(latency, perf_counter, stage.warn)
         self._requests: SimpleQueue[Request] = SimpleQueue()
         self._ready: SimpleQueue[tuple[Prepared, OnReply | None] | None] = SimpleQueue()  # None only wakes
-        self._messages: deque[Input] = deque()  # for `osc_in`: apart, so that no flood of them delays a command
+        self._messages: deque[Input] = deque()  # for the program: apart, so that no flood of them delays a command
         self.hogs = HogWatch(core.engine, has_input=lambda: not self._ready.empty())
         self._marked = 0.0
         stage.on_closed, stage.lead = self.quit, latency
@@ -62,11 +62,10 @@ class Driver:
     # From any thread
 
     def submit(self, given: Input, on_reply: OnReply | None = None, snapshot: dict[str, File] | None = None) -> None:
-        is_data = given.kind == "osc"
-        waiting = len(self._messages) if is_data else self._requests.qsize() + self._ready.qsize()
+        waiting = len(self._messages) if given.is_data else self._requests.qsize() + self._ready.qsize()
         if waiting > MAX_WAITING_INPUTS and given.kind != "save":
             self.stage.warn_rarely("more input is arriving than can be taken, so some is dropped")
-        elif is_data:
+        elif given.is_data:
             self._messages.append(given)
             if len(self._messages) <= 1:
                 self._ready.put(None)
@@ -141,8 +140,17 @@ class Driver:
             if stage.recorder:
                 stage.recorder.event(engine.world.time, "end")
                 stage.recorder.close(0.2)
-            engine.close()
+                stage.recorder = None
+            self._close()
         return self.exit_status
+
+    def _close(self) -> None:
+        """A module's waiting output goes before its handles close, and what they send in closing before its hook."""
+        self.stage.finish_errands(0.25)
+        self.core.engine.close()
+        self.stage.release(0.0)
+        self.stage.finish_errands(0.25)
+        self.core.close()
 
     def _live_loop(self) -> None:
         engine = self.core.engine
@@ -232,10 +240,10 @@ class Driver:
             self.stage.recorder.event(time, "mark")
 
     def _wait_for_the_reader(self) -> None:
-        """A piece that ends by itself loses no line and no message, however slow the reader or long the latency."""
+        """A piece that ends by itself loses no line, message or reverb tail, however slow the reader."""
         while (
             not self.hogs.is_ending and (rest := self._pace.wait_before(self.core.world.time) + self._pace.latency) > 0
         ):
             sleep(min(rest, 0.05))
-        while not self.hogs.is_ending and not self.stage.is_written(0.1):
+        while not self.hogs.is_ending and not self.stage.has_finished(0.1):
             pass

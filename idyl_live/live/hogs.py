@@ -10,14 +10,32 @@ from types import FrameType
 from idyl_live.compiler.emitter import GENERATED_FILE
 from idyl_live.engine.engine import Engine
 from idyl_live.engine.interruptions import Interrupted
+from idyl_live.modules.faults import is_ours
 
 # Counted in looks, not read from a clock, so that a suspended laptop makes no process a hog.
 _LOOK_EVERY = 0.1
 _LOOKS_ALLOWED = 10
 _LOOKS_AFTER_CTRL_C = 3
 
-# Only ever simulated, to reach the main thread without being mistaken for Ctrl-C.
+# Only ever sent from within, to reach the main thread without being mistaken for Ctrl-C.
 _SIGNAL = signal.SIGUSR1 if hasattr(signal, "SIGUSR1") else signal.SIGABRT
+
+
+def _signal_main_thread() -> None:
+    if hasattr(signal, "pthread_kill"):  # this also wakes a module that sleeps or waits
+        signal.pthread_kill(threading.main_thread().ident or 0, _SIGNAL)
+    else:
+        _thread.interrupt_main(_SIGNAL)
+
+
+def _may_interrupt(frame: FrameType) -> bool:
+    """Only in generated code or in a user's module, where no timer or frame is half changed."""
+    if frame.f_code.co_filename == GENERATED_FILE:
+        return True
+    caller = frame
+    while caller.f_back and caller.f_code.co_filename != GENERATED_FILE and not is_ours(caller.f_code.co_filename):
+        caller = caller.f_back
+    return caller is not frame and caller.f_globals.get("__name__") == "idyl_live.modules.adapters"
 
 
 class HogWatch:
@@ -50,8 +68,7 @@ class HogWatch:
         return looks >= _LOOKS_ALLOWED and (self._engine.is_holding_others_up() or (is_process and self._has_input()))
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
-        # Only in generated code, where no timer or frame is half changed.
-        if frame and frame.f_code.co_filename == GENERATED_FILE and self._target == self._running():
+        if frame and _may_interrupt(frame) and self._target == self._running():
             self._target = None
             raise Interrupted
 
@@ -64,5 +81,5 @@ class HogWatch:
             if running and self._is_hog(running, looks):
                 self._target = running
             while self._target and self._target == self._running():
-                _thread.interrupt_main(_SIGNAL)
+                _signal_main_thread()
                 sleep(0.001)

@@ -97,7 +97,7 @@ class Recorder:
         self._thread.start()
 
     def input(self, time: float, given: Input) -> None:
-        self._jobs.put(lambda: self._write(self._encoder.input(time, given), sync=given.kind != "osc"))
+        self._jobs.put(lambda: self._write(self._encoder.input(time, given), sync=not given.is_data))
 
     def event(self, time: float, kind: str, **fields: str) -> None:
         self._jobs.put(lambda: self._write(self._encoder.event(time, kind, **fields)))

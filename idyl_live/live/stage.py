@@ -7,14 +7,17 @@ from operator import itemgetter
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
+from idyl_live.devices.device import Setup
 from idyl_live.live.outbox import Outbox
 from idyl_live.live.printer import Line, Printer, Sink
-from idyl_live.runtime.host import Address, Datagram, Host
+from idyl_live.runtime.host import Address, Datagram, Event, Host
 from idyl_live.session.inputs import Input
 from idyl_live.session.streams import trace_line
 from idyl_live.syntax.diagnostics import Diagnostic, printable, warning
 
 if TYPE_CHECKING:
+    from idyl_live.live.devices import DeviceProcess
+    from idyl_live.live.errands import Errands
     from idyl_live.live.listener import Listener
     from idyl_live.live.packets import Message
     from idyl_live.live.recorder import Recorder
@@ -24,19 +27,27 @@ _WARN_AT_MOST_EVERY = 2.0
 
 
 class Stage(Host):
+    is_live = True
+
     def __init__(self, output: Sink, messages: Sink | None, *, tracing: bool = False) -> None:
         """With no sink for `messages`, they share that of the output, and keep their order with it."""
         self.tracing = tracing
         self.recorder: Recorder | None = None
         self.on_closed: Callable[[], None] = lambda: None
         self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened
+        self.on_tempo: Callable[[float, float], None] = lambda time, bpm: None
         self.lead = 0.0
+        self.audio: tuple[int | None, int | None] = None, None  # the sample rate and the buffer size, if chosen
         self.destinations: set[Address] = set()  # where the program has sent OSC
         self._output = Printer(output, self._unwritable, self._dropped)
         self._messages = Printer(messages, lambda problem: None, lambda count: None) if messages else self._output
         self.outbox = Outbox(self.warn)
         self._lines: list[tuple[str, str]] = []
         self._datagrams: list[Datagram] = []
+        self._devices: dict[str, DeviceProcess] = {}
+        self._events: dict[str, list[Event]] = {}
+        self._errands: Errands | None = None
+        self._actions: list[Callable[[], None]] = []
         self._listeners: dict[Address, Listener] = {}
         self._warned_at: dict[str, float] = {}
 
@@ -60,6 +71,29 @@ class Stage(Host):
 
     def send(self, time: float, datagram: Datagram) -> None:
         self._datagrams.append(datagram)
+
+    def tempo(self, time: float, bpm: float) -> None:
+        self.on_tempo(time, bpm)
+
+    def open_device(self, device: str, home: str) -> None:
+        from idyl_live.live.devices import DeviceProcess, Ears
+
+        ears = Ears(self.warn, self.warn_rarely, lambda line: self.say(printable(line)), self._from_device)
+        self._devices[device] = DeviceProcess(device, home, Setup(self.lead, *self.audio), ears)
+        self._devices[device].wait_until_ready()
+
+    def _from_device(self, message: tuple[Any, ...]) -> None:
+        if self.on_message:
+            self.on_message(Input("device", message=message))
+
+    def post(self, time: float, process: str, device: str, event: Event) -> None:
+        self._events.setdefault(device, []).append(event)
+
+    def published(self, device: str, name: str) -> Any:
+        return self._devices[device].published.get(name)
+
+    def at_deadline(self, time: float, action: Callable[[], None]) -> None:
+        self._actions.append(action)
 
     def listen(self, address: Address) -> None:
         from idyl_live.live.listener import Listener
@@ -87,10 +121,25 @@ class Stage(Host):
             self.outbox.post(deadline, self._datagrams)
             self.destinations.update(map(itemgetter(0), self._datagrams))
             self._datagrams.clear()
+        while self._events:
+            device, events = self._events.popitem()
+            self._devices[device].post(deadline, events)
+        if self._actions:
+            self._release_actions(deadline)
         if self._lines:
             for text, kind in self._lines:
                 (self._output if kind == "output" else self._messages).add(Line(deadline, text, kind))
             self._lines.clear()
+
+    def _release_actions(self, deadline: float) -> None:
+        from idyl_live.live.errands import Errands
+
+        self._errands = self._errands or Errands(self.warn_rarely)
+        self._errands.post(deadline, self._actions)
+        self._actions = []
+
+    def finish_errands(self, patience: float) -> bool:
+        return not self._errands or self._errands.finish(patience)
 
     def once_recorded(self, job: Callable[[], object]) -> None:
         """No edit is acknowledged before it is in the recording."""
@@ -99,11 +148,21 @@ class Stage(Host):
         else:
             job()
 
-    def is_written(self, patience: float) -> bool:
-        return self._output.finish(patience)
+    def has_finished(self, patience: float) -> bool:
+        devices = list(self._devices.values())
+        return (
+            self._output.finish(patience)
+            and self.finish_errands(patience)
+            and all(device.has_finished(patience) for device in devices)
+        )
 
     def close(self) -> None:
+        devices = list(self._devices.values())
+        for device in devices:
+            device.begin_closing()
         self.outbox.close()
+        for device in devices:
+            device.wait_until_closed()
         self._output.finish(0.15)
         self._messages.finish(0.1)
 
@@ -112,8 +171,8 @@ class Stage(Host):
     def say(self, text: str, kind: str = "status") -> None:
         self._messages.add(Line(0.0, text, kind))
 
-    def warn(self, message: str) -> None:
-        self.say(str(warning(message)), "warning")
+    def warn(self, message: str, place: str = "") -> None:
+        self.say(printable(place and f"{place}: ") + str(warning(message)), "warning")
 
     def warn_rarely(self, message: str) -> None:
         kind = message[:20]

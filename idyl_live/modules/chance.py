@@ -10,7 +10,7 @@ from idyl_live.runtime.world import Site
 module = Module("chance")
 
 
-@module.function("rnd")
+@module.native("rnd")
 def rnd(site: Site, lo: Value = None, hi: Value = None, step: Value = None) -> Value:
     if isinstance(lo, Flow) or isinstance(hi, Flow):
         return spread(rnd, site, lo, hi, step)
@@ -18,7 +18,7 @@ def rnd(site: Site, lo: Value = None, hi: Value = None, step: Value = None) -> V
     return _draw(site, low, high, abs(site.number(step)))
 
 
-@module.function("rndi")
+@module.native("rndi")
 def rndi(site: Site, lo: Value = None, hi: Value = None, step: Value = None) -> Value:
     if isinstance(lo, Flow) or isinstance(hi, Flow):
         return spread(rndi, site, lo, hi, step)
@@ -40,7 +40,7 @@ def _draw(site: Site, low: float, high: float, step: float) -> float:
     return finite(site, low + chance * (((high - low) / step + 1e-9) // 1 + 1) // 1 * step)
 
 
-@module.function("seed", effect=True)
+@module.native("seed", effect=True)
 def seed(site: Site, n: Value = None) -> None:
     # With no number the new stream is unforeseeable, yet a replay finds the same one.
     fresh = f"{site.world.seed} {site.world.time} {site.world.timeline.random.random()}"

@@ -4,7 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from idyl_live.modules.interface import Module, hold
+from idyl_live.modules.holding import hold
+from idyl_live.modules.interface import Module
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.text import as_string, show, show_time
@@ -39,7 +40,7 @@ class File(Handle):
                 self.stream.close()
 
 
-@module.function("open", holds=True)
+@module.native("open", holds=True)
 def open_file(site: Site, holder: Holder, path: Value, mode: Value = "w") -> Value:
     name, letter = as_string(path), _MODES.get(as_string(mode))
 
@@ -64,7 +65,7 @@ def _file(site: Site, h: Value) -> File | None:
     return None
 
 
-@module.function("write", effect=True)
+@module.native("write", effect=True)
 def write(site: Site, h: Value, *values: Value) -> None:
     file = _file(site, h)
     if file and not file.stream:
@@ -76,7 +77,7 @@ def write(site: Site, h: Value, *values: Value) -> None:
             site.warn(f"cannot write to '{file.path}': {problem.strerror}")
 
 
-@module.function("read", effect=True)
+@module.native("read", effect=True)
 def read(site: Site, h: Value) -> Value:
     """The next line, or nil after the last."""
     file = _file(site, h)
@@ -85,7 +86,7 @@ def read(site: Site, h: Value) -> Value:
     return file.unread.pop() if file and file.unread else None
 
 
-@module.function("close", effect=True)
+@module.native("close", effect=True)
 def close(site: Site, h: Value) -> None:
     if isinstance(h, File):
         h.close()

@@ -1,47 +1,59 @@
-"""How Python code offers names to programs."""
+"""How Python code offers names to programs. docs/modules.md describes it for those who write one."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar, overload
 
-from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.natives import Native
-from idyl_live.runtime.places import Holder
-from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import Site
 
-Implementation = TypeVar("Implementation", bound=Callable[..., Value])
+Offered = TypeVar("Offered", bound=Callable[..., Any])
+Hook = TypeVar("Hook", bound=Callable[[], object])
 
 
 class Module:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, *, device: str = "") -> None:
         self.name = name
         self.names: dict[str, Native | float] = {}
+        self.device = device  # the class, as `package.module:Class`, that takes its events in a live run
+        self.load_hooks: list[Callable[[], object]] = []
+        self.close_hooks: list[Callable[[], object]] = []
 
-    def function(
-        self, name: str, *, effect: bool = False, holds: bool = False
-    ) -> Callable[[Implementation], Implementation]:
-        """Offer a function, or a subclass of Temporal. See Native for the options."""
+    @overload
+    def function(self, name: Offered, /) -> Offered: ...
+    @overload
+    def function(self, name: str = "", /, *, effect: bool = False) -> Callable[[Offered], Offered]: ...
+    def function(self, name: Any = "", /, *, effect: bool = False) -> Any:
+        """Offer a function, a subclass of Temporal, or a subclass of Handle. A swap never calls an `effect` unheard."""
+        if callable(name):
+            return self.function()(name)
 
-        def register(implementation: Implementation) -> Implementation:
-            self.names[name] = Native(name, implementation, effect=effect, holds=holds)
-            return implementation
+        def register(offered: Offered) -> Offered:
+            from idyl_live.modules.adapters import adapt
+
+            self.add(adapt(name or offered.__name__, offered, effect=effect))
+            return offered
 
         return register
 
+    def native(self, name: str, *, effect: bool = False, holds: bool = False) -> Callable[[Offered], Offered]:
+        """The same with no conversion and no guard, for what runs too often to pay for them. See Native."""
 
-def hold(site: Site, holder: Holder, key: object, opener: Callable[[], Handle | None]) -> Handle | None:
-    """The handle that this place opened with these arguments, opened now if need be."""
-    world, handle = site.world, holder.handles.get(key)
-    if world.rehearsing:
-        return handle
-    # An edit of the arguments closes what the place held; but in a loop, not what an earlier turn just got.
-    is_edit, holder.asked = world.swapping and holder.asked != world.now, world.now
-    if handle and not handle.closed:
-        return handle
-    if is_edit:
-        holder.release()
-    holder.handles = {each: kept for each, kept in holder.handles.items() if not kept.closed}
-    handle = opener()
-    if handle:
-        holder.handles[key] = handle
-    return handle
+        def register(offered: Offered) -> Offered:
+            self.add(Native(name, offered, effect=effect, holds=holds))
+            return offered
+
+        return register
+
+    def add(self, native: Native) -> Native:
+        native.key = f"{self.name}::{native.name}"
+        self.names[native.name] = native
+        return native
+
+    def on_load(self, hook: Hook) -> Hook:
+        """Called once in a session, before any of the module's functions, and off the playing path."""
+        self.load_hooks.append(hook)
+        return hook
+
+    def on_close(self, hook: Hook) -> Hook:
+        """Called when the session ends, after the module's handles have closed."""
+        self.close_hooks.append(hook)
+        return hook

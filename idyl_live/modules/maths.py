@@ -18,7 +18,7 @@ def _offer(name: str, parameters: str, function: Callable[..., float]) -> None:
     applied = numeric(function, name)
     names = ["site", *parameters.split()]
     applied.__signature__ = Signature([Parameter(each, Parameter.POSITIONAL_ONLY) for each in names])  # type: ignore[attr-defined]
-    module.function(name)(applied)
+    module.native(name)(applied)
 
 
 _NUMERIC: dict[str, tuple[str, Callable[..., float]]] = {
@@ -50,19 +50,19 @@ for _name, (_parameters, _function) in _NUMERIC.items():
     _offer(_name, _parameters, _function)
 
 
-@module.function("string")
+@module.native("string")
 def string(site: Site, x: Value) -> str:
     return as_string(x)
 
 
-@module.function("trigger")
+@module.native("trigger")
 def trigger(site: Site, x: Value) -> Value:
     if isinstance(x, Flow):
         return spread(trigger, site, x)
     return TRIGGER if site.number(x) else REST
 
 
-@module.function("len")
+@module.native("len")
 def length(site: Site, flow: Value) -> float:
     if isinstance(flow, Flow):
         return float(len(flow.slots))

@@ -13,18 +13,18 @@ module = Module("printing")
 _FIELD = re.compile(r"%([-+ 0#]*[0-9]{0,3}(?:\.[0-9]{0,3})?)l{0,2}([%disfFeEgGxXo])")
 
 
-@module.function("print", effect=True)
+@module.native("print", effect=True)
 def print_line(site: Site, *values: Value) -> None:
     if REST not in values or TRIGGER in values:
         site.world.host.print(site.world.time, " ".join(map(show, values)))
 
 
-@module.function("printf", effect=True)
+@module.native("printf", effect=True)
 def printf(site: Site, fmt: Value, *values: Value) -> None:
     site.world.host.print(site.world.time, sprintf(site, fmt, *values).removesuffix("\n"))
 
 
-@module.function("sprintf")
+@module.native("sprintf")
 def sprintf(site: Site, fmt: Value, *values: Value) -> str:
     left = list(reversed(values))
 

@@ -18,24 +18,24 @@ _USUAL_DT = Milliseconds(10.0)
 _PHASE_PARTS = 1024 * 27 * 625 * 7 * 11 * 13
 
 
-@module.function("as_ms")
+@module.native("as_ms")
 def as_ms(site: Site, n: Value) -> Value:
     return spread(as_ms, site, n) if isinstance(n, Flow) else Milliseconds(site.number(n))
 
 
-@module.function("as_s")
+@module.native("as_s")
 def as_s(site: Site, n: Value) -> Value:
     return spread(as_s, site, n) if isinstance(n, Flow) else Milliseconds(finite(site, site.number(n) * 1000))
 
 
-@module.function("now")
+@module.native("now")
 def now(site: Site, unit: Value = None) -> Value:
     if unit not in (None, "ms", "s"):
         site.warn('the unit is "ms" or "s"')
     return Milliseconds(site.world.time)
 
 
-@module.function("scheduler_time")
+@module.native("scheduler_time")
 def scheduler_time(site: Site) -> float:
     return site.world.time
 
@@ -64,7 +64,7 @@ class _OwnClock(Clock):
         self.world.clocks.discard(self)
 
 
-@module.function("clock", holds=True)
+@module.native("clock", holds=True)
 def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> Value:
     """One place owns one clock: calling it again changes that clock, so what waits on it stays in step."""
     world = site.world
@@ -83,7 +83,7 @@ def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> 
     return own
 
 
-@module.function("tempo")
+@module.native("tempo")
 def tempo(site: Site, c: Value = None, t: Value = None) -> float:
     if t is None and not isinstance(c, Clock):
         c, t = None, c
@@ -93,12 +93,12 @@ def tempo(site: Site, c: Value = None, t: Value = None) -> float:
     return target.bpm
 
 
-@module.function("bpm")
+@module.native("bpm")
 def bpm(site: Site, c: Value = None) -> float:
     return _clock(site, c).bpm
 
 
-@module.function("beat")
+@module.native("beat")
 def beat(site: Site, n: Value = 1.0, c: Value = None) -> Value:
     if isinstance(n, Clock):
         n, c = 1.0 if c is None else c, n
@@ -117,7 +117,7 @@ def _on_grid(site: Site, c: Value, p: Value) -> Time:
     return Beats(site.number(p), (c or site.world.clock).steady)
 
 
-@module.function("sync")
+@module.native("sync")
 class Sync(Temporal):
     on_grid = True
 
@@ -131,7 +131,7 @@ class Sync(Temporal):
         return _on_grid(self.instance.site, *arguments)
 
 
-@module.function("phasor")
+@module.native("phasor")
 class Phasor(Temporal):
     def step(self, c: Value = None, p: Value = None, dt: Value = _USUAL_DT) -> Value:
         period = _on_grid(self.instance.site, c, p)

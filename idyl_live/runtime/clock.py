@@ -11,6 +11,9 @@ class Handle:
     __slots__ = ()
     closed = False
 
+    def __str__(self) -> str:
+        return f"<{type(self).__name__.lower()}>"
+
     def close(self) -> None:
         """Called when the place that opened it goes away, and perhaps before."""
 

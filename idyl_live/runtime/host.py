@@ -1,5 +1,8 @@
 """The engine's one door to the outside."""
 
+from collections.abc import Callable
+from typing import Any
+
 from idyl_live.syntax.diagnostics import Diagnostic
 
 Address = tuple[str, int]
@@ -7,11 +10,15 @@ Address = tuple[str, int]
 # Where to, what, and whether it leaves at once in a bundle that carries its time. A plain tuple, for speed.
 Datagram = tuple[Address, bytes, bool]
 
+# The name of a method of a device, and its arguments.
+Event = tuple[Any, ...]
+
 
 class Host:
     """Receives what a program does, stamped with logical milliseconds. This one lets it all drop."""
 
     tracing = False
+    is_live = False
 
     def print(self, time: float, line: str) -> None:
         """A line of the program's own output."""
@@ -30,6 +37,21 @@ class Host:
 
     def send(self, time: float, datagram: Datagram) -> None:
         """A UDP datagram to put on the wire."""
+
+    def tempo(self, time: float, bpm: float) -> None:
+        """The main clock has a new tempo."""
+
+    def open_device(self, device: str, home: str) -> None:
+        """Get it ready, which may take a while. `home` names its class, as `package.module:Class`."""
+
+    def post(self, time: float, process: str, device: str, event: Event) -> None:
+        """Something for a device to do."""
+
+    def published(self, device: str, name: str) -> Any:
+        """What the device last made known under that name, or None."""
+
+    def at_deadline(self, time: float, action: Callable[[], None]) -> None:
+        """A module's own output, to be run when the wall clock gets there."""
 
     def listen(self, address: Address) -> None:
         """Begin to deliver the OSC messages that arrive there. Raises OSError if that cannot be."""

@@ -169,7 +169,9 @@ class Instance(Place, Ticker):
         self.ending, self.frozen = False, True
         self.store(self.behaviour.signals["end"], TRIGGER)
         if not self.world.rehearsing:
+            self.world.is_sparing = True
             release(self.frame)
+            self.world.is_sparing = False
         if not self._debut:
             self._leave()
 

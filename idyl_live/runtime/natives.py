@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from inspect import Parameter as PythonParameter
 from inspect import signature as python_signature
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
+from idyl_live.runtime.conversion import from_python
 from idyl_live.runtime.functions import Behaviour
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.signature import Parameter, Signature
 from idyl_live.runtime.values import Function, Value
+
+if TYPE_CHECKING:
+    from idyl_live.runtime.world import Site, World
 
 
 class Temporal:
@@ -20,12 +24,23 @@ class Temporal:
     clocked: ClassVar[bool] = True  # or else it calls `instance.tick_now()` when input comes
     on_grid: ClassVar[bool] = False  # ticks fall on its clock's own grid
     step: Callable[..., Value]
+    instance: Instance
+    world: World
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.world = instance.world
+    @classmethod
+    def serving(cls, instance: Instance) -> Self:
+        """Made so that a subclass's `__init__` takes no argument, and need call no other."""
+        made = cls.__new__(cls)
+        made.instance, made.world = instance, instance.world
+        cls.__init__(made)
+        return made
+
+    @property
+    def site(self) -> Site:
+        return self.instance.site
 
     def first(self, *arguments: Value, **named: Value) -> Value:
+        """The value at creation."""
         return self.step(*arguments, **named)
 
     def interval(self, *arguments: Value, **named: Value) -> Value:
@@ -35,8 +50,8 @@ class Temporal:
     def adopt(self, *arguments: Value, **named: Value) -> None:
         """A swap gave new arguments."""
 
-    def emit(self, name: str, value: Value) -> None:
-        self.instance.store(self.instance.behaviour.signals[name], value)
+    def emit(self, name: str, value: object = True) -> None:
+        self.instance.store(self.instance.behaviour.signals[name], from_python(self.site, value))
 
     def close(self) -> None:
         """The instance is being released."""
@@ -45,10 +60,11 @@ class Temporal:
 class Native(Function):
     """`call` takes the calling site, a Holder if `holds`, a value for each parameter, then any further ones."""
 
-    __slots__ = ("behaviour", "call", "defaults", "effect", "holds", "name", "repeating", "signature")
+    __slots__ = ("behaviour", "call", "defaults", "doc", "effect", "holds", "key", "name", "repeating", "signature")
 
     def __init__(self, name: str, function: Callable[..., Value], *, effect: bool = False, holds: bool = False) -> None:
-        self.name = name
+        self.name = self.key = name  # a module puts its own name into the key
+        self.doc = function.__doc__ or ""
         self.effect = effect  # not called while the world is quiet
         self.holds = holds
         self.repeating: Native | None = None  # stands in when the call names `dt`
@@ -98,7 +114,7 @@ class _NativeBehaviour(Behaviour):
 
     def _init(self, instance: Instance, depth: int, *arguments: Value) -> Value:
         self.close(instance)
-        instance.native = self._temporal(instance)
+        instance.native = self._temporal.serving(instance)
         return None if self.clocked else self._first(instance.native, *arguments)
 
     def interval(self, instance: Instance) -> Value:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from idyl_live.runtime.clock import Handle
+from idyl_live.runtime.players import Player
 from idyl_live.runtime.timers import NEVER
 from idyl_live.runtime.values import Value
 from idyl_live.runtime.world import REHEARSING, Sites
@@ -216,6 +217,12 @@ class Holder(Place):
             vacate(frame, node_id)
             holder = frame[node_id] = Holder(opener)
         return holder
+
+    def renew(self) -> bool:
+        for handle in self.handles.values():
+            if isinstance(handle, Player):
+                handle.edited()
+        return True
 
     def release(self) -> None:
         while self.handles:

@@ -14,6 +14,7 @@ from idyl_live.runtime.clock import MILLISECONDS, Clock
 from idyl_live.runtime.values import Time
 
 if TYPE_CHECKING:
+    from idyl_live.runtime.players import Player
     from idyl_live.runtime.world import World
 
 # Events closer than this share an instant.
@@ -172,7 +173,7 @@ class Timeline:
 
     __slots__ = (
         *("_origins", "_paused_at", "_random", "_seed", "_shared", "_sides", "bodies", "due"),
-        *("listeners", "lost", "process", "ticking", "timers", "world"),
+        *("listeners", "lost", "players", "process", "ticking", "timers", "world"),
     )
 
     def __init__(self, world: World, seed: str) -> None:
@@ -183,6 +184,7 @@ class Timeline:
         self.ticking: list[Timer] = []  # of the instant that is running
         self.bodies: list[Ticker] = []  # timed bodies to run in this instant
         self.listeners = 0  # instances that wait for input
+        self.players: dict[Player, None] = {}
         self.lost = 0.0
         self._seed = f"{world.seed} {seed}"
         self._random: Random | None = None
@@ -272,7 +274,12 @@ class Timeline:
                 self.timers.pop(timer, None)
         return due
 
+    def hush(self) -> None:
+        for player in list(self.players):
+            player.hush()
+
     def pause(self) -> None:
+        self.hush()
         clocks = {*self._origins, *(timer.clock for timer in self.timers)}
         self._paused_at = {clock: clock.beat_at(self.world.time) for clock in clocks}
         self.due = []
@@ -298,6 +305,7 @@ class Timeline:
             world.agenda.arm(timer)
 
     def close(self) -> None:
-        self.due, self.bodies = [], []
+        self.hush()
+        self.due, self.bodies, self.players = [], [], {}
         for timer in list(self.timers):
             self.drop(timer)

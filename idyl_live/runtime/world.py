@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from idyl_live.runtime.chores import Chores
 from idyl_live.runtime.clock import DEFAULT_BPM, Clock
-from idyl_live.runtime.host import Host
+from idyl_live.runtime.host import Event, Host
+from idyl_live.runtime.text import show_event
 from idyl_live.runtime.timers import Agenda, Timeline
 from idyl_live.runtime.values import REST, TRIGGER, Integer, Pulse, Time, Value, expired, type_name
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
@@ -51,11 +54,12 @@ class World:
     __slots__ = (
         *("agenda", "clock", "clocks", "control", "cuts", "expiring", "expiring_slots", "functions", "host"),
         *("mode", "new_functions", "now", "probing", "quiet", "quiet_random", "rehearsing", "seed", "serials"),
-        *("shared", "swapping", "time", "timeline"),
+        *("chores", "folder", "is_sparing", "shared", "swapping", "time", "timeline"),
     )
 
-    def __init__(self, host: Host, seed: int) -> None:
+    def __init__(self, host: Host, seed: int, folder: str = "") -> None:
         self.host = host
+        self.folder = folder  # where the run began
         self.seed = seed
         self.now = 1  # counts instants
         self.time = 0.0
@@ -64,6 +68,8 @@ class World:
         self.agenda = Agenda()
         self.serials = count()
         self.timeline = Timeline(self, "")  # of the process that is running
+        self.chores = Chores(self)
+        self.is_sparing = False  # the places being released ended by themselves, so their notes ring on
         self.functions: dict[str, FunctionCode] = {}  # the playing version of each
         self.new_functions: set[FunctionCode] = set()  # those that the last swap brought
         self.shared: dict[str, Any] = {}  # what modules keep, by module name
@@ -104,10 +110,22 @@ class World:
             return self.quiet_random.random()
         return 0.5 if self.quiet else self.timeline.random.random()
 
+    @property
+    def process_name(self) -> str:
+        """Of the process that is running; empty for an expression at the prompt."""
+        return getattr(self.timeline.process, "label", "")
+
+    def post(self, process: str, device: str, event: Event) -> None:
+        self.host.post(self.time, process, device, event)
+        if self.host.tracing:
+            self.host.trace(self.time, show_event(device, event))
+
     def set_tempo(self, clock: Clock, bpm: float) -> None:
         if bpm != clock.bpm:
             clock.set_tempo(bpm, self.time)
             self.agenda.reorder()
+            if clock is self.clock:
+                self.host.tempo(self.time, bpm)
             if self.host.tracing:
                 self.host.trace(self.time, f"tempo {bpm:g}" + ("" if clock is self.clock else " on a child clock"))
 
@@ -148,6 +166,39 @@ class Site:
     def span(self) -> Span:
         placed = self._sites.placed
         return placed.span(placed.piece.nodes[self._node_id])
+
+    @property
+    def time(self) -> float:
+        """Logical milliseconds since the start."""
+        return self.world.time
+
+    @property
+    def bpm(self) -> float:
+        """The main tempo."""
+        return self.world.clock.bpm
+
+    @property
+    def is_live(self) -> bool:
+        """False in `render` and in a Session, where nothing should reach a port or a device."""
+        return self.world.host.is_live
+
+    def at_deadline(self, action: Callable[[], object]) -> None:
+        """Run it, on another thread, when the present instant is heard. Only a live run does."""
+
+        def run() -> None:
+            try:
+                action()
+            except (Exception, SystemExit) as problem:
+                self.warn(f"a module's output failed: {type(problem).__name__}: {problem}")
+
+        if not self.world.quiet:
+            self.world.host.at_deadline(self.world.time, run)
+
+    def locate(self, path: str) -> str:
+        """The absolute path of a file that the program names: beside this source or, failing that, from the start."""
+        path = os.path.expanduser(path)
+        beside = os.path.join(self.world.folder, os.path.dirname(self.span.source.name), path)
+        return os.path.abspath(beside if os.path.exists(beside) else os.path.join(self.world.folder, path))
 
     def warn(self, message: str, hint: str = "") -> float:
         """Warn, the first time only. Gives the 0 that stands in for a failed result."""

@@ -67,8 +67,8 @@ class Session:
         return printed
 
     def close(self) -> None:
-        """Stop every process, and close the files that they opened."""
-        self._core.engine.close()
+        """Stop every process, and close what they opened, and the modules."""
+        self._core.close()
 
     def _take(self, given: Input) -> str:
         prepared = self._core.prepare(given)

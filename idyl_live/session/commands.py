@@ -24,6 +24,7 @@ COMMANDS = {
     "stop": Command("[NAME...]", "stop processes; alone, all"),
     "pause": Command("[NAME...]", "hold processes where they are; alone, all"),
     "resume": Command("[NAME...]", "let paused processes go on; alone, all"),
+    "panic": Command("", "silence everything at once, and pause all processes"),
     "list": Command("", "show the processes and their states"),
     "tempo": Command("[BPM]", "show or set the main tempo"),
     "quant": Command("[TIME|off]", "make edits, starts and stops wait for the next multiple of TIME"),

@@ -15,12 +15,14 @@ from typing import NamedTuple
 from idyl_live.analysis.imports import File, Folders
 from idyl_live.engine.engine import Engine
 from idyl_live.limits import PYTHON_RECURSION_LIMIT
+from idyl_live.modules.inlets import inlets_at
 from idyl_live.runtime.host import Host
-from idyl_live.runtime.text import show
+from idyl_live.runtime.text import show, show_event
 from idyl_live.runtime.world import World
 from idyl_live.session import commands
 from idyl_live.session.editor import Edit, Editor
 from idyl_live.session.entries import REPL
+from idyl_live.session.hooks import LoadedModules
 from idyl_live.session.inputs import Action, Input, Reply
 from idyl_live.session.report import describe_swap
 from idyl_live.session.transport import Transport
@@ -50,11 +52,13 @@ class Core:
     def __init__(self, host: Host, settings: Settings) -> None:
         sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_RECURSION_LIMIT))
         self.host = host
-        self.settings = settings = settings._replace(folders=settings.folders or Folders.here())
-        self.world = World(host, settings.seed)
+        folders = settings.folders or Folders.here()
+        self.settings = settings._replace(folders=folders)
+        self.world = World(host, settings.seed, folders.working)
         self.engine = Engine(self.world)
-        self.editor = Editor(self.world, settings.folders or Folders.here())
+        self.editor = Editor(self.world, folders)
         self.has_quit = False
+        self._modules = LoadedModules(self.world)
         self._transport = Transport(self.engine)
         self._written: dict[str, str] = {}
         self._began = 0.0
@@ -67,8 +71,19 @@ class Core:
 
     def prepare(self, given: Input, snapshot: dict[str, File] | None = None) -> Prepared:
         """A refused load raises IdylError. Any other refusal is reported when the result is applied."""
-        if given.kind == "osc":
+        if given.is_data:
             return Prepared(given, partial(self._deliver, given))
+        prepared = self.read(given, snapshot)
+        if not prepared.refusal:
+            self._modules.load(self.editor.modules)
+        return prepared
+
+    def close(self) -> None:
+        self.engine.close()
+        self._modules.close()
+
+    def read(self, given: Input, snapshot: dict[str, File] | None = None) -> Prepared:
+        """As `prepare`, for an input that changes the program, but no module is started."""
         editor, self._began, self._statements = self.editor, perf_counter(), 0
         editor.given_files, editor.snapshot, editor.files_read = given.files, snapshot or {}, {}
         try:
@@ -106,6 +121,8 @@ class Core:
                 from idyl_live.session import saving
 
                 return partial(self._transport.say, saving.diff(self.editor))
+            case "panic":
+                return self._panic
             case "list":
                 return self._transport.list_processes
         return self._quit if name == "quit" else partial(self._transport.say, commands.help_text())
@@ -122,6 +139,11 @@ class Core:
         if any(each.span for each in refusal.diagnostics) and self.engine.processes:
             self._transport.say("still playing the previous version")
         return Reply(False, str(refusal))
+
+    def _panic(self) -> Reply:
+        self.engine.panic()
+        self._modules.panic()
+        return self._transport.say("all is silent, and every process is paused; :resume goes on")
 
     def _quit(self) -> Reply:
         self.has_quit = True
@@ -249,8 +271,13 @@ class Core:
         return self._transport.control(verb, names)
 
     def _deliver(self, given: Input) -> Reply:
-        from idyl_live.modules.osc.receiving import deliver
+        world, (first, second, *message) = self.world, given.message
+        if world.host.tracing and given.kind == "osc":
+            from idyl_live.modules.osc.receiving import as_value
 
-        host, port, *message = given.message
-        deliver(self.world, (host, port), message)
+            world.host.trace(world.time, f"osc from port {second} {show(as_value(message))}")
+        elif world.host.tracing:
+            world.host.trace(world.time, show_event(f"{first} input", (second, *message)))
+        for inlet in inlets_at(world, ("osc", (first, second)) if given.kind == "osc" else (first, second)):
+            inlet.receive(message)
         return Reply(True)

@@ -8,6 +8,7 @@ from idyl_live.analysis.imports import File, Folders, Unreadable, read_file
 from idyl_live.analysis.loading import check_top_level, encoding_note
 from idyl_live.analysis.program import Analyser
 from idyl_live.compiler.program import CompiledProgram, Compiler
+from idyl_live.modules.interface import Module
 from idyl_live.runtime.world import World
 from idyl_live.session import entries
 from idyl_live.session.history import History, RankingParser
@@ -54,6 +55,10 @@ class Editor:
     @property
     def process_names(self) -> list[str]:
         return [name for kind, name in self.version.declarations if kind == "process"]
+
+    @property
+    def modules(self) -> list[Module]:
+        return list(self._analyser.modules)
 
     def declares(self, name: str) -> bool:
         return ("name", name) in self.version.declarations

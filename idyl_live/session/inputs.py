@@ -8,15 +8,21 @@ from idyl_live.analysis.imports import File
 # load: the program at the start. resume: the same, from an earlier run.
 # save: the session's file or an import has changed.
 # entry: a line typed in the REPL. eval: code, never a command. osc: a message for `osc_in`.
-Kind = Literal["load", "resume", "save", "entry", "eval", "osc"]
+# device: input from MIDI, a serial port or the like.
+Kind = Literal["load", "resume", "save", "entry", "eval", "osc", "device"]
 
 
 class Input(NamedTuple):
     kind: Kind
     text: str = ""
     name: str = ""  # for `load` and `resume`, the path of the file or, if there is none, a label such as <stdin>
-    message: tuple[Any, ...] = ()  # for `osc`: host, port, address, arguments
+    message: tuple[Any, ...] = ()  # `osc`: host, port, address, arguments. `device`: name, handle, data
     files: dict[str, File] | None = None  # what taking it read, by path. If given, no disk is touched
+
+    @property
+    def is_data(self) -> bool:
+        """For the program to receive, and no change to it."""
+        return self.kind in ("osc", "device")
 
     @property
     def names_a_file(self) -> bool:

@@ -29,7 +29,8 @@ def last_program(recording: Recording) -> Input:
     """The code that a recorded run ended with, as an input that starts a new run."""
     core = Core(Host(), recording.settings._replace(only=None))
     for _, given in recording.inputs:
-        core.prepare(given)
+        if not given.is_data:
+            core.read(given)
     editor = core.editor
     saved = editor.as_saved()
     files = editor.version.libraries | ({saved.path: saved} if saved else {})

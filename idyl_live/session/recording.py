@@ -12,7 +12,7 @@ from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error, warning
 from idyl_live.syntax.source import NotText, decode
 
 FORMAT = "idyl-live recording"
-VERSION = 1
+VERSION = 2
 
 
 class Recording(NamedTuple):
@@ -140,8 +140,9 @@ class _Reader:
         self._files |= files
         message = tuple(record.get("message", ()))
         is_first, is_program = not self.inputs, record["kind"] in ("load", "resume")
-        if is_first != is_program or (record["kind"] == "osc" and len(message) < 3):
+        if is_first != is_program or (record["kind"] in ("osc", "device") and len(message) < 3):
             raise ValueError
+        hash(message[:2])  # they name where it arrived
         return Input(record["kind"], _text(record.get("text", "")), _text(record.get("name", "")), message, files)
 
 

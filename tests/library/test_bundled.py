@@ -48,4 +48,4 @@ def test_the_reference_names_everything_in_a_library(library):
 
 
 def test_the_reference_names_every_built_in_and_all_of_osc():
-    assert {*modules.built_ins().names, *modules.find("osc").names} - documented() == set()
+    assert {*modules.built_ins().names, *modules.bundled("osc").names} - documented() == set()

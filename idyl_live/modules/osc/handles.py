@@ -1,19 +1,14 @@
 """osc_out, osc_in and osc_close."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from idyl_live.modules.interface import Module, hold
+from idyl_live.modules.holding import hold
+from idyl_live.modules.inlets import Inlet, inlets_at
+from idyl_live.modules.interface import Module
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.host import Address
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import Value, type_name
 from idyl_live.runtime.world import Site, World
-
-if TYPE_CHECKING:
-    from idyl_live.modules.osc.receiving import Receiver
 
 module = Module("osc")
 
@@ -32,32 +27,23 @@ class Output(Handle):
         self.closed = True
 
 
-class Input(Handle):
+class Input(Inlet):
     """Several places may listen on one port; it stays bound until the last lets go."""
 
     def __init__(self, world: World, address: Address) -> None:
-        self.address = address
-        self.receivers: dict[Receiver, None] = {}
-        self._world = world
-        if not inputs_at(world, address):
+        if not inlets_at(world, ("osc", address)):
             world.host.listen(address)
-        world.shared.setdefault("osc inputs", []).append(self)
+        super().__init__(world, ("osc", address))
+        self.address = address
 
     def __str__(self) -> str:
         return f"<osc_in {self.address[1]}>"
 
     def close(self) -> None:
         if not self.closed:
-            self.closed = True
-            for receiver in list(self.receivers):
-                receiver.close()
-            self._world.shared["osc inputs"].remove(self)
-            if not inputs_at(self._world, self.address):
-                self._world.host.stop_listening(self.address)
-
-
-def inputs_at(world: World, address: Address) -> list[Input]:
-    return [each for each in world.shared.get("osc inputs", ()) if each.address == address]
+            super().close()
+            if not inlets_at(self.world, self.key):
+                self.world.host.stop_listening(self.address)
 
 
 def _address(site: Site, host: Value, port: Value) -> Address | None:
@@ -71,13 +57,13 @@ def _address(site: Site, host: Value, port: Value) -> Address | None:
     return None
 
 
-@module.function("osc_out", holds=True)
+@module.native("osc_out", holds=True)
 def osc_out(site: Site, holder: Holder, host: Value, port: Value, bundle: Value = None) -> Value:
     address, bundled = _address(site, host, port), site.number(bundle) != 0
     return hold(site, holder, (address, bundled), lambda: address and Output(address, bundled))
 
 
-@module.function("osc_in", holds=True)
+@module.native("osc_in", holds=True)
 def osc_in(site: Site, holder: Holder, port: Value, host: Value = LOOPBACK) -> Value:
     address = _address(site, host, port)
 
@@ -91,7 +77,7 @@ def osc_in(site: Site, holder: Holder, port: Value, host: Value = LOOPBACK) -> V
     return hold(site, holder, address, opener)
 
 
-@module.function("osc_close", effect=True)
+@module.native("osc_close", effect=True)
 def osc_close(site: Site, h: Value) -> None:
     if isinstance(h, Input | Output):
         h.close()

@@ -72,17 +72,17 @@ class Repeating(Temporal):
         self.world.shared.get("osc repeating", {}).pop(self, None)
 
 
-_send = module.names["osc_send"] = Native("osc_send", osc_send, effect=True)
+_send = module.add(Native("osc_send", osc_send, effect=True))
 _send.repeating = Native("osc_send", Repeating)
 
 
-@module.function("osc_stop", effect=True)
+@module.native("osc_stop", effect=True)
 def osc_stop(site: Site) -> None:
     for repeating in site.world.shared.pop("osc repeating", ()):
         repeating.instance.finish()
 
 
-@module.function("osc_int")
+@module.native("osc_int")
 def osc_int(site: Site, x: Value) -> Value:
     if isinstance(x, Flow):
         return spread(osc_int, site, x)

@@ -1,0 +1,1 @@
+"""What `render -o` writes: sound, MIDI files and pictures."""
