@@ -1,0 +1,74 @@
+"""A private JACK server with no sound card, for tests that need real ports."""
+
+import os
+import subprocess
+from contextlib import contextmanager
+from itertools import count
+
+import pytest
+
+from tests.performing import PATIENCE, need
+
+
+class Server:
+    def __init__(self, name):
+        self.name = name
+        self._process = None
+
+    def start(self):
+        # Synchronous, and with a long patience, so that a loaded machine makes it slow and loses nothing.
+        self._process = subprocess.Popen(
+            [need("jackd"), "-n", self.name, "-r", "-S", "-t", "5000", "-d", "dummy", "-r", "48000", "-p", "512"],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"},
+        )
+        wait = [need("jack_wait"), "-s", self.name, "-w", "-t", str(PATIENCE)]
+        assert subprocess.run(wait, capture_output=True).returncode == 0, "jackd did not start"
+
+    def stop(self):
+        if self._process:
+            self._process.terminate()
+            try:
+                self._process.wait(10)
+            except subprocess.TimeoutExpired:
+                self._process.kill()
+                self._process.wait()
+
+
+@contextmanager
+def _free_name():
+    """JACK has room for eight names, and frees a killed server's only when it is used again. So reuse them."""
+    import fcntl
+
+    for number in count():
+        name = f"idyl-test-{number}"
+        with open(f"/tmp/{name}-{os.getuid()}.lock", "w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                continue
+            yield name
+            return
+
+
+@contextmanager
+def jack_server():
+    """While it runs, this process and its children find it as their default server, and start no other."""
+    need("jackd")
+    with _free_name() as name, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JACK_DEFAULT_SERVER", name)
+        patch.setenv("JACK_NO_START_SERVER", "1")
+        server = Server(name)
+        try:
+            server.start()
+            yield server
+        finally:
+            server.stop()
+
+
+@pytest.fixture
+def jack():
+    with jack_server() as server:
+        yield server
