@@ -80,8 +80,9 @@ def _inputs(at, saves):
 
 def write(files):
     for name, text in files.items():
-        Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_text(dedent(text), encoding="utf-8")
+        path = Path(name).expanduser()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else dedent(text).encode())
 
 
 def output(program, ms=1000, **options):

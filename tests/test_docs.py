@@ -2,7 +2,8 @@
 
 A block fenced as `idyl` is a whole program, and must play with no warning. If the next block is
 fenced as `text for=500ms`, it is the exact output of `render --times --for 500ms`. A block fenced as
-`idyl file=NAME` is written beside the page's later examples, and one fenced as `idyl repl` is
+`idyl file=NAME` is written beside the page's later examples, one fenced as `python file=NAME` among
+the user's modules, and one fenced as `idyl repl` is
 entered line by line while the page's last program plays. One fenced as `idyl faulty` must draw
 exactly the messages in the `text` block after it.
 """
@@ -23,6 +24,8 @@ def examples():
         blocks, files, playing = list(FENCE.finditer(text)), {}, ""
         for block, following in zip(blocks, [*blocks[1:], None], strict=False):
             language, note, code = block.groups()
+            if language == "python" and note.startswith("file="):
+                files = files | {f"~/.idyl/modules/{note.removeprefix('file=')}": code}
             if language != "idyl":
                 continue
             if note.startswith("file="):

@@ -1,4 +1,4 @@
-"""The demo and the teaching pieces play, and do what their comments promise."""
+"""The teaching pieces play, and do what their comments promise."""
 
 import re
 from itertools import pairwise
@@ -10,7 +10,8 @@ from pythonosc.osc_message import OscMessage
 from tests.support import ROOT, output, run
 
 PIECES = {path.stem: path.read_text(encoding="utf-8") for path in sorted((ROOT / "sessions").glob("*.idyl"))}
-DEMO = PIECES["demo"]
+COMPANIONS = {path.name: path.read_bytes() for path in (ROOT / "sessions").glob("*.*") if path.suffix != ".idyl"}
+BAND = PIECES["06_text"]
 STEP_MS = 60_000 / 96 / 2
 
 
@@ -38,6 +39,11 @@ def events(lines, label):
     return [(round(float(row[0])), float(row[2]) if row[2:] else None) for row in rows if row[1] == label]
 
 
+def heard(result):
+    """An opening carries its line number, for warnings."""
+    return [each for each in result.posted if each[3][0] != "open"]
+
+
 def edited(piece, old, new):
     assert old in PIECES[piece]
     return PIECES[piece].replace(old, new)
@@ -45,23 +51,24 @@ def edited(piece, old, new):
 
 @pytest.mark.parametrize("name", PIECES)
 def test_a_piece_plays_on_and_saving_it_unchanged_is_inaudible(name):
-    plain = run(PIECES[name], 20_000)
+    plain = run(PIECES[name], 20_000, files=COMPANIONS)
     assert not plain.diagnostics, plain.messages
-    assert float(plain.lines[-1].split()[0]) > 18_000
-    saved = run(PIECES[name], 20_000, saves=[(3100, "// saved\n" + PIECES[name])])
-    assert (saved.lines, saved.sent) == (plain.lines, plain.sent)
+    times = [float(line.split()[0]) for line in plain.lines] + [each[0] for each in plain.sent + plain.posted]
+    assert any(18_000 < time < 20_000 for time in times)
+    saved = run(PIECES[name], 20_000, saves=[(3100, "// saved\n" + PIECES[name])], files=COMPANIONS)
+    assert (saved.lines, saved.sent, heard(saved)) == (plain.lines, plain.sent, heard(plain))
 
 
-def test_the_demo_is_calm_and_keeps_its_columns():
-    lines = [line.split(" ", 1)[1] for line in output(DEMO, 300_000)]
+def test_the_text_band_is_calm_and_keeps_its_columns():
+    lines = [line.split(" ", 1)[1] for line in output(BAND, 300_000)]
     assert len(lines) == 300_000 / STEP_MS < 4 * 300
     assert max(map(len, lines)) < 60
     assert len({(line.index("|"), line.rindex("|")) for line in lines}) == 1
     assert [line[:5].strip() for line in lines[:9]] == ["1.1", "", "1.2", "", "1.3", "", "1.4", "", "2.1"]
 
 
-def test_the_groove_of_the_demo():
-    played = steps(output(DEMO, 10_000))
+def test_the_groove_of_the_text_band():
+    played = steps(output(BAND, 10_000))
     assert column(played[:8], "kick") == "BOOM . . BOOM . . . ."
     assert column(played[:8], "snare") == ". . tak . . . tak ."
     assert column(played[:8], "hat") == ". ts . ts . ts . ts"
@@ -81,38 +88,38 @@ SUGGESTED = {
 }
 
 
-def demo_with(edit, how, ms):
+def band_with(edit, how, ms):
     if how == "typed":
-        return steps(output(DEMO, ms, at=[(1000, edit)]))
-    text, count = re.subn(rf"(?m)^{edit.split()[0]} +=.*", edit, DEMO)
+        return steps(output(BAND, ms, at=[(1000, edit)]))
+    text, count = re.subn(rf"(?m)^{edit.split()[0]} +=.*", edit, BAND)
     assert count == 1
-    return steps(output(DEMO, ms, saves=[(1000, text)]))
+    return steps(output(BAND, ms, saves=[(1000, text)]))
 
 
-def test_every_suggestion_of_the_demo_is_tried_here():
-    assert set(re.findall(r"Try: (.*)", DEMO)) == {*SUGGESTED, "speed = 60bpm"}
+def test_every_suggestion_of_the_text_band_is_tried_here():
+    assert set(re.findall(r"Try: (.*)", BAND)) == {*SUGGESTED, "speed = 60bpm"}
 
 
 @pytest.mark.parametrize("how", ["typed", "saved"])
 @pytest.mark.parametrize("edit", SUGGESTED)
 def test_a_suggested_edit_shows_and_no_step_moves(edit, how):
     name, expected = SUGGESTED[edit]
-    played = demo_with(edit, how, 5000)
+    played = band_with(edit, how, 5000)
     assert column(played[8:], name) == expected
     assert [step.time for step in played] == [n * STEP_MS for n in range(16)]
 
 
 @pytest.mark.parametrize("how", ["typed", "saved"])
 def test_the_suggested_speed_slows_the_same_tune(how):
-    played = demo_with("speed = 60bpm", how, 5000)
+    played = band_with("speed = 60bpm", how, 5000)
     assert {after.time - before.time for before, after in pairwise(played[4:])} == {500}
     assert column(played[:8], "note") == "A3 D4 E4 A4 G4 E4 G4 D4"
 
 
-def test_the_demo_survives_a_slip_and_an_undo():
-    result = run(DEMO, 5000, at=[(100, "scale = majr"), (400, "root = c4"), (500, ":undo")])
+def test_the_text_band_survives_a_slip_and_an_undo():
+    result = run(BAND, 5000, at=[(100, "scale = majr"), (400, "root = c4"), (500, ":undo")])
     assert "did you mean 'major'" in result.messages
-    assert result.lines == output(DEMO, 5000)
+    assert result.lines == output(BAND, 5000)
 
 
 def test_pulse():
@@ -177,5 +184,6 @@ def test_the_tutorial_can_be_followed_without_ever_stopping():
     first, *later = re.findall(r"^```idyl\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
     result = run(first, 3000 * (len(later) + 1), saves=[(3000 * n - 100, text) for n, text in enumerate(later, 1)])
     assert not result.diagnostics, result.messages
-    assert {line.split()[1] for line in result.lines} >= {"boom", "note", "loudness", "drum", "three"}
+    assert {line.split()[1] for line in result.lines} >= {"boom", "note", "cutoff", "three"}
+    assert {event[2] for *_, event in result.posted if event[2:]} >= {"kick", "pluck", "bass", "bell", "rim", "fm"}
     assert [OscMessage(data).params for _, _, data in result.sent[:4]] == [[57], [69], [64], [67]]

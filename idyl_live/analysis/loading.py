@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from idyl_live import modules
 from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names, read_file
-from idyl_live.analysis.names import BundledScope, MissingScope, ModuleScope, Scope
+from idyl_live.analysis.names import BundledScope, MissingScope, Scope, module_scope
 from idyl_live.analysis.symbols import Constant, Definition, Namespace
 from idyl_live.modules.interface import Module
 from idyl_live.syntax import nodes as n
@@ -55,16 +55,14 @@ class _NotFound(IdylError):
 
 
 class Loader:
-    def __init__(
-        self, parser: Parser, folders: Folders, read: Callable[[str], File | None], used: Callable[[Module], None]
-    ) -> None:
-        self._used = used
+    def __init__(self, parser: Parser, folders: Folders, read: Callable[[str], File | None]) -> None:
         self._parser = parser
         self._folders = folders
         self._read = read
         self._scopes: dict[str, Scope] = {}
         self._chain: list[str] = []
         self.declared: list[tuple[Constant | Definition, Scope]] = []  # grows as bundled names are used
+        self.modules: list[Module] = []  # those asked for by name
         self.problems: list[Diagnostic] = []
         self.is_readable = True  # no library that is there failed to load, leaving all its names undefined
 
@@ -84,7 +82,7 @@ class Loader:
 
     def _implicit(self) -> Iterator[Scope]:
         yield self._bundled("stdlib")
-        yield from (ModuleScope(modules.bundled(name), self._used) for name in modules.IMPLICIT)
+        yield from (module_scope(modules.bundled(name)) for name in modules.IMPLICIT)
 
     def _bundled(self, name: str) -> Scope:
         if name not in self._scopes:
@@ -116,8 +114,8 @@ class Loader:
             if name in bundled_names():
                 hint = f'it is a library: import("{name}")'
             raise _NotFound(error(f"no module named '{name}'", span, hint))
-        self._used(found.module)
-        python = ModuleScope(found.module)
+        self.modules.append(found.module)
+        python = module_scope(found.module)
         # A recording from another machine has the source under another path.
         path = found.source
         file = path and (self._file(path, span, self._read) or self._file(path, span, read_file))

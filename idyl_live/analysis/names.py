@@ -49,7 +49,7 @@ class Scope:
     def _visible(self) -> list[Scope]:
         """Nearest first. Names are looked up only once every import is in."""
         implicit = (scope for scope in self._implicit() if scope.key not in self.hidden)
-        return [*self.exporters(), _built_in_scope(), *implicit]
+        return [*self.exporters(), module_scope(modules.built_ins()), *implicit]
 
     def meanings(self, name: str, *, qualified: bool = False) -> Iterator[Symbol]:
         """What the name stands for, and then what that shadows."""
@@ -89,23 +89,11 @@ def is_data(binding: n.Binding, scope: Scope) -> bool:
     return n.is_literal(value) or isinstance(value, n.Binary | n.Unary | n.FlowList | n.Generator | n.Record)
 
 
-class ModuleScope(Scope):
-    """The names that are written in Python. `used` hears of it whenever one is found."""
-
-    def __init__(self, module: Module, used: Callable[[Module], None] = lambda module: None) -> None:
-        super().__init__(f"<module {module.name}>")
-        self.own.update(module.names)
-        self._module, self._used = module, used
-
-    def find_own(self, name: str) -> Symbol | None:
-        if name in self.own:
-            self._used(self._module)
-        return self.own.get(name)
-
-
 @cache
-def _built_in_scope() -> Scope:
-    return ModuleScope(modules.built_ins())
+def module_scope(module: Module) -> Scope:
+    scope = Scope(f"<module {module.name}>")
+    scope.own.update(module.names)
+    return scope
 
 
 class BundledScope(Scope):

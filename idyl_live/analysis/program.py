@@ -11,7 +11,7 @@ from idyl_live.analysis.names import BundledScope, Scope
 from idyl_live.analysis.processes import Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
-from idyl_live.analysis.symbols import Constant, Definition
+from idyl_live.analysis.symbols import Constant, Definition, Reader
 from idyl_live.modules.interface import Module
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
@@ -43,7 +43,7 @@ class Analyser:
         self._parser = parser
         self._folders = folders
         self._templates = Templates()
-        self.modules: dict[Module, None] = {}  # all that any version has used
+        self.modules: dict[Module, None] = {}  # all that any accepted text has used
 
     def forget_unused(self) -> None:
         """Call after each edit, so that what no recent version has used is let go."""
@@ -51,7 +51,7 @@ class Analyser:
 
     def analyse(self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None]) -> Program:
         """The checked program, or IdylError with all its errors and warnings."""
-        loader = Loader(self._parser, self._folders, read, self.modules.setdefault)
+        loader = Loader(self._parser, self._folders, read)
         scope = loader.main(items, path)
         problems = [*check_top_level(items), *loader.problems]
         if not loader.is_readable:
@@ -91,7 +91,14 @@ class Analyser:
         functions = [symbol for symbol in declared if isinstance(symbol, Definition)]
         functions += [nested for symbol in declared for nested in symbol.unit.nested]
         functions += [local for process in processes for local in process.functions]
+        statements = {statement.template for process in processes for statement in process.statements}
+        self.modules |= dict.fromkeys([*loader.modules, *_implicitly_used([*constants, *functions, *statements])])
         return Program(constants, functions, processes, scope, problems)
+
+
+def _implicitly_used(readers: list[Reader]) -> list[Module]:
+    used = {symbol for reader in readers for symbol in reader.references}
+    return [module for module in map(modules.bundled, modules.IMPLICIT) if not used.isdisjoint(module.names.values())]
 
 
 def _in_source_order(problems: list[Diagnostic]) -> list[Diagnostic]:
