@@ -1,0 +1,57 @@
+"""What the parts of the mixer share."""
+
+from math import log2
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Signal = NDArray[Any]
+
+DEFAULT_RATE = 48_000
+RATES = 8_000, 192_000
+
+# Of notes and drones, and again of drums and samples. Twice a dense piece, so that releases have room to ring.
+MAX_VOICES = 128
+
+# Seconds in which a sound goes when its code has gone, when another needs its place, and in a panic.
+RELEASE_FADE, STEAL_FADE, PANIC_FADE = 0.06, 0.015, 0.015
+
+
+def block_size(rate: int) -> int:
+    """About 5 ms. Levels, pitches and filters move in straight lines from one block's edge to the next."""
+    return int(2 ** round(log2(rate * 0.005)))
+
+
+def ramp(frames: int) -> Signal:
+    return np.arange(1, frames + 1, dtype=np.float32) / frames
+
+
+def eased(fraction: Any) -> Any:
+    return fraction * fraction * (3 - 2 * fraction)
+
+
+def panned(pan: Any) -> tuple[Any, Any]:
+    """The left and right gains, of equal power."""
+    angle = (pan + 1) * (np.pi / 4)
+    return np.cos(angle), np.sin(angle)
+
+
+def noise(frames: int, seed: int) -> Signal:
+    # NumPy keeps the numbers of this older generator the same from release to release.
+    return np.random.RandomState(seed).standard_normal(frames)
+
+
+def band(signal: Signal, rate: int, low: float, high: float) -> Signal:
+    """Through a two-pole high-pass and low-pass. Both are causal, so nothing rings ahead of an attack."""
+    size = 1 << (len(signal) + rate // 10).bit_length()
+    turns = 1j * np.fft.rfftfreq(size, 1 / rate)
+    under, over = turns / low, turns / high
+    response = under**2 / (under**2 + 2**0.5 * under + 1) / (over**2 + 2**0.5 * over + 1)
+    return np.fft.irfft(np.fft.rfft(signal, size) * response)[: len(signal)]
+
+
+def within(what: str, number: int, low: int, high: int) -> tuple[int, str]:
+    """The nearest number that can be used, and a warning if that is another."""
+    kept = min(max(number, low), high)
+    return kept, "" if kept == number else f"the {what} goes from {low} to {high}, so {kept} is used, not {number}"

@@ -1,0 +1,72 @@
+"""Writes what the synth would have played as a WAV file."""
+
+import wave
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from idyl_live.devices.synth.mixer import Mixer
+from idyl_live.devices.synth.samples import Samples
+from idyl_live.devices.synth.signals import DEFAULT_RATE, RATES, Signal, eased, within
+from idyl_live.rendering.take import Take
+
+_CUT_FADE = 0.005
+# The format counts bytes in 32 bits: about six hours at 48 kHz.
+_MAX_FRAMES = (2**32 - 64) // 4
+_BLOCKS_PER_REPORT = 64
+
+
+def write_wav(
+    path: str,
+    take: Take,
+    sample_rate: int | None,
+    progress: Callable[[float], None],
+    warn: Callable[[str, str], None],
+) -> None:
+    rate, complaint = within("sample rate", DEFAULT_RATE if sample_rate is None else sample_rate, *RATES)
+    if complaint:
+        warn(complaint, "")
+    end = round(take.end * rate / 1000)
+    last = min(end, _MAX_FRAMES) if take.is_cut else _MAX_FRAMES
+    fade, written = _CUT_FADE * rate, 0
+    with open(path, "wb") as file, wave.open(file, "wb") as output:
+        output.setparams((2, 2, rate, 0, "NONE", ""))
+        for number, block in enumerate(blocks(take, rate, warn)):
+            block = block[: last - written]
+            if written + len(block) > last - fade:
+                left = last - 1 - written - np.arange(len(block))
+                block = block * eased(np.minimum(left / fade, 1))[:, None]
+            output.writeframesraw(np.rint(block * 32_767).astype(np.int16).tobytes())
+            written += len(block)
+            if written == last:
+                break
+            if number % _BLOCKS_PER_REPORT == 0:
+                progress(min(written / max(end, 1), 1))
+    if written == _MAX_FRAMES:
+        warn(f"a WAV file holds no more than {written / rate / 3600:.1f} hours, so the rest is left out", "")
+    progress(1.0)
+
+
+def blocks(take: Take, rate: int, warn: Callable[[str, str], None]) -> Iterator[Signal]:
+    """The sound from time 0, to the end of the take and on until all is quiet."""
+    mixer, samples = Mixer(rate), Samples(rate, warn)
+
+    def render() -> Signal:
+        early = 0 if mixer.now else mixer.delay
+        return mixer.render()[early:]
+
+    for time, _, device, event in take.events:
+        if device == "synth" and not (take.is_cut and time >= take.end):
+            frame = round(time * rate / 1000)
+            while mixer.now + mixer.block <= frame:
+                yield render()
+            if event[0] == "sample":
+                loading = samples.fetch(*event[2:4])
+                loading.result()
+                event = (*event[:2], loading, *event[4:])
+            mixer.take(frame, *event)
+    while mixer.now - mixer.delay < take.end * rate / 1000:
+        yield render()
+    mixer.release_drones()
+    while mixer.is_sounding:
+        yield render()
