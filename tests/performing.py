@@ -105,10 +105,10 @@ class Synth:
 class Performance:
     """The command, running with no terminal."""
 
-    def __init__(self, arguments, cwd, *, reads_output=True):
+    def __init__(self, arguments, cwd, *, reads_output=True, command=COMMAND):
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(
-            [*COMMAND, *arguments], cwd=cwd, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe
+            [*command, *arguments], cwd=cwd, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe
         )
         self.lines, self._messages = [], []
         streams = [(self.process.stderr, self._messages), *[(self.process.stdout, self.lines)] * reads_output]

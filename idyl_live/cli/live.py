@@ -50,6 +50,7 @@ def play(options: Namespace) -> int:
         program = core.prepare(given)
         watches = has_prompt or options.watch or options.watch_poll
         driver.stays_up, stage.on_message = bool(watches or options.listen), driver.submit
+        driver.wants_link = options.link
         if options.listen:
             _listen(driver, int(options.listen), cleanup)
         if not options.no_record:

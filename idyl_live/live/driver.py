@@ -12,6 +12,7 @@ from time import perf_counter, sleep
 from typing import TYPE_CHECKING, NamedTuple
 
 from idyl_live.analysis.imports import File
+from idyl_live.devices.device import Unavailable
 from idyl_live.limits import MAX_WAITING_INPUTS
 from idyl_live.live.hogs import HogWatch
 from idyl_live.live.pace import Pace
@@ -22,6 +23,7 @@ from idyl_live.session.inputs import Input, Reply
 from idyl_live.syntax.diagnostics import error
 
 if TYPE_CHECKING:
+    from idyl_live.live.link import Link
     from idyl_live.live.watcher import Watcher
 
 OnReply = Callable[[Reply], None]
@@ -49,6 +51,8 @@ class Driver:
         self.core = core
         self.stage = stage
         self.watcher: Watcher | None = None
+        self.wants_link = False
+        self.link: Link | None = None  # from the start of the music, if it is wanted and can be had
         self.stays_up = False  # even with nothing left to happen
         self.exit_status = 0
         self._pace = Pace(latency, perf_counter, stage.warn)
@@ -133,7 +137,8 @@ class Driver:
             gc.enable()
             if stage.has_datagrams:
                 stage.outbox.wait_until_ready()
-            self._pace.begin(_LEAD_IN)
+            if not (self.wants_link and self._begin_linked()):
+                self._pace.begin(_LEAD_IN)
             self._release()
             loop()
         finally:
@@ -144,6 +149,22 @@ class Driver:
             self._close()
         return self.exit_status
 
+    def _begin_linked(self) -> bool:
+        from idyl_live.live.link import Link
+        from idyl_live.live.link_peer import Peer
+
+        # The first moment settles the tempo with which we would found a session.
+        while self.core.engine.next_time() < MICROSECOND and not self.hogs.is_ending:
+            self._compute(0.0)
+        try:
+            self.link = Link(self.core, self._pace, Peer(self.core.world.clock.bpm))
+        except Unavailable as problem:
+            self.stage.warn(str(problem))
+            return False
+        if tempo := self.link.join(_LEAD_IN, lambda: self.hogs.is_ending):
+            self._apply(tempo, None)
+        return True
+
     def _close(self) -> None:
         """A module's waiting output goes before its handles close, and what they send in closing before its hook."""
         self.stage.finish_errands(0.25)
@@ -151,6 +172,8 @@ class Driver:
         self.stage.release(0.0)
         self.stage.finish_errands(0.25)
         self.core.close()
+        if self.link:
+            self.link.close()
 
     def _live_loop(self) -> None:
         engine = self.core.engine
@@ -158,8 +181,10 @@ class Driver:
             if not self.stays_up and engine.is_idle:
                 self._wait_for_the_reader()
                 return
+            if self.link and (tempo := self.link.tend()):
+                self._take(tempo, None)
             due = engine.next_time()
-            if self._wait_for(due):
+            if self._wait_for(due, self.link.patience() if self.link else _LONGEST_SLEEP):
                 self._play(due)
         # A replay plays its last moment in full, so what the last input set off must be heard here too.
         while (due := engine.next_time()) < engine.world.time + MICROSECOND:
@@ -186,14 +211,14 @@ class Driver:
                 return True
         return False
 
-    def _wait_for(self, due: float) -> bool:
+    def _wait_for(self, due: float, patience: float = _LONGEST_SLEEP) -> bool:
         """Sleep until that instant should be computed, or say False if something came first."""
         rest = self._pace.wait_before(due)
         try:
-            item = self._ready.get(rest > 0 and not self._messages, min(max(rest, 0.0), _LONGEST_SLEEP))
+            item = self._ready.get(rest > 0 and not self._messages, min(max(rest, 0.0), patience))
         except Empty:
             if not self._messages:
-                return rest < _LONGEST_SLEEP
+                return rest < patience
             item = self.core.prepare(self._messages.popleft()), None
         if item:
             self._take(*item)
@@ -212,6 +237,8 @@ class Driver:
             until = min(until, self._pace.horizon() + ahead)  # a stall may have shifted the timeline
         engine.world.time = max(until, engine.world.time)
         self._apply(prepared, on_reply)
+        if self.link:
+            self.link.after_input()
         self._release()
 
     def _apply(self, prepared: Prepared, on_reply: OnReply | None) -> None:
@@ -225,6 +252,8 @@ class Driver:
 
     def _play(self, due: float) -> None:
         self._compute(due)
+        if self.link and (tempo := self.link.after_instant()):
+            self._apply(tempo, None)
         self._release()
 
     def _compute(self, due: float) -> None:

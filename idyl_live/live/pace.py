@@ -19,11 +19,24 @@ class Pace:
         self._clock = clock
         self._warn = warn
         self._origin = inf  # the wall time of logical 0
-        self._shifted_at = -inf
+        self._shifted_at = self._overloaded_at = -inf
         self._last = (0.0, -inf)  # the latest logical time with a deadline, and that deadline
 
     def begin(self, lead: float) -> None:
         self._origin = self._clock() + lead
+
+    def postpone(self, seconds: float) -> None:
+        """Make all that has no deadline yet come that much later, or earlier if negative."""
+        self._origin += seconds
+        self._shifted_at += seconds  # a rest does not show that an overload is over
+
+    def wall_time(self, time: float) -> float:
+        return self._origin + time / 1000
+
+    @property
+    def is_overloaded(self) -> bool:
+        """Whether the timeline keeps shifting, as it does not after a single stall."""
+        return self._clock() - self._overloaded_at < _CALM
 
     def horizon(self) -> float:
         """How far the engine should have computed by now."""
@@ -40,11 +53,13 @@ class Pace:
         # Measured where the instant should have been, since one slow instant may outlast the calm.
         is_overloaded = now - late - self._shifted_at < _CALM
         if late > (self.latency + STALL / 25 if is_overloaded else STALL):
-            if not is_overloaded:
+            if is_overloaded:
+                self._overloaded_at = now
+            else:
                 self._warn(f"fell {late * 1000:,.0f} ms behind (a stall or an overload); going on from here")
             self._origin += late + self.latency
             self._shifted_at = now
         last_time, last_deadline = self._last
         spaced = last_deadline + (time - last_time) / 1000 * _CATCHING_UP
-        self._last = time, max(self._origin + time / 1000, now, spaced)
+        self._last = time, max(self.wall_time(time), now, spaced)
         return self._last[1]
