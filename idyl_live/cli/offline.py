@@ -1,10 +1,14 @@
 """`render`, and the flags that look at a program without playing it."""
 
 import gc
+import signal
 import sys
 from argparse import Namespace
+from contextlib import closing
+from functools import partial
 from math import inf
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 from idyl_live.cli.program import first_input, settings_from
 from idyl_live.runtime.host import Host
@@ -15,6 +19,9 @@ from idyl_live.session.inputs import Input
 from idyl_live.session.recording import is_recording, read_recording
 from idyl_live.session.streams import StreamHost
 from idyl_live.syntax.source import Source
+
+if TYPE_CHECKING:
+    from idyl_live.rendering.host import TakeHost
 
 
 def inspect(options: Namespace) -> int:
@@ -34,7 +41,27 @@ def inspect(options: Namespace) -> int:
 
 
 def render(options: Namespace) -> int:
-    host = StreamHost(sys.stdout, sys.stderr, times=options.times, tracing=options.trace)
+    if options.output:
+        _render_to_files(options)
+    else:
+        _run(options, StreamHost(sys.stdout, sys.stderr, times=options.times, tracing=options.trace))
+    return 0
+
+
+def _render_to_files(options: Namespace) -> None:
+    from idyl_live.rendering.host import TakeHost
+    from idyl_live.rendering.outputs import Outputs
+    from idyl_live.rendering.progress import Progress
+
+    outputs = Outputs(options.output, options.file, options.audio_sample_rate)
+    with closing(Progress(sys.stderr)) as progress:
+        host = TakeHost(sys.stdout, sys.stderr, progress, outputs.needs, times=options.times, tracing=options.trace)
+        _run(options, host, host)
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that a draft is cleared away
+        outputs.write(host.take, progress, partial(host.status, host.take.end))
+
+
+def _run(options: Namespace, host: Host, taker: "TakeHost | None" = None) -> None:
     recording = read_recording(options.file) if options.file and is_recording(options.file) else None
     core = Core(host, recording.settings if recording else settings_from(options, 0))
     clock = core.world.clock
@@ -44,6 +71,7 @@ def render(options: Namespace) -> int:
     inputs.sort(key=itemgetter(0))
     is_whole_recording = recording is not None and until == inf
     if recording:
+        until = recording.end if is_whole_recording else until
         core.world.cuts = recording.cuts
         for note in recording.notes:
             host.report(0.0, note)
@@ -51,9 +79,11 @@ def render(options: Namespace) -> int:
         core.take(first[1])
         gc.freeze()
         gc.enable()
-        offline.render(
-            core, inputs, recording.end if recording and is_whole_recording else until, inclusive=is_whole_recording
-        )
+        if taker:
+            taker.begin(core.world, until, last_input=inputs[-1][0] if inputs else 0.0)
+        offline.render(core, inputs, until, inclusive=is_whole_recording, watch=taker.watch if taker else None)
+        if taker:
+            is_cut = bool(options.length) and not core.has_quit
+            taker.end(core.world.time, is_cut=is_cut, rings_on=core.engine.is_idle and not core.has_quit)
     finally:
         core.close()
-    return 0

@@ -1,8 +1,11 @@
 """All that a rendered run sent out, in logical milliseconds."""
 
 from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple
 
+from idyl_live.rendering.curves import Curves
+from idyl_live.rendering.notes import Note
 from idyl_live.runtime.host import Event
 
 
@@ -19,3 +22,15 @@ class Take:
     tempos: list[tuple[float, float]] = field(default_factory=list)  # when, and the BPM from then on
     end: float = 0.0
     is_cut: bool = False  # `--for` ended it, and not the piece itself
+    notes: list[Note] = field(default_factory=list)  # in order of their starts
+    curves: Curves = field(default_factory=Curves)
+    devices: set[str] = field(default_factory=set)  # all that it played, "osc" too, whether kept or not
+    samples: set[str] = field(default_factory=set)  # their paths
+
+    @property
+    def length(self) -> float:
+        """With the notes that ring on."""
+        return self.end if self.is_cut else max(self.end, max(map(self.end_of, self.notes), default=0.0))
+
+    def end_of(self, note: Note) -> float:
+        return min(note.end, self.end) if self.is_cut or note.end == inf else note.end

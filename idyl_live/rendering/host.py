@@ -1,0 +1,117 @@
+"""The host of `render -o`: it prints as `render` does, and fills a take."""
+
+import os
+from collections.abc import Collection, Iterable
+from math import inf
+from typing import Literal, TextIO
+
+from idyl_live.rendering.notes import Control, Note, Reader
+from idyl_live.rendering.osc import read_osc
+from idyl_live.rendering.progress import Progress
+from idyl_live.rendering.take import Posted, Take
+from idyl_live.runtime.clock import DEFAULT_BPM
+from idyl_live.runtime.host import Datagram, Event
+from idyl_live.runtime.world import World
+from idyl_live.session.streams import OutputClosed, StreamHost
+from idyl_live.syntax.diagnostics import IdylError, error
+
+# The events of one of two devices, or what all events amount to.
+Need = Literal["synth", "midi", "notes", "curves"]
+
+# A piece with no given end is taken to have none after this long, or this many events and notes.
+MAX_OPEN_MINUTES = 60
+MAX_OPEN_EVENTS = 1_000_000
+
+
+class TakeHost(StreamHost):
+    def __init__(
+        self, output: TextIO, messages: TextIO, progress: Progress, needs: Collection[Need], **options: bool
+    ) -> None:
+        super().__init__(output, messages, **options)
+        self.take = Take(tempos=[(0.0, DEFAULT_BPM)])
+        self._progress = progress
+        self._needs = needs
+        self._reader = Reader()
+        self._prints_on_terminal = output.isatty()
+        self._world: World | None = None
+        self._give_up_at = inf
+        self._rings_on = False
+
+    def begin(self, world: World, until: float, last_input: float) -> None:
+        self._world = world
+        self._progress.begin("playing", until / 1000)
+        if until == inf:
+            self._give_up_at = last_input + MAX_OPEN_MINUTES * 60_000
+
+    def watch(self, time: float) -> None:
+        self._progress.show(time / 1000)
+        if self._give_up_at == inf:
+            return
+        if time > self._give_up_at:
+            raise _endless(f"{MAX_OPEN_MINUTES} minutes")
+        if len(self.take.events) + len(self.take.notes) + len(self.take.tempos) > MAX_OPEN_EVENTS:
+            raise _endless(f"{MAX_OPEN_EVENTS:,} events")
+
+    def end(self, time: float, *, is_cut: bool, rings_on: bool) -> None:
+        """Called before the session closes. If the piece ended by itself, closing cuts none of its notes short."""
+        self.take.end, self.take.is_cut, self._rings_on = time, is_cut, rings_on
+
+    def print(self, time: float, line: str) -> None:
+        if self._prints_on_terminal:
+            self._progress.clear()
+        try:
+            super().print(time, line)
+        except OutputClosed as closed:
+            self._drop_output(closed)
+
+    def status(self, time: float, line: str) -> None:
+        self._progress.clear()
+        try:
+            super().status(time, line)
+        except OutputClosed as closed:
+            self._drop_output(closed)
+            super().status(time, line)
+
+    def _drop_output(self, closed: OutputClosed) -> None:
+        """With `| head`, the files are still wanted."""
+        if not isinstance(closed.__cause__, BrokenPipeError):
+            raise closed
+        with open(os.devnull, "wb") as nowhere:
+            if os.path.sameopenfile(self._messages.fileno(), self._output.fileno()):
+                os.dup2(nowhere.fileno(), self._messages.fileno())
+            os.dup2(nowhere.fileno(), self._output.fileno())
+
+    def tempo(self, time: float, bpm: float) -> None:
+        if self.take.tempos[-1][0] == time:
+            self.take.tempos.pop()
+        self.take.tempos.append((time, bpm))
+
+    def send(self, time: float, datagram: Datagram) -> None:
+        self.take.devices.add("osc")
+        if "curves" in self._needs:
+            self._keep(time, read_osc(time, self._world.process_name if self._world else "", datagram[1]))
+
+    def post(self, time: float, process: str, device: str, event: Event) -> None:
+        take = self.take
+        if self._rings_on and event[0] == "release":
+            return
+        if event[0] != "panic":
+            take.devices.add(device)
+        if device in self._needs and device in ("synth", "midi"):
+            take.events.append(Posted(time, process, device, event))
+        if device == "synth" and event[0] == "sample":
+            take.samples.add(event[2])
+        if "notes" in self._needs:
+            self._keep(time, self._reader.read(time, process, device, event))
+
+    def _keep(self, time: float, found: Iterable[Note | Control]) -> None:
+        for each in found:
+            if isinstance(each, Note):
+                self.take.notes.append(each)
+            elif "curves" in self._needs:
+                self.take.curves.add(time, each)
+
+
+def _endless(bound: str) -> IdylError:
+    message = f"the piece has not ended after {bound}, so nothing was written"
+    return IdylError(error(message, None, "say how much of it you want, as in --for 90s"))

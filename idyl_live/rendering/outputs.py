@@ -1,0 +1,127 @@
+"""The files that `-o` names: checked before the run, and written after it."""
+
+import os
+from collections.abc import Callable, Iterable
+from importlib.util import find_spec
+from typing import NamedTuple
+
+from idyl_live.devices.device import missing
+from idyl_live.rendering.host import Need
+from idyl_live.rendering.progress import Progress
+from idyl_live.rendering.take import Take
+from idyl_live.rendering.words import duration
+from idyl_live.session.drafts import replacing
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, printable, warning
+
+
+class Format(NamedTuple):
+    needs: tuple[Need, ...]
+    is_empty: Callable[[Take], bool]
+    emptiness: str
+
+
+def _is_silent(take: Take) -> bool:
+    return not any(each.device == "synth" and each.event[0] not in ("release", "panic") for each in take.events)
+
+
+def _has_no_midi(take: Take) -> bool:
+    has_messages = any(each.device == "midi" and each.event[0] == "send" for each in take.events)
+    return not has_messages and not any(note.kind in ("synth", "drum") for note in take.notes)
+
+
+def _is_blank(take: Take) -> bool:
+    return not (take.notes or take.curves.lines or take.tempos[1:])
+
+
+_SOUND = Format(("synth",), _is_silent, "is silent: only play, hit, sample and drone sound in it")
+_MIDI = Format(("midi", "notes"), _has_no_midi, "holds no notes: only play, hit, drone and MIDI output go in it")
+_PICTURE = Format(("notes", "curves"), _is_blank, "is blank: there were no notes and no control values")
+_FORMATS = {".wav": _SOUND, ".mid": _MIDI, ".midi": _MIDI, ".png": _PICTURE, ".svg": _PICTURE}
+
+
+class Outputs:
+    def __init__(self, names: Iterable[str], source: str | None, sample_rate: int | None) -> None:
+        """Raises IdylError with all that stands in the way."""
+        self._names = list(dict.fromkeys(names))
+        self._source = None if source == "-" else source
+        self._sample_rate = sample_rate
+        if refusals := [refusal for name in self._names if (refusal := self._refusal(name))]:
+            raise IdylError(*refusals)
+        self.needs = {need for name in self._names for need in _FORMATS[_extension(name)].needs}
+
+    def _refusal(self, name: str) -> Diagnostic | None:
+        extension, path = _extension(name), os.path.realpath(name)
+        folder = os.path.dirname(path)
+        if extension not in _FORMATS:
+            hint = did_you_mean(extension, _FORMATS) or "end it with .wav, .mid, .png or .svg"
+            return _cannot(name, "its extension names no format", hint)
+        if not os.path.isdir(folder):
+            return _cannot(name, f"there is no folder '{os.path.dirname(name) or folder}'")
+        if self._source and _is_same_file(path, self._source):
+            return _cannot(name, "it is the file being rendered")
+        if os.path.exists(path) and not os.path.isfile(path):
+            return _cannot(name, "it is a folder" if os.path.isdir(path) else "it is no plain file")
+        if not all(os.access(each, os.W_OK) for each in (folder, path) if os.path.exists(each)):
+            return _cannot(name, "permission denied")
+        if _FORMATS[extension] is _PICTURE and not find_spec("matplotlib"):
+            return error(str(missing(f"drawing '{name}'", "matplotlib")))
+        return None
+
+    def write(self, take: Take, progress: Progress, say: Callable[[str], None]) -> None:
+        """One that fails does not keep the others from being written. Raises IdylError afterwards."""
+
+        def warn(message: str, place: str = "") -> None:
+            say(printable(f"{place}: " * bool(place) + f"warning: {message}"))
+
+        failures = []
+        for name in self._names:
+            path, kind = os.path.realpath(name), _FORMATS[_extension(name)]
+            if any(_is_same_file(path, sample) for sample in take.samples):
+                failures.append(_cannot(name, "the piece plays it as a sample"))
+                continue
+            progress.begin(printable(os.path.basename(name)))
+            try:
+                with replacing(path) as draft:
+                    summary = self._write(draft, _extension(name), take, progress.show, warn)
+            except OSError as problem:
+                failures.append(_cannot(name, str(problem.strerror or problem).lower()))
+                continue
+            if kind.is_empty(take):
+                others = ", ".join(sorted(take.devices - {"synth"}))
+                say(str(warning(f"'{name}' {kind.emptiness}", None, others and f"this piece sends to {others}")))
+            say(printable(f"wrote {name}: {summary}"))
+        if failures:
+            raise IdylError(*failures)
+
+    def _write(
+        self, path: str, extension: str, take: Take, progress: Callable[[float], None], warn: Callable[[str, str], None]
+    ) -> str:
+        """Gives a few words on what the file holds."""
+        progress(0.0)
+        if _FORMATS[extension] is _SOUND:
+            import wave
+
+            from idyl_live.rendering.audio import write_wav
+
+            write_wav(path, take, self._sample_rate, progress, warn)
+            with wave.open(path) as sound:
+                return f"{duration(sound.getnframes() / sound.getframerate() * 1000)} at {sound.getframerate()} Hz"
+        if _FORMATS[extension] is _MIDI:
+            from idyl_live.rendering.midi_file import write_midi
+
+            return write_midi(path, take, progress, warn)
+        from idyl_live.rendering.picture import write_picture
+
+        return write_picture(path, extension[1:], take, os.path.basename(self._source or ""), progress)
+
+
+def _extension(name: str) -> str:
+    return os.path.splitext(name)[1].lower()
+
+
+def _is_same_file(one: str, other: str) -> bool:
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
+
+
+def _cannot(name: str, reason: str, hint: str = "") -> Diagnostic:
+    return error(f"cannot write '{name}': {reason}", None, hint)
