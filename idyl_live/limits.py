@@ -53,3 +53,7 @@ MAX_WAITING_OUTPUT = 10_000
 
 # Notes in one chord: every key of MIDI at once. A longer flow is a melody that lost its index.
 MAX_CHORD = 128
+
+# With no --for, `render -o` takes a piece to be endless after this long, or this many events and notes.
+MAX_OPEN_MINUTES = 60
+MAX_OPEN_EVENTS = 1_000_000

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from math import inf
 from typing import Literal, TextIO
 
+from idyl_live.limits import MAX_OPEN_EVENTS, MAX_OPEN_MINUTES
 from idyl_live.rendering.notes import Control, Note, Reader
 from idyl_live.rendering.osc import read_osc
 from idyl_live.rendering.progress import Progress
@@ -17,10 +18,6 @@ from idyl_live.syntax.diagnostics import IdylError, error
 
 # The events of one of two devices, or what all events amount to.
 Need = Literal["synth", "midi", "notes", "curves"]
-
-# A piece with no given end is taken to have none after this long, or this many events and notes.
-MAX_OPEN_MINUTES = 60
-MAX_OPEN_EVENTS = 1_000_000
 
 
 class TakeHost(StreamHost):

@@ -1,11 +1,10 @@
 """`:save` and `:diff`."""
 
 import os
-import tempfile
-from contextlib import suppress
 from difflib import unified_diff
 
 from idyl_live.analysis.imports import Unreadable, read_file
+from idyl_live.session.drafts import replacing
 from idyl_live.session.editor import Editor
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Source
@@ -35,21 +34,9 @@ def save(editor: Editor, path: str, written: dict[str, str], *, overwrite: bool)
         what = "already exists" if known is None else "has changed since it was last read or written here"
         raise IdylError(error(f"'{name}' {what}, so nothing was written", None, f"to overwrite it: :save! {name}"))
     try:
-        _replace(os.path.realpath(path), text)
+        with replacing(os.path.realpath(path)) as draft, open(draft, "w", encoding="utf-8", errors="replace") as stream:
+            stream.write(text)
     except (OSError, ValueError) as problem:
         raise IdylError(error(f"cannot write '{name}': {getattr(problem, 'strerror', problem)}")) from None
     written[path] = text
     return text
-
-
-def _replace(path: str, text: str) -> None:
-    """Either the whole new text is there or the whole old one, whenever the power goes."""
-    with tempfile.TemporaryDirectory(prefix=".idyl-", dir=os.path.dirname(path)) as folder:
-        draft = os.path.join(folder, "draft")
-        with open(draft, "w", encoding="utf-8", errors="replace") as stream:
-            stream.write(text)
-            stream.flush()
-            os.fsync(stream.fileno())
-        with suppress(FileNotFoundError):
-            os.chmod(draft, os.stat(path).st_mode)
-        os.replace(draft, path)
