@@ -1,3 +1,58 @@
-from idyl_live.modules.interface import Module
+"""serial_open, serial_write, serial_recv and serial_close. The ports themselves are in devices/serial.py."""
 
-module = Module("serial")
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from idyl_live.modules.faults import Skipped
+from idyl_live.modules.inlets import Receiver
+from idyl_live.modules.interface import Module
+from idyl_live.modules.remote import Remote
+from idyl_live.runtime.values import Value
+from idyl_live.runtime.world import Site
+
+module = Module("serial", device="idyl_live.devices.serial:Ports")
+
+
+@module.function("serial_open")
+class Port(Remote):
+    """Opens a serial port, such as "/dev/ttyACM0" or "COM3", now or when it is plugged in."""
+
+    device = "serial"
+
+    def __init__(self, site: Site, port: str, baud: int) -> None:
+        if not port or "://" in port or "\0" in port:
+            site.warn("a serial port is the path of a device", 'such as "/dev/ttyACM0", or "COM3" on Windows')
+            raise Skipped
+        if not 0 < baud < 2**31:
+            site.warn(f"{baud} is not a baud rate", "9600 and 115200 are the usual ones")
+            raise Skipped
+        self.port = port
+        super().__init__(site, port if re.fullmatch(r"(?i)COM\d+", port) else site.locate(port), baud)
+
+    def __str__(self) -> str:
+        return f"<serial {self.port}>"
+
+
+@module.function(effect=True)
+def serial_write(h: Port, text: str) -> None:
+    """Sends the text as UTF-8, and adds no line end."""
+    h.post("write", text)
+
+
+@module.native("serial_recv")
+class LineReceiver(Receiver):
+    """Nil, then each line that arrives, as text. Emits `received`."""
+
+    signals = ("received",)
+    accepts, wanted = Port, ("an open serial port", "serial_open(port, baud) opens one")
+
+    def decode(self, message: Sequence[Any]) -> Value:
+        self.emit("received")
+        return str(message[0])
+
+
+@module.function(effect=True)
+def serial_close(h: Port) -> None:
+    """Closes the port, once what was written has gone."""
+    h.close()
