@@ -17,8 +17,8 @@ from idyl_live.session.core import Core, Prepared
 from idyl_live.session.inputs import Input, Reply
 from idyl_live.syntax.diagnostics import warning
 
-# All in seconds. Peers announce themselves four times a second, and answer a newcomer at once.
-_LOOK_AROUND = 0.4
+# All in seconds. Even over a perfect cable, Link often takes just over half of one to join a session.
+_LOOK_AROUND = 1.0
 _LOOK_EVERY = 0.01
 # While a peer drags a slider, its tempo is taken this often, and shown when it has come to rest.
 _FOLLOW_EVERY = 0.05

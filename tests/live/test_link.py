@@ -116,7 +116,7 @@ def beginning_with(line):
 def test_alone_it_starts_after_a_short_look_and_the_session_takes_its_tempo_and_bar():
     rig = Rig(beginning_with("tempo(96bpm)"))
     rig.play(10)
-    assert rig.notes[0][1] < 100.5
+    assert rig.notes[0][1] < 101.1
     assert rig.gaps() == pytest.approx([60 / 96 / 4] * len(rig.gaps()))
     assert rig.worst_ms(len(rig.notes) - 1) < 0.5
     assert (rig.inputs, rig.host.statuses) == ([], ["Link: no peers yet"])
@@ -131,6 +131,16 @@ def test_it_joins_on_the_next_bar_at_the_tempo_of_the_session(bpm, beat):
     assert rig.worst_ms() < 0.01
     assert (rig.core.world.clock.bpm, rig.written, rig.link.peers) == (bpm, [], 1)
     rig.assert_replays()
+
+
+def test_a_session_that_is_slow_to_answer_is_still_joined_on_its_bar():
+    class SlowRig(Rig):
+        def read(self):
+            return super().read()._replace(peers=int(self.now > 100.6))
+
+    rig = SlowRig(bpm=120)
+    rig.play(3)
+    assert rig.worst_ms() < 0.01
 
 
 def test_a_program_that_repeats_its_tempo_is_overruled_but_a_performer_is_not():

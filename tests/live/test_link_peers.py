@@ -93,7 +93,7 @@ def assert_together(one, other, bpm):
 
 def founder(host, bpm, *options):
     player = Player(host, bpm, *options)
-    player.bars(bpm, 1)  # Link takes sessions under half a second apart to be of one age
+    until(lambda: player.times("/n"))  # Link takes sessions under half a second apart to be of one age
     return player
 
 
@@ -152,7 +152,7 @@ def test_sessions_that_meet_later_fall_in_and_so_does_a_peer_that_stalled(networ
 
 def test_with_a_peer_that_is_not_ours(network):
     plain = network.host().start(sys.executable, "-c", PLAIN_PEER)
-    until(lambda: plain.lines, lambda: plain.messages)
+    until(lambda: len(plain.lines) >= 2, lambda: plain.messages)  # the first may come at once
     ours = Player(network.host(), 96)
 
     def is_together(bpm):
