@@ -10,7 +10,10 @@ import miniaudio
 
 from idyl_live.devices.device import Unavailable
 
-_PERIODS = 2
+# With two, a busy laptop crackles.
+_PERIODS = 3
+# What a frame is taken to last, against its due: enough that a slow clock is never mistaken for an underrun.
+_ALLOWANCE = 1.02
 _GAPS_TO_MEASURE = 5
 _PATIENCE = 2.0
 NO_CARD = "there is no sound card, so the synth is silent; all else plays on, and 'render -o x.wav' still makes sound"
@@ -34,7 +37,8 @@ class Card:
         self.source: Callable[[int], bytes] | None = None
         self.calls = self.underruns = 0
         milliseconds = max(round(frames * 1000 / rate), 1)
-        self._period = milliseconds / 1000
+        self.frames = rate * milliseconds // 1000  # that it asks for at a time
+        self._rate, self._period = rate, milliseconds / 1000
         self._gaps: list[float] = []
         # One at a time: miniaudio itself stops at the first system that loads, even if that has no card.
         for backend in backends:
@@ -63,13 +67,15 @@ class Card:
 
     def _feed(self) -> Generator[bytes, int, None]:
         frames = yield b""
-        done = perf_counter()
+        done, stock = perf_counter(), float("inf")  # seconds of sound that the card has in hand
         while True:
             began = perf_counter()
             sound = self.source(frames) if self.source else bytes(8 * frames)
             previous, done = done, perf_counter()
             if self.source:
-                self.underruns += done - previous > self.latency or done - began > self._period
+                stock = min(stock, self.latency) - (done - previous)
+                self.underruns += stock < 0
+                stock = self.latency if stock < 0 else stock + _ALLOWANCE * frames / self._rate
             elif began - previous > self._period / 2:
                 self._gaps.append(began - previous)
             self.calls += 1

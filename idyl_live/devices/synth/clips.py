@@ -8,6 +8,7 @@ import numpy as np
 from idyl_live.devices.synth.drums import KIT, kit
 from idyl_live.devices.synth.samples import Loading, Sound
 from idyl_live.devices.synth.signals import (
+    BATCH,
     MAX_VOICES,
     RELEASE_FADE,
     STEAL_FADE,
@@ -19,7 +20,6 @@ from idyl_live.devices.synth.signals import (
 )
 
 _DRUM_FADE = 0.25  # seconds for which a drum may ring once its code has gone
-_BATCH = 64  # as for the oscillators
 
 Gains = tuple[float, ...]  # left, right and send at the start of a block, then at its end
 
@@ -41,7 +41,7 @@ class Clips:
         self._rate, self._block = rate, block_size(rate)
         self._kit = {name: Sound(channels, rate) for name, channels in kit(rate).items()}
         self._ramp = ramp(self._block)
-        self._frames = np.arange(self._block, dtype=np.float32)
+        self._course = np.array([np.ones(self._block), np.arange(self._block)], np.float32)
         self._clips: list[Clip] = []
         self.now = 0
 
@@ -76,11 +76,11 @@ class Clips:
         straight: list[tuple[Signal, Gains]] = []
         bent: list[tuple[Signal, Gains, float, float]] = []
         self._clips = [clip for clip in self._clips if clip.fade and self._read(clip, straight, bent)]
-        for first in range(0, len(straight), _BATCH):
-            rows, gains = zip(*straight[first : first + _BATCH], strict=True)
+        for first in range(0, len(straight), BATCH):
+            rows, gains = zip(*straight[first : first + BATCH], strict=True)
             self._mix(np.array(rows), gains, bus)
-        for first in range(0, len(bent), _BATCH):
-            rows, gains, places, speeds = zip(*bent[first : first + _BATCH], strict=True)
+        for first in range(0, len(bent), BATCH):
+            rows, gains, places, speeds = zip(*bent[first : first + BATCH], strict=True)
             self._mix(self._resampled(rows, places, speeds), gains, bus)
         self.now += self._block
 
@@ -115,16 +115,28 @@ class Clips:
 
     def _resampled(self, rows: tuple[Signal, ...], places: tuple[float, ...], speeds: tuple[float, ...]) -> Signal:
         """By a cubic through the four nearest points."""
-        exact = np.array(speeds, np.float32)[:, None] * self._frames + np.array(places, np.float32)[:, None]
-        whole = np.floor(exact)
-        part = exact - whole
+        part = np.array([places, speeds], np.float32).T @ self._course
+        whole = np.floor(part)
+        part -= whole
         index = whole.astype(np.intp)
         index += np.cumsum([-1, *map(len, rows[:-1])])[:, None]
         source = np.concatenate(rows)
         a, b, c, d = (source[shift:].take(index, mode="wrap") for shift in range(4))
-        slope, rise = (c - a) * 0.5, c - b
-        cubic = slope + (d - b) * 0.5 - rise - rise
-        return ((cubic * part + (rise - slope - cubic)) * part + slope) * part + b  # type: ignore[no-any-return]
+        # In place, which is much faster: the line from b to c, less a bow that the outer points give it.
+        c -= b
+        a -= b
+        a += c
+        d -= b
+        d -= c
+        d -= c
+        d -= a
+        d *= part
+        d += a
+        d *= (part - 1) * 0.5
+        d += c
+        d *= part
+        d += b
+        return d
 
     def _mix(self, rows: Signal, gains: tuple[Gains, ...], bus: Signal) -> None:
         mixed = np.array(gains, np.float32).T @ rows

@@ -7,6 +7,7 @@ from idyl_live.devices.synth.signals import Signal
 # What a drone may move. Each passes through two stages of smoothing, so that even its slope has no steps.
 CONTROLS = 5
 NOW, EASED, WANTED = (slice(stage * CONTROLS, (stage + 1) * CONTROLS) for stage in range(3))
+GAINS = slice(-3, None)
 
 
 class Columns(NamedTuple):
@@ -49,3 +50,7 @@ class Columns(NamedTuple):
     fade: Signal  # falls from 1 when it is cut short
     fade_step: Signal  # by so much in a block
     position: Signal  # of the cutoff among the tables
+    speed: Signal  # in turns a frame
+    left: Signal
+    right: Signal
+    send: Signal

@@ -23,7 +23,7 @@ class Strike:
     def tone(self, hertz: float, drop: float = 0, time: float = 1) -> Signal:
         """It starts `drop` hertz higher, as a struck skin does."""
         turns = hertz * self.time + drop * time * (1 - np.exp(-self.time / time))
-        return np.sin(2 * np.pi * turns) * (hertz < self.rate / 2)  # type: ignore[no-any-return]
+        return np.sin(2 * np.pi * turns) * (hertz < self.rate / 2)
 
     def hiss(self, low: float, high: float, seed: int = 1) -> Signal:
         return self._level(band(noise(len(self.time), seed), self.rate, low, high))
@@ -39,7 +39,7 @@ class Strike:
 
     @staticmethod
     def _level(signal: Signal) -> Signal:
-        return signal / signal.std()  # type: ignore[no-any-return]
+        return signal / signal.std()
 
 
 _CYMBAL = 205.3, 304.4, 369.6, 522.7, 540.0, 800.0
@@ -47,12 +47,12 @@ _CYMBAL = 205.3, 304.4, 369.6, 522.7, 540.0, 800.0
 
 def _kick(s: Strike) -> Signal:
     body = s.tone(49, 170, 0.022) * s.decay(0.11)
-    return np.tanh(1.8 * body) + 0.1 * s.hiss(1500, 6000) * s.decay(0.004)  # type: ignore[no-any-return]
+    return np.tanh(1.8 * body) + 0.1 * s.hiss(1500, 6000) * s.decay(0.004)
 
 
 def _snare(s: Strike) -> Signal:
     skin = s.tone(185, 90, 0.012) * s.decay(0.045) + 0.45 * s.tone(330, 90, 0.012) * s.decay(0.03)
-    return np.tanh(skin + 0.45 * s.hiss(1400, 8500) * s.decay(0.06))  # type: ignore[no-any-return]
+    return np.tanh(skin + 0.45 * s.hiss(1400, 8500) * s.decay(0.06))
 
 
 def _clap(s: Strike) -> Signal:
@@ -62,27 +62,27 @@ def _clap(s: Strike) -> Signal:
 
 def _hat(s: Strike, time: float) -> Signal:
     shimmer = band(s.metal(7000, 15000, _CYMBAL) + 0.7 * s.hiss(7000, 14000, 3), s.rate, 6000, 16000)
-    return shimmer * s.decay(time)  # type: ignore[no-any-return]
+    return shimmer * s.decay(time)
 
 
 def _rim(s: Strike) -> Signal:
     wood = s.tone(470) * s.decay(0.011) + s.tone(1690) * s.decay(0.007)
-    return np.tanh(wood + 0.3 * s.hiss(2000, 7000) * s.decay(0.002))  # type: ignore[no-any-return]
+    return np.tanh(wood + 0.3 * s.hiss(2000, 7000) * s.decay(0.002))
 
 
 def _tom(s: Strike, hertz: float, time: float) -> Signal:
     skin = s.tone(hertz, 0.6 * hertz, 0.04) * s.decay(time)
     overtone = 0.3 * s.tone(1.59 * hertz, hertz, 0.04) * s.decay(time / 3)
-    return np.tanh(skin + overtone + 0.1 * s.hiss(500, 4000) * s.decay(0.012))  # type: ignore[no-any-return]
+    return np.tanh(skin + overtone + 0.1 * s.hiss(500, 4000) * s.decay(0.012))
 
 
 def _cowbell(s: Strike) -> Signal:
-    return s.metal(600, 2400, (540, 800)) * (s.decay(0.015) + 0.6 * s.decay(0.1))  # type: ignore[no-any-return]
+    return s.metal(600, 2400, (540, 800)) * (s.decay(0.015) + 0.6 * s.decay(0.1))
 
 
 def _crash(s: Strike) -> Signal:
     ring = s.metal(3500, 10000, (*_CYMBAL, 263.1, 431.7, 677.3)) * s.decay(0.45)
-    return ring + s.hiss(4500, 12000, 4) * s.decay(0.35) + 0.7 * s.hiss(500, 5000, 5) * s.decay(0.07)  # type: ignore[no-any-return]
+    return ring + s.hiss(4500, 12000, 4) * s.decay(0.35) + 0.7 * s.hiss(500, 5000, 5) * s.decay(0.07)
 
 
 class Drum(NamedTuple):

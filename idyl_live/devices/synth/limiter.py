@@ -4,18 +4,19 @@ from math import exp
 
 import numpy as np
 
-from idyl_live.devices.synth.signals import Signal, block_size, ramp
+from idyl_live.devices.synth.signals import Signal, block_size, eased, ramp
 
 CEILING = 0.95
-_PARTS = 4  # of a block; it looks one part ahead
+_MOST_PARTS = 9  # of a block; it looks one part ahead
 # Seconds. The hold outlasts a wave of the lowest bass, which would otherwise be bent.
 _HOLD, _RECOVERY = 0.03, 0.12
 
 
 class Limiter:
     def __init__(self, rate: int) -> None:
-        self.delay = block_size(rate) // _PARTS
-        self._ramp = ramp(self.delay)
+        self._parts = max(parts for parts in range(1, _MOST_PARTS + 1) if block_size(rate) % parts == 0)
+        self.delay = block_size(rate) // self._parts
+        self._ramp = eased(ramp(self.delay))
         self._waiting = np.zeros((2, self.delay), np.float32)
         self._hold, self._recovery = _HOLD * rate / self.delay, 1 - exp(-self.delay / rate / _RECOVERY)
         self._gain, self._held = 1.0, 0
@@ -23,11 +24,11 @@ class Limiter:
     def limit(self, block: Signal) -> Signal:
         """The same sound, `delay` frames later."""
         sound = np.concatenate([self._waiting, block], axis=1)
+        peaks = np.abs(sound).max(axis=0).reshape(self._parts + 1, -1).max(axis=1)
         sound, self._waiting = sound[:, : -self.delay], sound[:, -self.delay :]
-        peaks = np.abs(np.concatenate([sound, self._waiting], axis=1)).reshape(2, _PARTS + 1, -1).max(axis=(0, 2))
         if self._gain == 1 and peaks.max() <= CEILING:
             return sound
-        # The gain where two parts meet suits both, and so does every gain on a line between two of those.
+        # The gain where two parts meet suits both, and so does every gain between two of those.
         gains = [self._gain]
         for peak in np.maximum(peaks[:-1], peaks[1:]).tolist():
             allowed = CEILING / max(peak, CEILING)
@@ -37,4 +38,4 @@ class Limiter:
             self._gain = min(self._gain, allowed)
             gains.append(self._gain)
         edges = np.array(gains, np.float32)[:, None]
-        return sound * (edges[:-1] + (edges[1:] - edges[:-1]) * self._ramp).ravel()  # type: ignore[no-any-return]
+        return sound * (edges[:-1] + (edges[1:] - edges[:-1]) * self._ramp).ravel()

@@ -9,8 +9,10 @@ from idyl_live.devices.synth.signals import Signal, band, block_size, eased, noi
 _SECONDS = 2.0
 # The edges of each band, and the seconds in which it falls by 60 dB.
 _BANDS = (160, 900, 2.0), (900, 3000, 1.6), (3000, 7500, 0.9)
-# It works on so many blocks at a time, and the wait for them is the hall's first 20 ms.
-_BLOCKS = 4
+# Above so many hertz, nothing is left of it by half time.
+_TREBLE = 6000
+# It works on so many blocks at a time, and the wait for them is the hall's first 30 ms.
+_BLOCKS = 3
 
 
 @cache
@@ -73,7 +75,10 @@ class Reverb:
 
     def _convolve(self) -> None:
         self._past[:, self._turn :: self._pieces, 0] = np.fft.rfft(self._sent)[:, None]
-        spectra = self._response @ self._past[:, self._turn + 1 : self._turn + 1 + self._pieces]
+        past = self._past[:, self._turn + 1 : self._turn + 1 + self._pieces]
+        edge, recent = _TREBLE * 2 * self._size // self._rate, -self._pieces // 2
+        treble = self._response[edge:, :, recent:] @ past[edge:, recent:]
+        spectra = np.concatenate([self._response[:edge] @ past[:edge], treble])
         self._wet[:] = np.fft.irfft(spectra[:, :, 0].T)[:, self._size :]
         self._sent[: self._size] = self._sent[self._size :]
         self._turn = (self._turn + 1) % self._pieces

@@ -1,12 +1,11 @@
 """What the parts of the mixer share."""
 
-from math import log2
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Signal = NDArray[Any]
+# A NumPy array. NumPy's own types give up on most arithmetic, and differ from one release to the next.
+Signal: TypeAlias = Any
 
 DEFAULT_RATE = 48_000
 RATES = 8_000, 192_000
@@ -15,12 +14,15 @@ RATES = 8_000, 192_000
 MAX_VOICES = 128
 
 # Seconds in which a sound goes when its code has gone, when another needs its place, and in a panic.
-RELEASE_FADE, STEAL_FADE, PANIC_FADE = 0.06, 0.015, 0.015
+RELEASE_FADE, STEAL_FADE, PANIC_FADE = 0.06, 0.02, 0.02
+
+# Signals to work on at a time. So many stay in the processor's cache, and BLAS starts no threads for them.
+BATCH = 40
 
 
 def block_size(rate: int) -> int:
-    """About 5 ms. Levels, pitches and filters move in straight lines from one block's edge to the next."""
-    return int(2 ** round(log2(rate * 0.005)))
+    """10 ms, as a drone's tick is. Within a block, levels, pitches and filters move in straight lines."""
+    return rate // 100
 
 
 def ramp(frames: int) -> Signal:
@@ -39,16 +41,16 @@ def panned(pan: Any) -> tuple[Any, Any]:
 
 def noise(frames: int, seed: int) -> Signal:
     # NumPy keeps the numbers of this older generator the same from release to release.
-    return np.random.RandomState(seed).standard_normal(frames)
+    return np.random.RandomState(seed).standard_normal(frames).astype(np.float32)
 
 
 def band(signal: Signal, rate: int, low: float, high: float) -> Signal:
     """Through a two-pole high-pass and low-pass. Both are causal, so nothing rings ahead of an attack."""
     size = 1 << (len(signal) + rate // 10).bit_length()
-    turns = 1j * np.fft.rfftfreq(size, 1 / rate)
+    turns = np.arange(size // 2 + 1, dtype=np.float32) * np.complex64(1j * rate / size)
     under, over = turns / low, turns / high
     response = under**2 / (under**2 + 2**0.5 * under + 1) / (over**2 + 2**0.5 * over + 1)
-    return np.fft.irfft(np.fft.rfft(signal, size) * response)[: len(signal)]
+    return np.fft.irfft(np.fft.rfft(signal.astype(np.float32), size) * response)[: len(signal)]
 
 
 def within(what: str, number: int, low: int, high: int) -> tuple[int, str]:

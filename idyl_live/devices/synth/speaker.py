@@ -48,7 +48,7 @@ class Speaker(Device):
 
     def _open(self) -> None:
         card = Card(self._backends, self._rate, self._frames)
-        stream = Stream(self._rate, self.setup.latency, card.latency, self._report_fault)
+        stream = Stream(self._rate, self.setup.latency, card.latency, card.frames, self._report_fault)
         card.source = stream.read
         self._idle_polls = self._underruns = 0
         self._output = card, stream

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from math import gcd
 from time import perf_counter
 from typing import Any
 
@@ -21,6 +22,7 @@ class Stream:
         rate: int,
         latency: float,
         card_latency: float,
+        card_frames: int,
         on_fault: Callable[[Exception], None],
         clock: Callable[[], float] = perf_counter,
     ) -> None:
@@ -31,8 +33,10 @@ class Stream:
         self._asked = self._mixed = 0
         self._is_ending = False
         to_the_ear = card_latency + self._mixer.delay / rate
+        # Unless the card asks for whole blocks, the mixer runs ahead of it by a part of one.
+        overshoot = (self._mixer.block - gcd(self._mixer.block, card_frames)) / rate
         # By how much every sound follows its deadline.
-        self.lateness = max(to_the_ear + self._mixer.block / rate + _MARGIN - latency, 0)
+        self.lateness = max(to_the_ear + overshoot + _MARGIN - latency, 0)
         self._shift = self.lateness - to_the_ear
 
     @property

@@ -10,16 +10,15 @@ import numpy as np
 
 from idyl_live.devices.synth.signals import Signal
 
-BITS = 12
-SIZE = 1 << BITS
+SIZE = 1024
 STEPS_PER_OCTAVE = 3
 # The cutoffs, in octaves above the fundamental.
-LOWEST, HIGHEST = -4, 8
+LOWEST, HIGHEST = -4, 7
 STEPS = (HIGHEST - LOWEST) * STEPS_PER_OCTAVE + 1
 # No overtone lies further above the cutoff than this factor.
 REACH = 2.5
 
-_HARMONICS = np.arange(1.0, SIZE // 2 + 1)
+_HARMONICS = np.arange(1.0, REACH * 2**HIGHEST + 1)
 _ODD = _HARMONICS % 2
 
 
@@ -29,7 +28,7 @@ def _partials(*levels: float) -> Signal:
 
 def _modulated(index: float) -> Signal:
     angle = np.arange(SIZE) * (2 * np.pi / SIZE)
-    return -np.fft.rfft(np.sin(angle + index * np.sin(angle))).imag[1:] * (2 / SIZE)
+    return -np.fft.rfft(np.sin(angle + index * np.sin(angle))).imag[1 : len(_HARMONICS) + 1] * (2 / SIZE)
 
 
 # The level of each harmonic, and the resonance of the filter.
@@ -50,8 +49,12 @@ FIRST_TABLE = {name: place * STEPS for place, name in enumerate(_WAVES)}
 
 
 @cache
-def tables() -> tuple[Signal, Signal]:
-    """All the tables end to end, and the step from each point to the next. Unfiltered, each has a power of 1."""
+def tables() -> Signal:
+    """All the tables end to end. Unfiltered, each waveform has a power of 1.
+
+    Looking up is the slow part, so a point holds all that is needed there: its value and the step to the
+    next point, then the same of the next brighter table.
+    """
     cutoffs = 2.0 ** np.linspace(LOWEST, HIGHEST, STEPS)
     above = _HARMONICS / cutoffs[:, None]
     taper = np.sin(np.clip((REACH - above) / (REACH - 1.2), 0, 1) * np.pi / 2)
@@ -60,6 +63,7 @@ def tables() -> tuple[Signal, Signal]:
     for levels, resonance in _WAVES.values():
         response = taper / np.hypot(1 - above**2, above / resonance)
         spectra = response * levels * (-0.5j * SIZE / np.sqrt(np.sum(levels**2) / 2))
-        waves.append(np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0)))).astype(np.float32))
+        waves.append(np.fft.irfft(np.pad(spectra, ((0, 0), (1, 0))), SIZE).astype(np.float32))
     values = np.concatenate(waves)
-    return values.ravel(), (np.roll(values, -1, axis=1) - values).ravel()
+    steps = np.roll(values, -1, axis=1) - values
+    return np.stack([values[:-1], steps[:-1], values[1:], steps[1:]], axis=-1).reshape(-1, 4)

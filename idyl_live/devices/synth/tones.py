@@ -18,6 +18,8 @@ _SHORTEST_ATTACK, _SHORTEST_RELEASE = 0.001, 0.008
 _DRONE_ATTACK = 0.03
 _DECAYS_TO_SILENCE = 11
 _NEVER = 1e15
+# With more oscillators than this, those that are fading make haste.
+_CROWD = 4 * MAX_VOICES
 
 
 def _controls(
@@ -36,6 +38,9 @@ class Tones:
         self._drones: dict[int, tuple[str, list[int]]] = {}  # by owner: its patch, and a voice for each note
         self._held: dict[int, Controls] = {}  # by voice, in rising order
         self._has_moved = False
+        # What is to fade from the coming block on. An owner's later voices are spared, so it has a limit.
+        self._dropped: list[int] = []
+        self._released: dict[int, int] = {}
         self.now = 0
 
     def __len__(self) -> int:
@@ -82,10 +87,9 @@ class Tones:
         patch = PATCHES[name]
         was, voices = self._drones.get(owner) or (name, [])
         kept = len(notes) if was == name else 0
-        if len(voices) > kept:
-            self._fade(np.isin(self._started().voice, voices[kept:]), RELEASE_FADE)
-            while len(voices) > kept:
-                del self._held[voices.pop()]
+        while len(voices) > kept:
+            self._dropped.append(voices.pop())
+            del self._held[self._dropped[-1]]
         for place, note in enumerate(notes):
             controls = _controls(patch, note, amp, pan, cutoff, reverb)
             if place == len(voices):
@@ -107,7 +111,7 @@ class Tones:
     def release(self, owner: int) -> None:
         for voice in self._drones.pop(owner, ("", []))[1]:
             del self._held[voice]
-        self._fade(self._started().owner == owner, RELEASE_FADE)
+        self._released[owner] = next(self._serials)
 
     def release_drones(self) -> None:
         for owner in list(self._drones):
@@ -130,11 +134,19 @@ class Tones:
         self.now += self._block
 
     def _started(self) -> Columns:
-        if self._starting:
-            starting, self._starting = self._starting, []
+        """The oscillators, once all that was asked for since the last block is done."""
+        starting, self._starting = self._starting, []
+        if starting:
             self._bank.add(starting, self.now)
-            if len(self) > MAX_VOICES:
-                self._steal()
+        each = self._bank.columns
+        if self._dropped:
+            self._fade(np.isin(each.voice, self._dropped), RELEASE_FADE)
+            self._dropped.clear()
+        while self._released:
+            owner, limit = self._released.popitem()
+            self._fade((each.owner == owner) & (each.voice < limit), RELEASE_FADE)
+        if starting and len(self) > MAX_VOICES:
+            self._steal()
         return self._bank.columns
 
     def _steal(self) -> None:
@@ -144,10 +156,14 @@ class Tones:
         if len(firsts) > MAX_VOICES:
             is_down = each.end[firsts] - each.release[firsts] > self.now
             order = np.lexsort((firsts, is_down, each.end[firsts] == _NEVER))
-            is_stolen = np.isin(each.voice, each.voice[firsts[order[:-MAX_VOICES]]], kind="sort")
+            is_stolen = np.isin(each.voice, each.voice[firsts[order[:-MAX_VOICES]]])
             self._fade(is_stolen, STEAL_FADE)
-            # Those that have yet to be heard need no fade, so a flood of notes costs no more than a full chord.
-            self._bank.keep(self._bank.state.compress(~is_stolen | (each.start < self.now), axis=1))
+        if len(self) > _CROWD:
+            self._fade(each.fade_step > 0, STEAL_FADE)
+        # Those that have yet to be heard need no fade, so a flood of notes costs little more than a full chord.
+        is_unheard = (each.fade_step > 0) & (each.start >= self.now)
+        if is_unheard.any():
+            self._bank.keep(self._bank.state.compress(~is_unheard, axis=1))
 
     def _fade(self, which: Signal, seconds: float) -> None:
         steps = self._bank.columns.fade_step

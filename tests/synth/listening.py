@@ -1,0 +1,89 @@
+"""Makes the synth's sound in memory, and measures it."""
+
+import wave
+
+import numpy as np
+
+from idyl_live.rendering.audio import blocks
+from idyl_live.rendering.take import Posted, Take
+
+RATE = 48_000
+
+
+def note(voice="sine", pitch=69, dur=300, amp=0.5, pan=0, attack=None, release=None, cutoff=None, reverb=0, owner=1):
+    return "note", owner, voice, pitch, dur, amp, pan, attack, release, cutoff, reverb
+
+
+def drone(*pitches, voice="sine", amp=0.5, pan=0, cutoff=None, reverb=0, owner=1):
+    return "drone", owner, voice, pitches, amp, pan, cutoff, reverb
+
+
+def sample(path, rate=1, amp=1, owner=1):
+    return "sample", owner, str(path), "set.idyl:3:5", rate, amp, 0, 0
+
+
+def take(*events, end=0, is_cut=False):
+    """Each event is (ms, event)."""
+    ordered = sorted(events, key=lambda each: each[0])
+    return Take([Posted(ms, "", "synth", event) for ms, event in ordered], end=end, is_cut=is_cut)
+
+
+def refuse(*warning):
+    raise AssertionError(warning)
+
+
+def sound(*events, end=0, rate=RATE, warn=refuse):
+    return np.concatenate([np.zeros((0, 2)), *blocks(take(*events, end=end), rate, warn)])
+
+
+def during(signal, start, end=None):
+    return signal[int(start * RATE / 1000) : end and int(end * RATE / 1000)]
+
+
+def level(signal):
+    """In dB."""
+    return 10 * np.log10(np.mean(signal**2) + 1e-30)
+
+
+def spectrum(signal, rate=RATE):
+    """Frequencies, and the amplitude at each, of one channel."""
+    window = np.kaiser(len(signal), 14)
+    return np.fft.rfftfreq(8 * len(signal), 1 / rate), np.abs(np.fft.rfft(signal * window, 8 * len(signal))) * (
+        2 / window.sum()
+    )
+
+
+def pitch(signal, rate=RATE):
+    hertz, amplitudes = spectrum(signal, rate)
+    return hertz[amplitudes.argmax()]
+
+
+def click(signal):
+    """The highest peak above 4 kHz, against the highest of all. A low tone that is cut dead gives about 0.4."""
+    padded = np.pad(signal, ((RATE // 10, RATE // 10), (0, 0)))
+    is_high = np.fft.rfftfreq(len(padded), 1 / RATE)[:, None] > 4000
+    return np.abs(np.fft.irfft(np.fft.rfft(padded, axis=0) * is_high, axis=0)).max() / np.abs(signal).max()
+
+
+def onsets(signal, gap=200):
+    """The frames at which sound follows silence."""
+    heard = np.flatnonzero(np.abs(signal).max(axis=1) > 1e-9)
+    return heard[np.diff(heard, prepend=-gap - 1) > gap].tolist()
+
+
+def write(path, signal, rate=RATE):
+    signal = signal.reshape(len(signal), -1)
+    with wave.open(str(path), "wb") as file:
+        file.setparams((signal.shape[1], 2, rate, 0, "NONE", ""))
+        file.writeframes((signal * 32_767).astype(np.int16).tobytes())
+    return path
+
+
+def read(path):
+    with wave.open(str(path)) as file:
+        frames = np.frombuffer(file.readframes(file.getnframes()), np.int16)
+        return frames.reshape(-1, file.getnchannels()) / 32_767, file.getframerate()
+
+
+def tone(hertz, seconds, rate=RATE):
+    return 0.5 * np.cos(2 * np.pi * hertz * np.arange(int(seconds * rate)) / rate)
