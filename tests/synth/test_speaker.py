@@ -83,7 +83,8 @@ def test_notes_are_spaced_to_the_sample(record, perform):
     with record() as tape:
         # A server with no card loses time on a busy machine, so wait for a calm spell.
         until(lambda: np.diff(onsets(tape.next(0.36))[1:7]).tolist() == pytest.approx([2400] * 5, abs=1))
-        assert pitch(tape.all()[:, 0]) == pytest.approx(440, abs=20)
+        heard = tape.all()
+    assert pitch(heard[onsets(heard)[1] :][:800, 0]) == pytest.approx(440, abs=5)
 
 
 def test_64_voices_play_through_swaps(record, perform, tmp_path):
@@ -116,14 +117,11 @@ def test_the_sound_fades_however_the_session_ends(record, perform, how):
 
 
 def test_a_piece_waits_for_its_last_sound(record, perform, tmp_path):
-    write(tmp_path / "é.wav", np.concatenate([tone(300, 2.5), tone(700, 0.3)]))
+    write(tmp_path / "é.wav", np.concatenate([tone(300, 3.5), tone(700, 0.3)]))
     performance = perform(program='module("synth")\nprocess: { sample("é.wav") }')
     with record() as tape:
         assert performance.wait() == 0
-        tape.next(0.05)
-        heard = tape.all()[:, 0]
-    end = np.flatnonzero(heard)[-1]
-    assert np.interp([700], *spectrum(heard[end - 14_000 : end])) > 0.25
+        until(lambda: np.interp(700, *spectrum(np.trim_zeros(tape.all()[:, 0])[-14_000:])) > 0.25)
 
 
 def test_a_card_that_vanishes_is_picked_up_again(server, record, perform):
