@@ -1,6 +1,7 @@
 """A private JACK server with no sound card, for tests that need real ports."""
 
 import os
+import shutil
 import subprocess
 from contextlib import contextmanager
 from itertools import count
@@ -16,9 +17,12 @@ class Server:
         self._process = None
 
     def start(self):
-        # Synchronous, and with a long patience, so that a loaded machine makes it slow and loses nothing.
+        # jackd leaves its process group, so it would outlive a test run that is killed.
+        tied = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
+        # Synchronous, so that a loaded machine makes it slow and loses nothing.
+        options = ["-n", self.name, "-r", "-S", "-d", "dummy", "-r", "48000", "-p", "512"]
         self._process = subprocess.Popen(
-            [need("jackd"), "-n", self.name, "-r", "-S", "-t", "5000", "-d", "dummy", "-r", "48000", "-p", "512"],
+            [*tied, need("jackd"), *options],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

@@ -35,7 +35,11 @@ def _run(arguments: list[str]) -> int:
     from idyl_live.syntax.diagnostics import IdylError
 
     try:
-        if options.tokens or options.ast or options.dry_run:
+        if options.midi_devices:
+            from idyl_live.cli.midi import list_ports
+
+            status = list_ports()
+        elif options.tokens or options.ast or options.dry_run:
             status = offline.inspect(options)
         elif options.command == "render":
             status = offline.render(options)

@@ -1,0 +1,1 @@
+"""MIDI ports, on mido and python-rtmidi."""

@@ -1,0 +1,40 @@
+"""The far end, on JACK: prints each message that it hears, and sends each line that it reads."""
+
+import json
+import sys
+import threading
+import time
+
+import rtmidi
+
+
+def listen(ear, done):
+    while not done.is_set():
+        for message, _ in iter(ear.get_message, None):
+            print(json.dumps(message), flush=True)
+        time.sleep(0.002)
+
+
+def main(name, connects):
+    ear = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, f"{name} ear")
+    mouth = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, f"{name} mouth")
+    ear.ignore_types(False, False, False)
+    for end in (ear, mouth):
+        if connects:
+            end.open_port([connects in each for each in end.get_ports()].index(True))
+        else:
+            end.open_virtual_port("port")
+    done = threading.Event()
+    listener = threading.Thread(target=listen, args=(ear, done))
+    listener.start()
+    print("ready", flush=True)
+    for line in sys.stdin:
+        mouth.send_message(json.loads(line))
+    done.set()
+    listener.join()
+    ear.delete()
+    mouth.delete()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
