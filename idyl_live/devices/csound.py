@@ -20,7 +20,7 @@ class Orchestras(Device):
 
     def open(self, number: int, place: str, path: str) -> None:
         self._orchestras[number] = Orchestra(self._loader, self.parent, number, place, path)
-        self._orchestras[number].start()
+        self._orchestras[number].thread.start()
 
     def note(self, number: int, *note: Any) -> None:
         self._tell(number, "note", *note)
@@ -46,7 +46,7 @@ class Orchestras(Device):
             self._tell(number, "panic")
 
     def poll(self) -> None:
-        self._orchestras = {number: each for number, each in self._orchestras.items() if each.is_alive()}
+        self._orchestras = {number: each for number, each in self._orchestras.items() if each.thread.is_alive()}
 
     def is_sounding(self) -> bool:
         return any(each.is_sounding() for each in self._orchestras.values())
@@ -57,7 +57,7 @@ class Orchestras(Device):
         for orchestra in self._orchestras.values():
             orchestra.is_over = True
         for orchestra in self._orchestras.values():
-            orchestra.join(max(0, give_up_at - perf_counter()))
+            orchestra.thread.join(max(0, give_up_at - perf_counter()))
 
     def _tell(self, number: int, verb: str, *arguments: Any) -> None:
         if number in self._orchestras:

@@ -1,4 +1,4 @@
-"""One file, played by one Csound, which only this thread touches."""
+"""One file, played by one Csound, which only its own thread touches."""
 
 import os
 import re
@@ -22,9 +22,9 @@ _SILENT = 0.0003  # of full scale
 _LINES_AT_A_LOOK = 20
 
 
-class Orchestra(threading.Thread):
+class Orchestra:
     def __init__(self, loader: Loader, parent: Parent, number: int, place: str, path: str) -> None:
-        super().__init__(daemon=True)
+        self.thread = threading.Thread(target=self._run, daemon=True)
         self.events: deque[tuple[float, str, tuple[Any, ...]]] = deque()  # a deadline, a verb, its arguments
         self.is_over = False
         self._loader, self._parent, self._number, self._path = loader, parent, number, path
@@ -37,9 +37,9 @@ class Orchestra(threading.Thread):
         self._warned: set[str] = set()
 
     def is_sounding(self) -> bool:
-        return self.is_alive() and (bool(self.events) or self._is_ringing)
+        return self.thread.is_alive() and (bool(self.events) or self._is_ringing)
 
-    def run(self) -> None:
+    def _run(self) -> None:
         while not self.is_over:
             saved = self._saved()
             try:
@@ -70,12 +70,14 @@ class Orchestra(threading.Thread):
         return not self.is_over
 
     def _skip_events(self, until: Sequence[str]) -> bool:
-        while self.events and self.events[0][1] not in until:
+        while self.events:
+            if self.events[0][1] in until:
+                return True
             _, verb, arguments = self.events.popleft()
             self._is_closing |= verb == "close"
             if verb == "set":
                 self._settings[arguments[0]] = arguments[1]
-        return bool(self.events)
+        return False
 
     def _perform(self) -> None:
         csound, period = self._csound, 1 / self._csound.kr()

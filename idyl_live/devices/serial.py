@@ -33,7 +33,7 @@ class Ports(Device):
         port = self._by_handle[number] = self._by_path[path]
         port.baud, port.places = baud, port.places | {number: place}
         if is_new:
-            port.start()
+            port.thread.start()
 
     def write(self, number: int, text: str) -> None:
         self._by_handle[number].write(text.encode(errors="replace"))

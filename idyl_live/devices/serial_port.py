@@ -22,9 +22,9 @@ _RETRY_EVERY = 0.2
 _FAULTS = (OSError, ValueError)  # pyserial's own exception is an OSError
 
 
-class Port(threading.Thread):
+class Port:
     def __init__(self, parent: Parent, serial: "Serial", path: str) -> None:
-        super().__init__(daemon=True)
+        self.thread = threading.Thread(target=self._run, daemon=True)
         self.places: dict[int, str] = {}  # of its handles, by number; replaced whole, as other threads read it
         self.baud = 0
         self.backlog_size = 0
@@ -47,7 +47,7 @@ class Port(threading.Thread):
                 self.backlog_size += len(data)
                 self._changed.notify()
 
-    def run(self) -> None:
+    def _run(self) -> None:
         while not self.is_over:
             try:
                 self._serial.port, self._serial.baudrate, self._serial.timeout = self._path, self.baud, _SILENCE

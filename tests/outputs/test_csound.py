@@ -153,6 +153,7 @@ def test_stop_pause_and_panic_turn_off_the_right_notes(perform, band, synth):
     process held: { cs_note(cs, 1, -1, 400) }
     process brief: { cs_note(cs, 1.5, -1, 500) stop brief }
     process tied: { cs_note(cs, 1, 10ms, 600) }
+    process encore: { @(600ms): start held }
     process ender: { cs_note(cs, -1, 0) }
     """
     port = free_port()
@@ -176,8 +177,8 @@ def test_stop_pause_and_panic_turn_off_the_right_notes(perform, band, synth):
     until(lambda: show.lines[-1] == "3")
     synth.ask(port, "/idyl/panic")
     synth.ask(port, "/idyl/process/resume", "meter")
-    synth.ask(port, "/idyl/process/start", "held")
-    until(lambda: show.lines[-1] == "1", lambda: show.lines)
+    synth.ask(port, "/idyl/process/start", "encore")
+    until(lambda: show.lines[-1] == "1", lambda: f"{show.lines} {show.messages}")
     assert "warning" not in show.messages
 
 
