@@ -1,4 +1,7 @@
-"""A private JACK server with no sound card, for tests that need real ports."""
+"""A private JACK server with no sound card, for tests that need real ports.
+
+A client that exits without closing stalls it for seconds, and polling it with jack_lsp can stall it for good.
+"""
 
 import os
 import shutil

@@ -1,5 +1,6 @@
 """The far end, on JACK: prints each message that it hears, and sends each line that it reads."""
 
+import faulthandler
 import json
 import sys
 import threading
@@ -16,18 +17,21 @@ def listen(ear, done):
 
 
 def main(name, connects):
+    faulthandler.dump_traceback_later(120, exit=True)  # or a stalled server would stall the tests for good
     ear = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, f"{name} ear")
     mouth = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, f"{name} mouth")
     ear.ignore_types(False, False, False)
     for end in (ear, mouth):
         if connects:
+            while not any(connects in each for each in end.get_ports()):
+                time.sleep(0.01)
             end.open_port([connects in each for each in end.get_ports()].index(True))
         else:
             end.open_virtual_port("port")
     done = threading.Event()
     listener = threading.Thread(target=listen, args=(ear, done))
-    listener.start()
     print("ready", flush=True)
+    listener.start()
     for line in sys.stdin:
         mouth.send_message(json.loads(line))
     done.set()

@@ -1,11 +1,16 @@
-"""The real command, over real ports on a JACK server."""
+"""The real command, over real ports on a JACK server.
+
+JACK can stall for good if one client leaves just as a process with several makes another. So each run
+is over before the next begins, and nothing here polls with jack_lsp.
+"""
 
 import json
+import os
 import signal
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,7 +20,7 @@ from idyl_live.devices.midi.patchbay import choose
 from idyl_live.devices.midi.system import lasting_name
 from tests.jack import jack_server
 from tests.midi.support import sounding
-from tests.performing import PATIENCE, command, free_port, lacking, need, packet, until
+from tests.performing import PATIENCE, command, free_port, lacking, packet, until
 
 PULSE, START, STOP = [0xF8], [0xFA], [0xFC]
 
@@ -49,6 +54,13 @@ class Instrument:
 def server():
     if not find_spec("rtmidi"):
         lacking("python-rtmidi is not installed")
+    fcntl = pytest.importorskip("fcntl")
+    with open(f"/tmp/idyl-test-midi-{os.getuid()}.lock", "w") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)  # clients of one name disturb each other, even on different servers
+        yield from serve()
+
+
+def serve():
     with jack_server() as running, pytest.MonkeyPatch.context() as patch:
         # Where there is ALSA, it would be chosen, and with it the instruments of whoever runs the tests.
         if Path("/dev/snd/seq").exists() or sys.platform != "linux":
@@ -62,8 +74,25 @@ def instrument(server):
         yield lambda *arguments: cleanup.enter_context(closing(Instrument(*arguments)))
 
 
-def jack_ports(*flags):
-    return subprocess.run([need("jack_lsp"), *flags], capture_output=True, text=True, timeout=PATIENCE).stdout
+@pytest.fixture
+def perform(perform):
+    def start(*arguments, **options):
+        show = perform(*arguments, **options)
+        cleanup.callback(show.end)
+        return show
+
+    with ExitStack() as cleanup:
+        yield start
+
+
+def children(process):
+    return [pid for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()]
+
+
+def is_running(pid):
+    with suppress(OSError):
+        return bool(Path(f"/proc/{pid}/cmdline").read_bytes())
+    return False
 
 
 HELD = """
@@ -84,9 +113,10 @@ def test_nothing_sounds_after_the_run(instrument, perform, how):
     show = perform(program=HELD)
     moog.hears(PULSE, 3)
     assert moog.heard[:5] == [[0x90, 60, 90], [0x91, 62, 100], [0xB0, 64, 127], START, PULSE]
+    started = children(show.process)
     show.process.send_signal(how)
     moog.hears(STOP)
-    until(lambda: not sounding(moog.heard) and "RtMidi" not in jack_ports())
+    until(lambda: not sounding(moog.heard) and not any(map(is_running, started)))
     show.wait()
     assert "warning" not in show.messages
 
@@ -154,8 +184,9 @@ process: {{
 
 def test_input_is_recorded_and_played_again(instrument, perform, tmp_path):
     keys = instrument("Keys")
-    show = perform("--record", "take.jsonl", program=ECHO.format('midi_in("keys")', ""))
-    until(lambda: "   Keys mouth" in jack_ports("-c"))
+    greeting = 'midi_program(midi_out("keys"), 1, 0)'
+    show = perform("--record", "take.jsonl", program=ECHO.format('midi_in("keys")', greeting))
+    keys.hears([0xC0, 0])
     keys.send([0x90, 60, 90], PULSE, [0xFE], [0xF0, 1, 0xF7], START, [0x90, 60, 0], [0x91, 64, 5], [0xE0, 0, 65])
     show.prints("bend 128")
     keys.close()
@@ -173,24 +204,24 @@ def test_a_virtual_port_sends_and_receives_and_does_not_hear_itself(instrument, 
         on m::note_on: print(len(midi_ports_in()), len(midi_ports_out()))
     """
     show = perform(program=ECHO.format('midi_virtual("Fifths")', answer))
-    until(lambda: jack_ports().count(":Fifths") == 2)
     daw = instrument("DAW", "Fifths")
+    until(lambda: daw.send([0xE0, 0, 64]) or show.lines)  # a new connection takes a moment to carry
     daw.send([0x90, 60, 90])
     daw.hears([0x81, 67, 0])
     assert show.end() == 0
-    assert (daw.heard, show.lines) == ([[0x91, 67, 90], [0x81, 67, 0]], ["on [9, 1, 60, 90]", "0 0"])
+    assert daw.heard == [[0x91, 67, 90], [0x81, 67, 0]]
+    assert [line for line in show.lines if line != "bend 0"] == ["on [9, 1, 60, 90]", "0 0"]
 
 
 def test_a_restart_keeps_what_is_connected_to_a_virtual_port(instrument, perform, synth):
     port = free_port()
-    program = 'module("midi")\nprocess p: { midi_program(midi_virtual("Mine"), 1, counter(dt=50ms) % 100) }'
+    program = 'module("midi")\nprocess p: { midi_program(midi_virtual("Mine"), 1, counter(dt=50ms) > 0) }'
     perform("--listen", port, "-p", "p", program=program)
-    until(lambda: jack_ports().count(":Mine") == 2)
     daw = instrument("DAW", "Mine")
     until(lambda: any(message[1] for message in daw.heard))
     before = daw.heard.count([0xC0, 0])
     synth.send(port, packet("/idyl/process/start", "p"))
-    until(lambda: daw.heard.count([0xC0, 0]) > before and [0xC0, 99] not in daw.heard)
+    daw.hears([0xC0, 0], before + 1)
 
 
 def test_listing_the_ports(instrument, perform):
@@ -216,6 +247,35 @@ def test_with_no_midi_one_line_says_so_and_the_rest_plays(lack, monkeypatch, tmp
     for said in (played.stderr, listed.stderr):
         (line,) = said.splitlines()
         assert ("MIDO_BACKEND=nothing" if lack == "backend" else expected) in line
+
+
+BUSY_BACKEND = """
+from pathlib import Path
+from mido.ports import BaseOutput
+
+refusals = [1, 2]
+
+def get_devices(**options):
+    return [{"name": "Busy", "is_input": False, "is_output": True}]
+
+class Output(BaseOutput):
+    def _open(self, **options):
+        if refusals and refusals.pop():
+            raise OSError("it is in use")
+
+    def _send(self, message):
+        Path("heard").write_text(message.hex())
+"""
+
+
+def test_a_port_that_refuses_to_open_is_tried_again(perform, monkeypatch, tmp_path):
+    (tmp_path / "busy.py").write_text(BUSY_BACKEND)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("MIDO_BACKEND", "busy")
+    show = perform(program='module("midi")\nh = midi_out(0)\nprocess: { on metro(50ms): midi_program(h, 1, 5) }')
+    until(lambda: (tmp_path / "heard").exists() and (tmp_path / "heard").read_text() == "C0 05")
+    show.says("'Busy' is connected")
+    assert show.messages.count("cannot be opened yet: it is in use") == 1
 
 
 def test_choosing_among_names():

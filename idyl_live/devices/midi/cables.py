@@ -18,12 +18,13 @@ class Cable:
         self.users: dict[int, str] = {}  # the number of each handle, and its place
         self.unused_since = 0.0
         self.has_failed = False
+        self.refusals, self.retry_at = 0, 0.0
         self._down: dict[Message, set[int]] = {}  # and by which handles
         self._pulses: int | None = None  # since Start, while the clock runs
         self._owes_start = False
 
     def plug(self, port: Any) -> None:
-        self.port, self.has_failed = port, False
+        self.port, self.has_failed, self.refusals = port, False, 0
         self._owes_start = self._pulses is not None
         if self.kind == "out":
             self.silence(stop=False)  # a synth that was cut off still holds its notes

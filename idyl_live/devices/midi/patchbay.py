@@ -15,6 +15,8 @@ _READ_EVERY = 0.001
 _LINGER = 0.5
 # JACK takes the last messages at its next cycle, and its receivers read them in that one.
 _DRAIN = 0.1
+# Seconds, after each refusal to open. A try holds up the other ports.
+_RETRY_AFTER = (0, 0.5, 2, 5)
 
 
 class Wish(NamedTuple):
@@ -40,7 +42,6 @@ class Patchbay(Device):
         self._wishes: dict[int, Wish] = {}  # for ports that have not been seen yet
         self._cables: list[Cable] = []
         self._outputs: dict[int, Cable] = {}
-        self._refused: set[Cable] = set()
         self._lock = threading.Lock()  # keeps the reader from a port that is opening or closing
         self._reader: threading.Thread | None = None
         self._look()
@@ -81,7 +82,6 @@ class Patchbay(Device):
                 elif monotonic() > cable.unused_since + _LINGER:
                     cable.unplug()
                     self._cables.remove(cable)
-                    self._refused.discard(cable)
             for number, wish in list(self._wishes.items()):
                 if name := choose(wish.port, self._names[wish.kind]):
                     del self._wishes[number]
@@ -128,27 +128,29 @@ class Patchbay(Device):
         try:
             cable.plug(self._system.open(cable.kind, cable.name, is_virtual=cable.is_virtual))
         except Exception as problem:  # each backend has its own
-            self._refused.add(cable)
-            self._warn(cable, f"cannot be opened: {problem}")
+            if not cable.refusals:
+                self._warn(cable, f"cannot be opened yet: {problem}")
+            cable.retry_at = monotonic() + _RETRY_AFTER[min(cable.refusals, len(_RETRY_AFTER) - 1)]
+            cable.refusals += 1
 
     def _check(self, cable: Cable) -> None:
-        if cable.is_virtual:
-            return
-        names = self._names[cable.kind]
         if cable.port is not None:
-            if cable.has_failed or cable.name not in names:
+            if not cable.is_virtual and (cable.has_failed or cable.name not in self._names[cable.kind]):
                 cable.unplug()
                 self._warn(cable, "has gone; it is picked up again when it is back")
-            return
-        taken = {each.name for each in self._cables if each.kind == cable.kind and each.port is not None}
-        alike = [name for name in names if lasting_name(name) == lasting_name(cable.name) and name not in taken]
-        if not alike:
-            self._refused.discard(cable)
-        elif cable not in self._refused:  # to try at every poll would hold up the other ports
-            cable.name = cable.name if cable.name in alike else alike[0]
+        elif monotonic() >= cable.retry_at and (name := self._find_again(cable)):
+            cable.name = name
             self._plug(cable)
             if cable.port is not None:
-                self.parent.status(f"MIDI {_WORDS[cable.kind]} '{cable.name}' is back")
+                self.parent.status(f"MIDI {_WORDS[cable.kind]} '{name}' is connected")
+
+    def _find_again(self, cable: Cable) -> str | None:
+        names = self._names[cable.kind]
+        if cable.is_virtual or cable.name in names:
+            return cable.name
+        taken = {each.name for each in self._cables if each.kind == cable.kind and each.port is not None}
+        alike = (name for name in names if lasting_name(name) == lasting_name(cable.name) and name not in taken)
+        return next(alike, None)
 
     def _warn(self, cable: Cable, what: str) -> None:
         self.parent.warn(f"MIDI {_WORDS[cable.kind]} '{cable.name}' {what}", next(iter(cable.users.values())))
