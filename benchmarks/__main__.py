@@ -5,7 +5,7 @@ import os
 import platform
 import tempfile
 
-from benchmarks import footprint, scaling, ticks, timing
+from benchmarks import footprint, link, scaling, sound, ticks, timing
 
 BENCHMARKS = {
     "ticks": ticks.voices,
@@ -15,6 +15,8 @@ BENCHMARKS = {
     "capacity": timing.capacity,
     "edits": timing.edits,
     "stall": timing.stall,
+    "sound": sound.voices,
+    "link": link.phase,
     "start": footprint.start_and_end,
     "memory": footprint.memory,
     "idle": footprint.idle,

@@ -12,7 +12,7 @@ from statistics import median
 
 from pythonosc.osc_message_builder import build_msg
 
-from benchmarks.wire import _SO_TIMESTAMPNS, Run
+from benchmarks.wire import SO_TIMESTAMPNS, Run
 
 _CONTROL = "127.0.0.1", 9000
 _STEADY_SECONDS = 8
@@ -32,7 +32,7 @@ def _program(port: int) -> str:
 
 def _player(host, cleanup: ExitStack) -> Run:
     synth = cleanup.enter_context(host.call(socket.socket, socket.AF_INET, socket.SOCK_DGRAM))
-    synth.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+    synth.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
     synth.bind(("127.0.0.1", 0))
     synth.settimeout(60)
     playing = host.perform("--link", "-c", _program(synth.getsockname()[1]), "--listen", _CONTROL[1], "-p", "p")

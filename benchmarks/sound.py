@@ -73,10 +73,10 @@ def _block_times(events: Events) -> list[float]:
     return times
 
 
-def _underruns(events: Events, seconds: float) -> int:
+def _underruns(events: Events, seconds: float, frames: int) -> int:
     """Through the backend that IDYL_AUDIO names, or else the null one, which keeps time and plays to no one."""
     backends = chosen_backends() if os.environ.get("IDYL_AUDIO") else []
-    card = Card(backends or [Backend.NULL], DEFAULT_RATE, round(_TICK * DEFAULT_RATE))
+    card = Card(backends or [Backend.NULL], DEFAULT_RATE, frames)
     stream = Stream(DEFAULT_RATE, _LATENCY, card.latency, card.frames, print)
     card.source = stream.read
     began = time.perf_counter()
@@ -111,5 +111,7 @@ def voices(rounds: int) -> Iterator[str]:
         speed, worst = median(len(run) / sum(run) for run in runs), median(map(max, runs))
         yield f"{_COUNT} {name}: {speed:.1f} × real time; the slowest block takes {worst:.0%} of its length"
     seconds = 4 * rounds
-    swapped, silent = _underruns(_swapped, seconds), _underruns(lambda tick: [], seconds)
-    yield f"underruns in {seconds} s of {_COUNT} drones, all replaced twice a second: {swapped}; of silence: {silent}"
+    for frames in (480, 960):
+        swapped, silent = _underruns(_swapped, seconds, frames), _underruns(lambda tick: [], seconds, frames)
+        load = f"{seconds} s of {_COUNT} drones, all replaced twice a second"
+        yield f"underruns with -abs {frames} in {load}: {swapped}; of silence: {silent}"

@@ -16,7 +16,7 @@ from pythonosc.osc_message_builder import build_msg
 
 from benchmarks.common import COMMAND, TICK_MS, WOBBLE, probe
 
-_SO_TIMESTAMPNS = 35
+SO_TIMESTAMPNS = 35
 _WARM_UP = 50
 _EDIT_EVERY_MS = 500
 
@@ -58,7 +58,7 @@ def free_port() -> int:
 def running(voices: int, peer: list[str] | None = None) -> Iterator[Run]:
     """Idƴl Live playing the probe; or a peer's command, which is given the port to send to."""
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as synth, tempfile.TemporaryDirectory() as folder:
-        synth.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+        synth.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
         synth.bind(("127.0.0.1", 0))
         synth.settimeout(60)
         port, control, path = synth.getsockname()[1], free_port(), Path(folder, "probe.idyl")

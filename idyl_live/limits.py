@@ -57,3 +57,21 @@ MAX_CHORD = 128
 # With no --for, `render -o` takes a piece to be endless after this long, or this many events and notes.
 MAX_OPEN_MINUTES = 60
 MAX_OPEN_EVENTS = 1_000_000
+
+# Csound keeps these in buffers of a fixed size, and does not check them all.
+MAX_CSOUND_FIELDS = 1_000
+MAX_CSOUND_FIELD_BYTES = 1_000
+
+# Characters in one message. A sender that never ends its line, or has the wrong baud rate, fills no memory.
+MAX_SERIAL_LINE = 4_096
+
+# Bytes that wait to be written: over a minute at 9600 baud. More means that the other end is stuck.
+MAX_SERIAL_BACKLOG = 65_536
+
+# Ten minutes in stereo at 48 kHz. The cache has room for one such file.
+MAX_SAMPLE_FRAMES = 28_800_000
+MAX_SAMPLE_CACHE_BYTES = 256_000_000
+MAX_CACHED_SAMPLES = 1_000
+
+# Of notes and drones, and again of drums and samples. Twice a dense piece, so that releases have room to ring.
+MAX_VOICES = 128

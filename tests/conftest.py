@@ -13,11 +13,11 @@ pytest.register_assert_rewrite("tests.support", "tests.performing")
 
 @pytest.fixture(autouse=True)
 def own_home(tmp_path_factory, monkeypatch):
-    """Keeps recordings, history and ~/.idyl/modules apart from those of whoever runs the tests, and spares their ears."""
+    """Keeps recordings, history and ~/.idyl/modules apart from those of whoever runs the tests."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
-    monkeypatch.setenv("IDYL_AUDIO", "off")
+    monkeypatch.setenv("IDYL_AUDIO", "off")  # and spares their ears
     return home
 
 

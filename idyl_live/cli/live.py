@@ -7,7 +7,9 @@ from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
 from idyl_live import __version__
+from idyl_live.cli.options import DEFAULT_LATENCY
 from idyl_live.cli.program import first_input, has_keyboard, settings_from
+from idyl_live.devices.device import Setup
 from idyl_live.live import recorder
 from idyl_live.live.driver import Driver
 from idyl_live.live.printer import stream_sink
@@ -67,10 +69,11 @@ def play(options: Namespace) -> int:
 def _driver(options: Namespace, settings: Settings, prompt: "Prompt | None", cleanup: ExitStack) -> Driver:
     sinks = (prompt.show, None) if prompt else (stream_sink(1), stream_sink(2))
     stage = Stage(*sinks, tracing=options.trace)
-    stage.audio = options.audio_sample_rate, options.audio_buffer_size
     cleanup.callback(stage.close)
     core = Core(stage, settings)
-    return Driver(core, stage, parse_time(options.latency, core.world.clock, "--latency").ms / 1000)
+    latency = parse_time(options.latency or DEFAULT_LATENCY, core.world.clock, "--latency").ms / 1000
+    stage.setup = Setup(latency, options.audio_sample_rate, options.audio_buffer_size, not options.latency)
+    return Driver(core, stage)
 
 
 def _resumed(file: str | None) -> Input:

@@ -63,7 +63,9 @@ def _parser() -> _Parser:
     listen = f"take OSC control on 127.0.0.1 (default port {DEFAULT_PORT}); starts only what -p names"
     add("-l", "--listen", nargs="?", const=str(DEFAULT_PORT), metavar="PORT", help=listen)
     add(
-        "--latency", default=DEFAULT_LATENCY, metavar="TIME", help="how far the engine runs ahead (default %(default)s)"
+        "--latency",
+        metavar="TIME",
+        help=f"how far the engine runs ahead (default {DEFAULT_LATENCY}, more with the synth)",
     )
     add("--link", action="store_true", help="share the tempo and the bar with others, through Ableton Link")
     add("--resume", action="store_true", help="bring back the code of the last run (of FILE, if given)")

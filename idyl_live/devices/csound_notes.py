@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import Any, NamedTuple
 
-# Csound keeps these in buffers of a fixed size, and does not check them all.
-MAX_FIELDS = 1_000
-MAX_FIELD_BYTES = 1_000
+from idyl_live.limits import MAX_CSOUND_FIELD_BYTES
 
 # Csound tells notes of one instrument apart by a fraction on p1. These stay under 1/16, clear of a performer's .1
 _TAGS, _TAG = 65_535, 2.0**-20
@@ -16,7 +14,7 @@ _EXACT_FRACTION = 4  # a mode of killInstance
 
 def as_field(text: str) -> str:
     """The nearest text that a score line can carry. Csound's only escape is the backslash before a quote."""
-    text = re.sub(r"[\0\r\n]", " ", text).encode(errors="replace")[:MAX_FIELD_BYTES].decode(errors="ignore")
+    text = re.sub(r"[\0\r\n]", " ", text).encode(errors="replace")[:MAX_CSOUND_FIELD_BYTES].decode(errors="ignore")
     return re.sub(r'\\(?="|$)', r"\\ ", text)
 
 

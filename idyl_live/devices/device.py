@@ -13,6 +13,7 @@ class Setup(NamedTuple):
     latency: float  # seconds by which an event usually comes before its deadline
     sample_rate: int | None = None
     buffer_size: int | None = None
+    may_lengthen: bool = False  # the latency was not chosen, so a device may publish a longer "latency" that it needs
 
 
 class Unavailable(Exception):

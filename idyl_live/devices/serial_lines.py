@@ -3,8 +3,7 @@
 import re
 from codecs import getincrementaldecoder
 
-# Characters in one message. A sender that never ends its line, or has the wrong baud rate, fills no memory.
-MAX_LINE = 4_096
+from idyl_live.limits import MAX_SERIAL_LINE
 
 
 class Lines:
@@ -20,9 +19,9 @@ class Lines:
         for part in filter(None, re.split(r"([\r\n])", self._decoder.decode(data))):
             if part not in ("\r", "\n"):
                 self._text += part
-                while len(self._text) >= MAX_LINE:
-                    lines.append(self._text[:MAX_LINE])
-                    self._text, self._is_delivered = self._text[MAX_LINE:], True
+                while len(self._text) >= MAX_SERIAL_LINE:
+                    lines.append(self._text[:MAX_SERIAL_LINE])
+                    self._text, self._is_delivered = self._text[MAX_SERIAL_LINE:], True
             elif not (part == "\n" and self._was_return):
                 if self._text or not self._is_delivered:
                     lines.append(self._text)

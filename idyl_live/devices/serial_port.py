@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 
 from idyl_live.devices.device import Parent
 from idyl_live.devices.serial_lines import Lines
+from idyl_live.limits import MAX_SERIAL_BACKLOG
 
 if TYPE_CHECKING:
     from serial import Serial
 
-# Bytes that wait to be written: over a minute at 9600 baud. More means that the other end is stuck.
-MAX_BACKLOG = 65_536
 
 # Seconds. The silence is longer than a character takes at 300 baud.
 _SILENCE = 0.1
@@ -37,7 +36,7 @@ class Port:
 
     def write(self, data: bytes) -> None:
         with self._changed:
-            if self.backlog_size >= MAX_BACKLOG:
+            if self.backlog_size >= MAX_SERIAL_BACKLOG:
                 if not self._has_overflowed:
                     self._has_overflowed = True
                     self._warn(f"{self._path} is not keeping up, so some of what is written to it is dropped")

@@ -4,12 +4,14 @@ A library that crashes, blocks or prints takes only this process with it. Batche
 standard input; when that ends, as it does however the session dies, the device is shut down.
 """
 
+import faulthandler
 import marshal
 import os
 import signal
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from queue import Empty, SimpleQueue
 from time import perf_counter, sleep
@@ -59,6 +61,7 @@ class Worker:
             if batch is None:
                 break
             self._take(device, *batch)
+        faulthandler.dump_traceback_later(_LAST_CHANCE, exit=True)  # works even if a library keeps Python's lock
         self._call(device, "shut_down")
 
     def _take(self, device: Device, deadline: float, events: Sequence[tuple[Any, ...]]) -> None:
@@ -99,9 +102,12 @@ class Worker:
 def main() -> None:
     parent = Parent(os.dup(1))
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    with suppress(OSError, AttributeError):  # where the system allows it, as it often does for the audio group
+        os.nice(-10)
     worker = Worker(parent)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the session's to handle
     signal.signal(signal.SIGTERM, lambda *_: worker.end())
+    threading.excepthook = lambda failure: parent.warn(f"a device's thread failed: {failure.exc_value!r}")
     threading.Thread(target=worker.receive, daemon=True).start()
     home, name = sys.argv[1].split(":")
     try:

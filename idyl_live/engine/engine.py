@@ -222,7 +222,8 @@ class Engine:
         """Pause everything now. What waited for the grid goes first, or it would start the sound again."""
         self._apply_all_changes()
         self.control("pause", list(self.processes.values()))
-        self.constants.timeline.hush()
+        for process in (self.constants, *self.processes.values()):
+            process.timeline.hush()  # the prompt may have played through the handles of any
 
     def _control(self, verb: str, process: Process) -> None:
         if verb == "start" or (verb == "resume" and process.state is State.PAUSED and not process.has_begun):

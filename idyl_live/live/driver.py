@@ -7,6 +7,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
 from queue import Empty, Queue, SimpleQueue
 from time import perf_counter, sleep
 from typing import TYPE_CHECKING, NamedTuple
@@ -47,7 +48,7 @@ class Request(NamedTuple):
 
 
 class Driver:
-    def __init__(self, core: Core, stage: Stage, latency: float) -> None:
+    def __init__(self, core: Core, stage: Stage) -> None:
         self.core = core
         self.stage = stage
         self.watcher: Watcher | None = None
@@ -55,13 +56,13 @@ class Driver:
         self.link: Link | None = None  # from the start of the music, if it is wanted and can be had
         self.stays_up = False  # even with nothing left to happen
         self.exit_status = 0
-        self._pace = Pace(latency, perf_counter, stage.warn)
+        self._pace = Pace(stage.lead, perf_counter, stage.warn)
         self._requests: SimpleQueue[Request] = SimpleQueue()
         self._ready: SimpleQueue[tuple[Prepared, OnReply | None] | None] = SimpleQueue()  # None only wakes
         self._messages: deque[Input] = deque()  # for the program: apart, so that no flood of them delays a command
         self.hogs = HogWatch(core.engine, has_input=lambda: not self._ready.empty())
         self._marked = 0.0
-        stage.on_closed, stage.lead = self.quit, latency
+        stage.on_closed, stage.on_latency = self.quit, partial(setattr, self._pace, "latency")
 
     # From any thread
 
@@ -138,7 +139,7 @@ class Driver:
             if stage.has_datagrams:
                 stage.outbox.wait_until_ready()
             if not (self.wants_link and self._begin_linked()):
-                self._pace.begin(_LEAD_IN)
+                self._pace.begin(self._lead_in())
             self._release()
             loop()
         finally:
@@ -148,6 +149,9 @@ class Driver:
                 stage.recorder = None
             self._close()
         return self.exit_status
+
+    def _lead_in(self) -> float:
+        return max(self.stage.lead, _LEAD_IN) if self.stage.has_devices else _LEAD_IN
 
     def _begin_linked(self) -> bool:
         from idyl_live.live.link import Link
@@ -161,7 +165,7 @@ class Driver:
         except Unavailable as problem:
             self.stage.warn(str(problem))
             return False
-        if tempo := self.link.join(_LEAD_IN, lambda: self.hogs.is_ending):
+        if tempo := self.link.join(self._lead_in(), lambda: self.hogs.is_ending):
             self._apply(tempo, None)
         return True
 

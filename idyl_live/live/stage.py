@@ -35,9 +35,8 @@ class Stage(Host):
         self.recorder: Recorder | None = None
         self.on_closed: Callable[[], None] = lambda: None
         self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened
-        self.on_tempo: Callable[[float, float], None] = lambda time, bpm: None
-        self.lead = 0.0
-        self.audio: tuple[int | None, int | None] = None, None  # the sample rate and the buffer size, if chosen
+        self.setup = Setup(0.0)
+        self.on_latency: Callable[[float], None] = lambda seconds: None
         self.destinations: set[Address] = set()  # where the program has sent OSC
         self._output = Printer(output, self._unwritable, self._dropped)
         self._messages = Printer(messages, lambda problem: None, lambda count: None) if messages else self._output
@@ -50,6 +49,15 @@ class Stage(Host):
         self._actions: list[Callable[[], None]] = []
         self._listeners: dict[Address, Listener] = {}
         self._warned_at: dict[str, float] = {}
+
+    @property
+    def lead(self) -> float:
+        """How many seconds the engine runs ahead."""
+        return self.setup.latency
+
+    @property
+    def has_devices(self) -> bool:
+        return bool(self._devices)
 
     # From the engine
 
@@ -72,15 +80,15 @@ class Stage(Host):
     def send(self, time: float, datagram: Datagram) -> None:
         self._datagrams.append(datagram)
 
-    def tempo(self, time: float, bpm: float) -> None:
-        self.on_tempo(time, bpm)
-
     def open_device(self, device: str, home: str) -> None:
         from idyl_live.live.devices import DeviceProcess, Ears
 
         ears = Ears(self.warn, self.warn_rarely, lambda line: self.say(printable(line)), self._from_device)
-        self._devices[device] = DeviceProcess(device, home, Setup(self.lead, *self.audio), ears)
+        self._devices[device] = DeviceProcess(device, home, self.setup, ears)
         self._devices[device].wait_until_ready()
+        if needed := self.published(device, "latency"):
+            self.setup = self.setup._replace(latency=max(needed, self.lead))
+            self.on_latency(self.lead)
 
     def _from_device(self, message: tuple[Any, ...]) -> None:
         if self.on_message:

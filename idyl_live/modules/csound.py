@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
-from idyl_live.devices.csound_notes import MAX_FIELDS, as_field
+from idyl_live.devices.csound_notes import as_field
+from idyl_live.limits import MAX_CSOUND_FIELDS
 from idyl_live.modules.faults import Skipped
 from idyl_live.modules.interface import Module
 from idyl_live.modules.musical import Length
@@ -73,9 +74,9 @@ def cs_note(site: Site, notes: Notes, h: Orchestra, instr: NumberOrText, dur: Le
         site.warn("an instrument is a number from 1 up, or a name of letters, digits and _")
         raise Skipped
     flat = tuple(field for each in fields for field in each)
-    if len(flat) > MAX_FIELDS:
-        site.warn(f"this note passes the limit of {MAX_FIELDS:,} p-fields, so the rest are left out")
-    h.post("note", instr, dur.ms, flat[:MAX_FIELDS], notes.number)
+    if len(flat) > MAX_CSOUND_FIELDS:
+        site.warn(f"this note passes the limit of {MAX_CSOUND_FIELDS:,} p-fields, so the rest are left out")
+    h.post("note", instr, dur.ms, flat[:MAX_CSOUND_FIELDS], notes.number)
 
 
 @module.function(effect=True)

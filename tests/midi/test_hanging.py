@@ -200,3 +200,8 @@ def test_no_edit_or_command_leaves_a_note(first, edits, entries):
 def test_an_unrelated_edit_is_inaudible(parts, time):
     edited = "other = 1\n" + piece(*parts, extra="on t: print(other)")
     assert sent(play(piece(*parts), 2500, saves=[(time, edited)])) == sent(play(piece(*parts), 2500))
+
+
+def test_panic_ends_a_note_that_the_prompt_played_through_a_paused_process():
+    entries = ["own = midi_out(counter(dt=9s))", ":pause", "midi_note_on(own, 1, 60)", ":panic"]
+    assert notes(play("", at=[(100 * at, entry) for at, entry in enumerate(entries, 1)])) == "300+60 400-60"

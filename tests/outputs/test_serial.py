@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from idyl_live.devices.serial_lines import MAX_LINE, Lines
+from idyl_live.devices.serial_lines import Lines
+from idyl_live.limits import MAX_SERIAL_LINE
 from idyl_live.session.inputs import Input
 from tests.performing import command, free_port, until
 from tests.support import ROOT, run
@@ -183,8 +184,8 @@ def test_what_is_no_port_is_refused_before_the_device(arguments, complaint):
 
 def test_a_line_has_a_bounded_length():
     lines = Lines()
-    assert list(map(len, lines.feed(b"x" * (2 * MAX_LINE + 5) + b"\n"))) == [MAX_LINE, MAX_LINE, 5]
-    assert list(map(len, lines.feed(b"x" * MAX_LINE + b"\r\n"))) == [MAX_LINE]
+    assert list(map(len, lines.feed(b"x" * (2 * MAX_SERIAL_LINE + 5) + b"\n"))) == [MAX_SERIAL_LINE, MAX_SERIAL_LINE, 5]
+    assert list(map(len, lines.feed(b"x" * MAX_SERIAL_LINE + b"\r\n"))) == [MAX_SERIAL_LINE]
 
 
 @given(st.lists(st.text("aé€ ")), st.sampled_from(["\n", "\r\n", "\r"]), st.integers(1, 5))

@@ -104,7 +104,7 @@ def test_the_cache_notices_a_change(tmp_path):
 
 
 def test_the_cache_forgets_the_least_recent(tmp_path, monkeypatch):
-    monkeypatch.setattr(samples, "MAX_CACHE_BYTES", 2 * 4 * 4800)
+    monkeypatch.setattr(samples, "MAX_SAMPLE_CACHE_BYTES", 2 * 4 * 4800)
     cache = samples.Samples(RATE, refuse)
     paths = [str(write(tmp_path / f"{i}.wav", tone(300, 0.1))) for i in range(5)]
     sounds = [cache.fetch(path, "").result() for path in paths]
@@ -113,7 +113,7 @@ def test_the_cache_forgets_the_least_recent(tmp_path, monkeypatch):
 
 
 def test_a_very_long_file_is_cut_with_a_warning(tmp_path, monkeypatch):
-    monkeypatch.setattr(samples, "MAX_FRAMES", RATE)
+    monkeypatch.setattr(samples, "MAX_SAMPLE_FRAMES", RATE)
     path, warnings = write(tmp_path / "long.wav", tone(300, 3)), []
     assert len(sound((0, sample(path)), warn=lambda message, place: warnings.append(message))) < 1.1 * RATE
     assert warnings == ["only the first 1 seconds of 'long.wav' are played"]

@@ -5,7 +5,7 @@ from idyl_live.devices.synth.drums import KIT
 from idyl_live.devices.synth.limiter import CEILING
 from idyl_live.devices.synth.names import DRUMS, VOICES
 from idyl_live.devices.synth.patches import PATCHES
-from idyl_live.devices.synth.signals import MAX_VOICES
+from idyl_live.limits import MAX_VOICES
 from tests.synth.listening import RATE, click, drone, during, level, note, onsets, pitch, sound, spectrum
 
 CLICK = 0.003  # 50 dB down

@@ -12,6 +12,7 @@ import pytest
 from idyl_live.devices.synth.card import Card, chosen_backends
 from tests.jack import jack_server
 from tests.performing import PATIENCE, command, need, until
+from tests.support import write as write_files
 from tests.synth.listening import RATE, level, onsets, pitch, spectrum, tone, write
 
 HELD = 'module("synth")\nprocess: { drone(69, voice="sine", reverb=0) }'
@@ -179,3 +180,13 @@ def test_an_underrun_is_counted():
     card.source = lambda frames: time.sleep(2 * card.latency) or bytes(8 * frames)
     until(lambda: card.underruns >= 2)
     card.close()
+
+
+@pytest.mark.parametrize(("flags", "is_lengthened"), [((), True), (("--latency", "15ms"), False)])
+def test_the_latency_grows_to_what_the_card_needs_unless_it_was_chosen(monkeypatch, perform, flags, is_lengthened):
+    monkeypatch.setenv("IDYL_AUDIO", "null")
+    lead = "module.function('lead')(lambda site: site.world.host.lead)"
+    write_files({"~/.idyl/modules/m.py": f"import idyl_live\nmodule = idyl_live.Module('m')\n{lead}"})
+    performance = perform(*flags, program='module("m") module("synth") process: { print(lead()) }')
+    assert performance.wait() == 0
+    assert float(performance.lines[0]) > 0.06 if is_lengthened else performance.lines == ["0.015"]

@@ -7,17 +7,8 @@ import numpy as np
 
 from idyl_live.devices.synth.drums import KIT, kit
 from idyl_live.devices.synth.samples import Loading, Sound
-from idyl_live.devices.synth.signals import (
-    BATCH,
-    MAX_VOICES,
-    RELEASE_FADE,
-    STEAL_FADE,
-    Signal,
-    block_size,
-    eased,
-    panned,
-    ramp,
-)
+from idyl_live.devices.synth.signals import BATCH, RELEASE_FADE, STEAL_FADE, Signal, block_size, eased, panned, ramp
+from idyl_live.limits import MAX_VOICES
 
 _DRUM_FADE = 0.25  # seconds for which a drum may ring once its code has gone
 

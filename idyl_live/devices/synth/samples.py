@@ -10,11 +10,8 @@ import miniaudio
 import numpy as np
 
 from idyl_live.devices.synth.signals import Signal, eased, ramp
+from idyl_live.limits import MAX_CACHED_SAMPLES, MAX_SAMPLE_CACHE_BYTES, MAX_SAMPLE_FRAMES
 
-# Ten minutes in stereo at 48 kHz. The cache has room for one such file.
-MAX_FRAMES = 28_800_000
-MAX_CACHE_BYTES = 256_000_000
-MAX_CACHED_FILES = 1_000
 _MAX_FILE_BYTES = 400_000_000
 # Seconds. A file may be cut in mid-wave, but the start of a drum must stay sharp.
 _FADE_IN, _FADE_OUT = 0.0005, 0.003
@@ -52,7 +49,7 @@ class Samples:
         for place, (path, (_, loading)) in enumerate(reversed(list(self._cache.items())), 1):
             sound = loading.result() if loading.done() else None
             total += sound.channels.nbytes if sound else 0
-            if total > MAX_CACHE_BYTES or place >= MAX_CACHED_FILES:
+            if total > MAX_SAMPLE_CACHE_BYTES or place >= MAX_CACHED_SAMPLES:
                 del self._cache[path]
 
     def _load(self, path: str, place: str) -> Sound | None:
@@ -65,8 +62,8 @@ class Samples:
             reason = getattr(problem, "strerror", "it is damaged, or is not WAV, FLAC, MP3 or Ogg Vorbis")
             self._warn(f"cannot play '{name}': {'it is too big' if type(problem) is MemoryError else reason}", place)
             return None
-        if sound.channels.shape[1] == MAX_FRAMES:
-            self._warn(f"only the first {MAX_FRAMES // sound.rate} seconds of '{name}' are played", place)
+        if sound.channels.shape[1] == MAX_SAMPLE_FRAMES:
+            self._warn(f"only the first {MAX_SAMPLE_FRAMES // sound.rate} seconds of '{name}' are played", place)
         return sound
 
 
@@ -87,11 +84,11 @@ def _decode(data: bytes, highest_rate: int) -> Sound:
     pieces, frames = [], 0
     for piece in miniaudio.stream_memory(data, miniaudio.SampleFormat.FLOAT32, width, rate, 16_384):
         pieces.append(np.nan_to_num(np.frombuffer(piece, np.float32)).clip(-4, 4).reshape(-1, width).T)
-        if (frames := frames + len(piece) // width) >= MAX_FRAMES:
+        if (frames := frames + len(piece) // width) >= MAX_SAMPLE_FRAMES:
             break
     if not frames:
         raise miniaudio.DecodeError
-    channels = np.concatenate(pieces, axis=1, out=np.empty((width, frames), np.float32))[:, :MAX_FRAMES]
+    channels = np.concatenate(pieces, axis=1, out=np.empty((width, frames), np.float32))[:, :MAX_SAMPLE_FRAMES]
     for seconds, edge in (_FADE_IN, channels), (_FADE_OUT, channels[:, ::-1]):
         length = min(int(seconds * rate), frames // 2)
         edge[:, :length] *= eased(ramp(length))

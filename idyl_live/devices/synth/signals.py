@@ -10,8 +10,6 @@ Signal: TypeAlias = Any
 DEFAULT_RATE = 48_000
 RATES = 8_000, 192_000
 
-# Of notes and drones, and again of drums and samples. Twice a dense piece, so that releases have room to ring.
-MAX_VOICES = 128
 
 # Seconds in which a sound goes when its code has gone, when another needs its place, and in a panic.
 RELEASE_FADE, STEAL_FADE, PANIC_FADE = 0.06, 0.02, 0.02

@@ -12,7 +12,8 @@ from idyl_live.devices.synth.samples import Samples
 from idyl_live.devices.synth.signals import DEFAULT_RATE, RATES, within
 from idyl_live.devices.synth.stream import Stream
 
-_DEFAULT_PERIOD = 0.01
+# At half of this, a busy machine crackles now and then.
+_DEFAULT_PERIOD = 0.02
 _BUFFER_SIZES = 64, 8_192
 _WARN_AT_MOST_EVERY = 10.0
 _RETRY_EVERY = 1.0
@@ -49,6 +50,10 @@ class Speaker(Device):
     def _open(self) -> None:
         card = Card(self._backends, self._rate, self._frames)
         stream = Stream(self._rate, self.setup.latency, card.latency, card.frames, self._report_fault)
+        if self.setup.may_lengthen and stream.lateness:
+            self.setup = self.setup._replace(latency=self.setup.latency + stream.lateness)
+            self.parent.publish("latency", self.setup.latency)
+            stream = Stream(self._rate, self.setup.latency, card.latency, card.frames, self._report_fault)
         card.source = stream.read
         self._idle_polls = self._underruns = 0
         self._output = card, stream

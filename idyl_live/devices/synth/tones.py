@@ -8,8 +8,9 @@ import numpy as np
 from idyl_live.devices.synth.columns import WANTED, Columns
 from idyl_live.devices.synth.oscillators import Oscillators
 from idyl_live.devices.synth.patches import PATCHES, Patch
-from idyl_live.devices.synth.signals import MAX_VOICES, RELEASE_FADE, STEAL_FADE, Signal, block_size
+from idyl_live.devices.synth.signals import RELEASE_FADE, STEAL_FADE, Signal, block_size
 from idyl_live.devices.synth.tables import FIRST_TABLE
+from idyl_live.limits import MAX_VOICES
 
 Controls = tuple[float, ...]  # pitch, amp, pan, cutoff and reverb
 
