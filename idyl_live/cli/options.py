@@ -65,7 +65,7 @@ def _parser() -> _Parser:
     add(
         "--latency",
         metavar="TIME",
-        help=f"how far the engine runs ahead (default {DEFAULT_LATENCY}, more with the synth)",
+        help=f"how far the engine runs ahead ({DEFAULT_LATENCY}; more with the synth)",
     )
     add("--link", action="store_true", help="share the tempo and the bar with others, through Ableton Link")
     add("--resume", action="store_true", help="bring back the code of the last run (of FILE, if given)")

@@ -24,8 +24,16 @@ COMMANDS = {
     "stop": Command("[NAME...]", "stop processes; alone, all"),
     "pause": Command("[NAME...]", "hold processes where they are; alone, all"),
     "resume": Command("[NAME...]", "let paused processes go on; alone, all"),
+    "mute": Command("[NAME...]", "silence processes, which keep their time; alone, all"),
+    "unmute": Command("[NAME...]", "let them be heard again; alone, all"),
+    "solo": Command("[NAME...]", "hear only these; alone, end the solo"),
     "panic": Command("", "silence everything at once, and pause all processes"),
     "list": Command("", "show the processes and their states"),
+    "vars": Command("[NAME]", "show a process's values and state; alone, the constants"),
+    "watch": Command("[EXPR]", "pin a live value under the prompt; PROCESS: EXPR says whose"),
+    "unwatch": Command("[EXPR]", "take it away; alone, all"),
+    "show": Command("[NAME]", "show the source of a name; alone, the whole program"),
+    "edit": Command("NAME", "put its source in the prompt, to change it"),
     "tempo": Command("[BPM]", "show or set the main tempo"),
     "quant": Command("[TIME|off]", "make edits, starts and stops wait for the next multiple of TIME"),
     "load": Command("FILE", "add the declarations of another file"),
@@ -34,7 +42,7 @@ COMMANDS = {
     "redo": Command("", "take back an undo"),
     "diff": Command("", "show how the playing program differs from the file"),
     "save": Command("[FILE]", "write the playing program, with what was typed here; :save! overwrites"),
-    "help": Command("", "show this"),
+    "help": Command("[NAME]", "show this, or explain a function or a command"),
     "quit": Command("", "stop everything and leave, as Ctrl-D does"),
 }
 _SHORT = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "save!": "save!"}
@@ -66,7 +74,7 @@ def split_command(text: str) -> tuple[str, str]:
     if word not in COMMANDS and word not in _SHORT:
         raise IdylError(error(f"there is no command ':{word}'", None, did_you_mean(word, COMMANDS) or "try :help"))
     name = _SHORT.get(word, word)
-    if rest and name in COMMANDS and not COMMANDS[name].arguments and name != "help":
+    if rest and name in COMMANDS and not COMMANDS[name].arguments:
         raise IdylError(error(f":{name} takes no argument"))
     return name, rest
 

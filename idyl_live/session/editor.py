@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from idyl_live.analysis.imports import File, Folders, Unreadable, read_file
 from idyl_live.analysis.loading import check_top_level, encoding_note
+from idyl_live.analysis.names import Scope
 from idyl_live.analysis.program import Analyser
 from idyl_live.compiler.program import CompiledProgram, Compiler
 from idyl_live.modules.interface import Module
@@ -36,6 +37,7 @@ class Editor:
         self.given_files: dict[str, File] | None = None  # stand in for the disk
         self.snapshot: dict[str, File] = {}  # the same, but only for these paths
         self.version = Version({}, {})
+        self.scope = Scope("")  # the top-level names of that version
         self.parser = RankingParser()
         self._analyser = Analyser(self.parser, folders)
         self._compiler = Compiler(world)
@@ -197,6 +199,7 @@ class Editor:
         checked = self._analyser.analyse(list(declarations.values()), own.path if own else self.path, read)
         program = self._compiler.compile(checked)
         self._analyser.forget_unused()
+        self.scope = checked.scope
         self.watched |= used.keys()
         warnings = {(each.message, each.span.text if each.span else ""): each for each in (*notes, *checked.warnings)}
         news = [each for key, each in warnings.items() if key not in self._warned]
