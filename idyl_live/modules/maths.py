@@ -5,6 +5,7 @@ from collections.abc import Callable
 from inspect import Parameter, Signature
 
 from idyl_live.modules.interface import Module
+from idyl_live.modules.maths_help import HELP
 from idyl_live.runtime.operators import int64, numeric, spread
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Value
@@ -16,6 +17,7 @@ module.names.update(pi=math.pi, tau=math.tau, euler=math.e)
 
 def _offer(name: str, parameters: str, function: Callable[..., float]) -> None:
     applied = numeric(function, name)
+    applied.__doc__ = HELP[name]
     names = ["site", *parameters.split()]
     applied.__signature__ = Signature([Parameter(each, Parameter.POSITIONAL_ONLY) for each in names])  # type: ignore[attr-defined]
     module.native(name)(applied)
