@@ -10,12 +10,17 @@ DEFAULT_LATENCY = "15ms"
 
 _USAGE = """%(prog)s [FILE] [options]              play, and on a terminal watch FILE and open the REPL
        %(prog)s render FILE --for TIME        run a program or a recording as fast as possible
-       %(prog)s replay RECORDING              play a recorded run again"""
+       %(prog)s replay RECORDING              play a recorded run again
+       %(prog)s send [FILE] [options]         send code or a command to a session; see send --help"""
 
 
-class _Parser(argparse.ArgumentParser):
+class FlagParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"error: {message}; see {self.prog} --help\n")
+
+    def check_port(self, text: str) -> None:
+        if not (text.isdecimal() and len(text) < 10 and 0 < int(text) < 65_536):
+            self.error(f"a port is a number from 1 to 65535, not '{text}'")
 
 
 def parse(arguments: list[str]) -> argparse.Namespace:
@@ -23,12 +28,12 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     parser = _parser()
     options = parser.parse_args(arguments[command != "play" :])
     options.command = command
-    options.code = options.code and _as_text(options.code)
-    options.at = [(time, _as_text(text)) for time, text in options.at]
+    options.code = options.code and as_text(options.code)
+    options.at = [(time, as_text(text)) for time, text in options.at]
     if options.listen is not None and not options.listen.isdecimal() and options.file is None:
         options.file, options.listen = options.listen, str(DEFAULT_PORT)  # as in `--listen set.idyl`
-    if options.listen is not None and not (options.listen.isdecimal() and 0 < int(options.listen[:9]) < 65_536):
-        parser.error(f"a port is a number from 1 to 65535, not '{options.listen}'")
+    if options.listen is not None:
+        parser.check_port(options.listen)
     if options.code is not None and options.file:
         parser.error("give a FILE or -c, not both")
     if command != "render" and (options.length or options.times or options.at or options.output):
@@ -40,13 +45,13 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     return options
 
 
-def _as_text(argument: str) -> str:
+def as_text(argument: str) -> str:
     """In a C locale, Python hands over the bytes of an accent undecoded."""
     return argument.encode(errors="surrogateescape").decode(errors="replace")
 
 
-def _parser() -> _Parser:
-    parser = _Parser(prog="idyl-live", usage=_USAGE, description="Live coding in Idƴl.", allow_abbrev=False)
+def _parser() -> FlagParser:
+    parser = FlagParser(prog="idyl-live", usage=_USAGE, description="Live coding in Idƴl.", allow_abbrev=False)
     add = parser.add_argument
     add("file", nargs="?", metavar="FILE", help="the program; - or piped input reads it from standard input")
     add("--version", action="version", version=f"idyl-live {__version__}")
@@ -58,6 +63,7 @@ def _parser() -> _Parser:
 
     add = parser.add_argument_group("playing").add_argument
     add("--no-repl", action="store_true", help="play without a prompt, and exit when nothing is left to happen")
+    add("--vi", action="store_true", help="begin with Vi keys at the prompt; F4 switches")
     add("--watch", action="store_true", help="swap the file in on every save, even with no prompt")
     add("--watch-poll", action="store_true", help="the same by polling, for network and container mounts")
     listen = f"take OSC control on 127.0.0.1 (default port {DEFAULT_PORT}); starts only what -p names"
