@@ -17,10 +17,22 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        return _run(sys.argv[1:] if arguments is None else arguments)
+        return _send(arguments[1:]) if arguments[:1] == ["send"] else _run(arguments)
     except KeyboardInterrupt:
         return 130
+
+
+def _send(arguments: list[str]) -> int:
+    from idyl_live.cli.send import send
+
+    try:
+        status = send(arguments)
+        sys.stdout.flush()
+    except OSError as problem:
+        return _explain(problem)
+    return status
 
 
 def _run(arguments: list[str]) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from idyl_live.live.listener import Listener
-from idyl_live.live.packets import Message, pack
+from idyl_live.live.packets import Message, pack_reply
 from idyl_live.live.stage import Stage
 from idyl_live.runtime.host import Address
 from idyl_live.session.inputs import Input, Reply
@@ -14,7 +14,7 @@ from idyl_live.syntax.diagnostics import printable
 Submit = Callable[[Input, Callable[[Reply], None]], None]
 
 _LIST = "/idyl/process/list"
-_PROCESS = re.compile(r"/idyl/process/(start|stop|pause|resume)(?:/(.+))?")
+_PROCESS = re.compile(r"/idyl/process/(start|stop|pause|resume|mute|unmute|solo)(?:/(.+))?")
 
 
 class Refused(Exception):
@@ -72,9 +72,9 @@ class ControlPort:
 
     def _answer(self, message: Message, sender: Address, reply: Reply) -> None:
         if message.address == _LIST:
-            self.listener.reply(pack(_LIST, list(reply.names)), sender)
+            self.listener.reply(pack_reply(_LIST, list(reply.names)), sender)
         elif not reply.ok:
-            self.listener.reply(pack("/idyl/error", [reply.text]), sender)
+            self.listener.reply(pack_reply("/idyl/error", [reply.text]), sender)
         # A synth that sends code hears that it took, and its stream should hold nothing but the music.
         elif message.address != "/idyl/eval" or self._stage.destinations.isdisjoint((sender, ("localhost", sender[1]))):
-            self.listener.reply(pack("/idyl/ok", [reply.text]), sender)
+            self.listener.reply(pack_reply("/idyl/ok", [reply.text]), sender)

@@ -73,5 +73,12 @@ def _plain(argument: Any) -> Any:
 def pack(address: str, texts: list[str]) -> bytes:
     builder = OscMessageBuilder(address)
     for text in texts:
-        builder.add_arg(text[:_LONGEST_REPLY].replace("\0", "").encode(errors="replace").decode(), "s")
+        builder.add_arg(text.replace("\0", "").encode(errors="replace").decode(), "s")
     return builder.build().dgram
+
+
+def pack_reply(address: str, texts: list[str]) -> bytes:
+    """A text that is cut short ends in three dots."""
+    return pack(
+        address, [text if len(text) <= _LONGEST_REPLY else text[: _LONGEST_REPLY - 3] + "..." for text in texts]
+    )

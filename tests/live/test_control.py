@@ -137,3 +137,31 @@ def test_a_port_in_use_gets_one_line(synth):
     done = command("-c", TWO, "--listen", str(synth.port))
     assert (done.returncode, done.stdout) == (1, "")
     assert done.stderr.lower().splitlines() == [f"error: cannot listen on port {synth.port}: address already in use"]
+
+
+@pytest.mark.parametrize("as_button", [False, True])
+def test_mute_unmute_and_solo(listening, port, synth, new_synth, as_button):
+    def press(verb, name):
+        message = (f"/idyl/process/{verb}/{name}", 1.0) if as_button else (f"/idyl/process/{verb}", name)
+        assert synth.ask(port, *message)[0] == "/idyl/ok"
+
+    def hear_only(*names):
+        until(lambda: {message[0] for message in band.messages()[-12:]} == set(names))
+
+    band = new_synth()
+    voice = 'process {0}: {{ out = osc_out("127.0.0.1", {1})\n osc_send(out, "/{0}", counter(dt=10ms)) }}\n'
+    listening(voice.format("a", band.port) + voice.format("b", band.port), "-p", "a", "-p", "b")
+    hear_only("/a", "/b")
+    press("mute", "a")
+    hear_only("/b")
+    press("unmute", "a")
+    hear_only("/a", "/b")
+    press("solo", "a")
+    hear_only("/a")
+    assert synth.ask(port, "/idyl/process/solo")[0] == "/idyl/ok"
+    hear_only("/a", "/b")
+
+
+def test_a_reply_that_is_cut_short_shows_it(listening, port, synth):
+    listening("")
+    assert synth.ask(port, "/idyl/eval", f'"{"x" * 9_000}"') == ["/idyl/ok", "x" * 7_997 + "..."]
