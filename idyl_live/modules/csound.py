@@ -40,7 +40,10 @@ Fields = Annotated[Iterator[float | str], _fields]
 
 @module.function("cs_open")
 class Orchestra(Remote):
-    """Starts Csound on a .csd or .orc file."""
+    """Starts Csound on a .csd or .orc file.
+
+    Example: cs = cs_open("beep.orc")
+    """
 
     device = "csound"
 
@@ -69,7 +72,13 @@ class Notes(Player):
 
 @module.function(effect=True)
 def cs_note(site: Site, notes: Notes, h: Orchestra, instr: NumberOrText, dur: Length, *fields: Fields) -> None:
-    """Plays an instrument, by number or name. The rest are p4 and on. A negative length holds the note."""
+    """Plays an instrument, by number or name.
+
+    The rest are p4 and on. A negative length holds the note.
+
+    Example: cs = cs_open("beep.orc")
+             on metro(1b): cs_note(cs, "Beep", 0.5b, 440)
+    """
     if not (instr.isidentifier() and instr.isascii() if isinstance(instr, str) else 1 <= abs(instr) < 2**31):
         site.warn("an instrument is a number from 1 up, or a name of letters, digits and _")
         raise Skipped
@@ -81,13 +90,23 @@ def cs_note(site: Site, notes: Notes, h: Orchestra, instr: NumberOrText, dur: Le
 
 @module.function(effect=True)
 def cs_chnset(h: Orchestra, name: str, v: NumberOrText) -> None:
-    """Sets a channel, which the orchestra reads with chnget."""
+    """Sets a channel, which the orchestra reads with chnget.
+
+    Example: cs = cs_open("beep.orc")
+             cs_chnset(cs, "gain", 0.2)
+    """
     h.post("set", name, v)
 
 
 @module.function("cs_chnget")
 class Channel(Temporal):
-    """The value of a control channel, 0 at first. Emits `changed`."""
+    """The value of a control channel, 0 at first.
+
+    It emits `changed`.
+
+    Example: cs = cs_open("beep.orc")
+             print(cs_chnget(cs, "level", dt=1b))
+    """
 
     signals = ("changed",)
 
@@ -105,6 +124,13 @@ class Channel(Temporal):
 
 @module.function(effect=True)
 def cs_close(h: Orchestra) -> None:
-    """Turns the orchestra's notes off, and closes it."""
+    """Turns the orchestra's notes off, and closes it.
+
+    Example: cs = cs_open("beep.orc")
+             cs_close(cs)
+    """
     h.post("end_notes")
     h.close()
+
+
+module.mark_output(False, "cs_close")

@@ -42,6 +42,13 @@ class File(Handle):
 
 @module.native("open", holds=True)
 def open_file(site: Site, holder: Holder, path: Value, mode: Value = "w") -> Value:
+    """Opens a text file.
+
+    The mode is `r`, `w`, `a`, `read`, `write` or `append`. It gives nil, with a warning, if the file cannot be
+    opened.
+
+    Example: diary = open("notes.txt", "a")
+    """
     name, letter = as_string(path), _MODES.get(as_string(mode))
 
     def opener() -> Handle | None:
@@ -67,6 +74,11 @@ def _file(site: Site, h: Value) -> File | None:
 
 @module.native("write", effect=True)
 def write(site: Site, h: Value, *values: Value) -> None:
+    """Adds a line to a file: the milliseconds since opening, then the values.
+
+    Example: diary = open("notes.txt", "a")
+             write(diary, "tempo", bpm())
+    """
     file = _file(site, h)
     if file and not file.stream:
         site.warn(f"'{file.path}' is open for reading")
@@ -79,7 +91,11 @@ def write(site: Site, h: Value, *values: Value) -> None:
 
 @module.native("read", effect=True)
 def read(site: Site, h: Value) -> Value:
-    """The next line, or nil after the last."""
+    """The next line of a file, or nil after the last.
+
+    Example: lines = open("notes.txt", "r")
+             read(lines)
+    """
     file = _file(site, h)
     if file and file.unread is None:
         site.warn(f"'{file.path}' is open for writing")
@@ -88,6 +104,11 @@ def read(site: Site, h: Value) -> Value:
 
 @module.native("close", effect=True)
 def close(site: Site, h: Value) -> None:
+    """Closes a file, as stopping its process does.
+
+    Example: diary = open("notes.txt", "a")
+             close(diary)
+    """
     if isinstance(h, File):
         h.close()
     else:

@@ -54,11 +54,21 @@ for _name, (_parameters, _function) in _NUMERIC.items():
 
 @module.native("string")
 def string(site: Site, x: Value) -> str:
+    """x as text, with up to six decimals.
+
+    Example: string(1 / 3)
+    """
     return as_string(x)
 
 
 @module.native("trigger")
 def trigger(site: Site, x: Value) -> Value:
+    """`_` for 0, else `!`.
+
+    It lets `on` take a comparison.
+
+    Example: on trigger(counter(1b) % 4 == 3): hit("clap")
+    """
     if isinstance(x, Flow):
         return spread(trigger, site, x)
     return TRIGGER if site.number(x) else REST
@@ -66,6 +76,12 @@ def trigger(site: Site, x: Value) -> Value:
 
 @module.native("len")
 def length(site: Site, flow: Value) -> float:
+    """The number of slots in a flow.
+
+    With members, it is that of the longest; of a string, its characters.
+
+    Example: len([60, 63, 67])
+    """
     if isinstance(flow, Flow):
         return float(len(flow.slots))
     if isinstance(flow, Record):

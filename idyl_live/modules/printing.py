@@ -15,17 +15,34 @@ _FIELD = re.compile(r"%([-+ 0#]*[0-9]{0,3}(?:\.[0-9]{0,3})?)l{0,2}([%disfFeEgGxX
 
 @module.native("print", effect=True)
 def print_line(site: Site, *values: Value) -> None:
+    """Writes a line, with spaces between the values.
+
+    Given a rest and no live trigger, it writes nothing.
+
+    Example: print("beat", counter(1b))
+    """
     if REST not in values or TRIGGER in values:
         site.world.host.print(site.world.time, " ".join(map(show, values)))
 
 
 @module.native("printf", effect=True)
 def printf(site: Site, fmt: Value, *values: Value) -> None:
+    """Writes a formatted line.
+
+    Formats are `%d`, `%i`, `%s` (any value), `%f`, `%e`, `%g`, `%x`, `%o` and `%%`, with C's flags, width and
+    precision. A bare `%f` writes a number as `print` does.
+
+    Example: printf("%.1f Hz", mtof(60))
+    """
     site.world.host.print(site.world.time, sprintf(site, fmt, *values).removesuffix("\n"))
 
 
 @module.native("sprintf")
 def sprintf(site: Site, fmt: Value, *values: Value) -> str:
+    """The text that `printf` would write, as a string.
+
+    Example: sprintf("/voice/%d", 3)
+    """
     left = list(reversed(values))
 
     def fill(field: re.Match[str]) -> str:
@@ -43,3 +60,6 @@ def sprintf(site: Site, fmt: Value, *values: Value) -> str:
         return f"%{options}{kind}" % (int(number) if kind in "dixXo" else number)
 
     return _FIELD.sub(fill, as_string(fmt))
+
+
+module.mark_output(True, "print", "printf")

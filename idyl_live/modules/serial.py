@@ -16,7 +16,10 @@ module = Module("serial", device="idyl_live.devices.serial:Ports")
 
 @module.function("serial_open")
 class Port(Remote):
-    """Opens a serial port, such as "/dev/ttyACM0" or "COM3", now or when it is plugged in."""
+    """Opens a serial port, such as "/dev/ttyACM0" or "COM3", now or when it is plugged in.
+
+    Example: board = serial_open("/dev/ttyACM0", 115200)
+    """
 
     device = "serial"
 
@@ -36,13 +39,24 @@ class Port(Remote):
 
 @module.function(effect=True)
 def serial_write(h: Port, text: str) -> None:
-    """Sends the text as UTF-8, and adds no line end."""
+    """Sends the text as UTF-8, and adds no line end.
+
+    Example: board = serial_open("/dev/ttyACM0", 115200)
+             on metro(1b): serial_write(board, "x")
+    """
     h.post("write", text)
 
 
 @module.native("serial_recv")
 class LineReceiver(Receiver):
-    """Nil, then each line that arrives, as text. Emits `received`."""
+    """Each line that arrives, as text, emitting `received`.
+
+    It is nil before the first. A `dt=` is ignored.
+
+    Example: board = serial_open("/dev/ttyACM0", 115200)
+             heard = serial_recv(board)
+             on heard::received: print(heard)
+    """
 
     signals = ("received",)
     accepts, wanted = Port, ("an open serial port", "serial_open(port, baud) opens one")
@@ -54,5 +68,12 @@ class LineReceiver(Receiver):
 
 @module.function(effect=True)
 def serial_close(h: Port) -> None:
-    """Closes the port, once what was written has gone."""
+    """Closes the port, once what was written has gone.
+
+    Example: board = serial_open("/dev/ttyACM0", 115200)
+             serial_close(board)
+    """
     h.close()
+
+
+module.mark_output(False, "serial_close")

@@ -51,6 +51,15 @@ def play(
     cutoff: Hertz | None = None,
     reverb: float | None = None,
 ) -> None:
+    """play(note, dur=1b, amp=0.5, voice="pluck", pan=0, attack, release, cutoff, reverb)
+
+    Plays a note, or a flow as a chord.
+
+    60 is middle C, and a rest is silent. `pan` is from -1 to 1, `cutoff` in Hz, and `reverb` from 0 to 1. The voice
+    chooses what you leave out; `:help voices` lists them.
+
+    Example: play([60, 63, 67], 2b, voice="fm")
+    """
     one_of(site, "voice", voice, VOICES)
     shape = {"attack": attack, "release": release, "cutoff": cutoff, "reverb": reverb}
     for each in note if amp and dur.ms else ():
@@ -59,6 +68,12 @@ def play(
 
 @module.function(effect=True)
 def hit(site: Site, sounds: Sounds, name: str, amp: float = 0.8, pan: float = 0, reverb: float | None = None) -> None:
+    """Strikes a drum.
+
+    `:help drums` lists them. `pan` is from -1 to 1, and `reverb`, if given, from 0 to 1.
+
+    Example: on metro(1b): hit("kick")
+    """
     one_of(site, "drum", name, DRUMS)
     if amp:
         sounds.post(site, "hit", name, amp=amp, pan=pan, reverb=reverb)
@@ -68,6 +83,12 @@ def hit(site: Site, sounds: Sounds, name: str, amp: float = 0.8, pan: float = 0,
 def sample(
     site: Site, sounds: Sounds, path: str, rate: float = 1, amp: float = 0.8, pan: float = 0, reverb: float = 0
 ) -> None:
+    """Plays a sound file: WAV, FLAC, MP3 or Ogg Vorbis.
+
+    The path starts from the program's folder. A `rate` of 2 is an octave up, and -1 is backwards.
+
+    Example: sample("loop.wav", rate=0.5)
+    """
     found = site.locate(path)
     if not os.path.isfile(found):
         site.warn(f"cannot play '{path}': no such file")
@@ -77,7 +98,13 @@ def sample(
 
 @module.function("drone")
 class Drone(Temporal):
-    """It says how it sounds at every tick, and so comes back by itself after a pause."""
+    """Holds a note or a chord, and glides as its arguments change.
+
+    It sounds until its process stops or its line goes, and comes back by itself after a pause. `cutoff` and `reverb`
+    may be left out.
+
+    Example: drone([36, 43], cutoff=900 + sine(8b, 700))
+    """
 
     def __init__(self) -> None:
         self._sounds = Sounds(self.world)
@@ -94,7 +121,7 @@ class Drone(Temporal):
     ) -> None:
         one_of(self.site, "voice", voice, VOICES)
         notes = tuple(float(clamped(self.site, "note", each, *_RANGES["note"])) for each in note)
-        if not self.world.quiet:
+        if not self.world.silent:
             self._sounds.post(self.site, "drone", voice, notes, amp=amp, pan=pan, cutoff=cutoff, reverb=reverb)
 
     def close(self) -> None:

@@ -20,16 +20,30 @@ _PHASE_PARTS = 1024 * 27 * 625 * 7 * 11 * 13
 
 @module.native("as_ms")
 def as_ms(site: Site, n: Value) -> Value:
+    """A time of n milliseconds.
+
+    Example: as_ms(min(1s, 1b))
+    """
     return spread(as_ms, site, n) if isinstance(n, Flow) else Milliseconds(site.number(n))
 
 
 @module.native("as_s")
 def as_s(site: Site, n: Value) -> Value:
+    """A time of n seconds.
+
+    Example: play(60, as_s(rnd(1, 2)))
+    """
     return spread(as_s, site, n) if isinstance(n, Flow) else Milliseconds(finite(site, site.number(n) * 1000))
 
 
 @module.native("now")
 def now(site: Site, unit: Value = None) -> Value:
+    """The logical time since the run began.
+
+    `now("ms")` and `now("s")` give the same time.
+
+    Example: now() / 1s
+    """
     if unit not in (None, "ms", "s"):
         site.warn('the unit is "ms" or "s"')
     return Milliseconds(site.world.time)
@@ -37,6 +51,10 @@ def now(site: Site, unit: Value = None) -> Value:
 
 @module.native("scheduler_time")
 def scheduler_time(site: Site) -> float:
+    """The time since the run began, as a number of milliseconds.
+
+    Example: scheduler_time()
+    """
     return site.world.time
 
 
@@ -66,7 +84,13 @@ class _OwnClock(Clock):
 
 @module.native("clock", holds=True)
 def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> Value:
-    """One place owns one clock: calling it again changes that clock, so what waits on it stays in step."""
+    """A new clock at tempo t; with no t, the main clock.
+
+    It keeps its ratio to `parent`, which is the main clock unless given, and is free with `parent=0`.
+
+    Example: slow = clock(80bpm)
+             on metro(slow(1b)): hit("cowbell")
+    """
     world = site.world
     if t is None:
         return world.clock
@@ -85,6 +109,12 @@ def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> 
 
 @module.native("tempo")
 def tempo(site: Site, c: Value = None, t: Value = None) -> float:
+    """Gives a clock's tempo in BPM, and sets it if t is given.
+
+    t is `90bpm` or 90. Leave c out for the main clock.
+
+    Example: tempo(132bpm)
+    """
     if t is None and not isinstance(c, Clock):
         c, t = None, c
     target = _clock(site, c)
@@ -95,11 +125,21 @@ def tempo(site: Site, c: Value = None, t: Value = None) -> float:
 
 @module.native("bpm")
 def bpm(site: Site, c: Value = None) -> float:
+    """The tempo of clock c, or of the main clock, in BPM.
+
+    Example: bpm()
+    """
     return _clock(site, c).bpm
 
 
 @module.native("beat")
 def beat(site: Site, n: Value = 1.0, c: Value = None) -> Value:
+    """n beats of clock c, or of the main clock, as `c(n)` is.
+
+    `beat(c, n)` works too.
+
+    Example: play(60, beat(rndi(1, 4)))
+    """
     if isinstance(n, Clock):
         n, c = 1.0 if c is None else c, n
     if isinstance(n, Flow):
@@ -119,6 +159,13 @@ def _on_grid(site: Site, c: Value, p: Value) -> Time:
 
 @module.native("sync")
 class Sync(Temporal):
+    """A trigger at every later multiple of p on a clock's grid.
+
+    Leave c out for the main clock.
+
+    Example: on sync(4b): hit("crash")
+    """
+
     on_grid = True
 
     def first(self, *arguments: Value, **named: Value) -> Value:
@@ -133,6 +180,13 @@ class Sync(Temporal):
 
 @module.native("phasor")
 class Phasor(Temporal):
+    """How far a clock's grid is through p, from 0 up to 1.
+
+    Leave c out for the main clock.
+
+    Example: drone(36, cutoff=200 + 2000 * phasor(4b))
+    """
+
     def step(self, c: Value = None, p: Value = None, dt: Value = _USUAL_DT) -> Value:
         period = _on_grid(self.instance.site, c, p)
         if period.ms < MICROSECOND:

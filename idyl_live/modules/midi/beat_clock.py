@@ -36,7 +36,12 @@ class Transport(Player):
 
 @module.native("midi_clock")
 class BeatClock(Temporal):
-    """Send MIDI clock at the main tempo: Start on the next beat, 24 pulses a beat, and Stop at the end."""
+    """Sends MIDI clock at the main tempo.
+
+    That is Start on the next beat, 24 pulses a beat, and Stop at the end.
+
+    Example: midi_clock(midi_out(0))
+    """
 
     on_grid = True
     _transport: Transport | None = None

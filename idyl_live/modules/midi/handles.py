@@ -63,21 +63,32 @@ class Port(Inlet):
 
 @module.function("midi_out")
 class Output(Port):
-    """Open a port to send to, by its number or by part of its name."""
+    """Opens a MIDI port to send to, by its number or by part of its name.
+
+    Example: out = midi_out(0)
+    """
 
     kind = "out"
 
 
 @module.function("midi_in")
 class Input(Port):
-    """Open a port to receive from, by its number or by part of its name."""
+    """Opens a MIDI port to receive from, by its number or by part of its name.
+
+    Example: keys = midi_in(0)
+    """
 
     kind = "in"
 
 
 @module.function("midi_virtual")
 class Virtual(Output, Input):
-    """Make a port that other programs connect to. It sends and receives."""
+    """Makes a MIDI port that other programs connect to.
+
+    It sends and receives.
+
+    Example: out = midi_virtual("Idyl")
+    """
 
     kind = "virtual"
 
@@ -90,17 +101,30 @@ class Virtual(Output, Input):
 
 @module.function(effect=True)
 def midi_close(h: Port) -> None:
-    """End the notes that were played through the handle, and close it."""
+    """Ends the notes that were played through the handle, and closes it.
+
+    Example: out = midi_out(0)
+             midi_close(out)
+    """
     h.close()
 
 
 @module.function
 def midi_ports_in(site: Site) -> list[str]:
-    """The names of the ports that midi_in can open, in the order of their numbers."""
+    """The names of the ports that `midi_in` can open, in the order of their numbers.
+
+    Example: midi_ports_in()
+    """
     return site.world.host.published("midi", "in") or []
 
 
 @module.function
 def midi_ports_out(site: Site) -> list[str]:
-    """The names of the ports that midi_out can open, in the order of their numbers."""
+    """The names of the ports that `midi_out` can open, in the order of their numbers.
+
+    Example: midi_ports_out()
+    """
     return site.world.host.published("midi", "out") or []
+
+
+module.mark_output(False, "midi_close")

@@ -21,7 +21,13 @@ _SIGNALS = {
 
 @module.native("midi_recv")
 class MidiReceiver(Receiver):
-    """Each message that arrives, as [type, channel, data1, data2]."""
+    """Each message that arrives, as `[type, channel, data1, data2]`.
+
+    It emits `note_on`, `note_off`, `cc`, `program`, `pitch_bend`, `pressure` or `aftertouch`. A `dt=` is ignored.
+
+    Example: key = midi_recv(midi_in(0))
+             on key::note_on: play(key[2])
+    """
 
     signals = tuple(_SIGNALS.values())
     accepts, wanted = Input, ("an open MIDI input", "midi_in(port) or midi_virtual(name) opens one")

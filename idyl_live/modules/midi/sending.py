@@ -49,7 +49,15 @@ def midi_note(
     vel: Velocity = 100,
     dur: Length = None,  # type: ignore[assignment]
 ) -> None:
-    """Play a note, or a flow as a chord, and end it after `dur`."""
+    """midi_note(h, ch, note, vel=100, dur=1b)
+
+    Plays a note, or a flow as a chord, and ends it after `dur`.
+
+    Channels go from 1 to 16.
+
+    Example: out = midi_out(0)
+             on metro(1b): midi_note(out, 1, 60, 90, 0.5b)
+    """
     if dur.ms < 0:
         site.warn("a note cannot last less than no time, so it is left out")
     for pitch in _pitches(site, note) if vel and dur.ms > 0 else ():
@@ -58,45 +66,74 @@ def midi_note(
 
 @module.function(effect=True)
 def midi_note_on(site: Site, hand: Hand, h: Output, ch: Channel, note: Notes, vel: Velocity = 100) -> None:
-    """Begin a note that sounds until its midi_note_off."""
+    """Begins a note that sounds until its `midi_note_off`.
+
+    Example: out = midi_out(0)
+             midi_note_on(out, 1, 60)
+             @(2b): midi_note_off(out, 1, 60)
+    """
     for pitch in _pitches(site, note):
         hand.play(h, ((protocol.NOTE_ON if vel else protocol.NOTE_OFF) | ch, pitch, vel))
 
 
 @module.function(effect=True)
 def midi_note_off(site: Site, hand: Hand, h: Output, ch: Channel, note: Notes, vel: Velocity = 0) -> None:
-    """End a note."""
+    """Ends a note.
+
+    Example: out = midi_out(0)
+             midi_note_off(out, 1, 60)
+    """
     for pitch in _pitches(site, note):
         hand.play(h, (protocol.NOTE_OFF | ch, pitch, vel))
 
 
 @module.function(effect=True)
 def midi_cc(hand: Hand, h: Output, ch: Channel, controller: Controller, value: Amount) -> None:
-    """Set a controller, from 0 to 127."""
+    """Sets a controller, from 0 to 127.
+
+    Example: out = midi_out(0)
+             midi_cc(out, 1, 74, 127 * phasor(4b, dt=50ms))
+    """
     hand.play(h, (protocol.CONTROL | ch, controller, value))
 
 
 @module.function(effect=True)
 def midi_program(h: Output, ch: Channel, program: Program) -> None:
-    """Choose a program, from 0 to 127."""
+    """Chooses a program, from 0 to 127.
+
+    Example: out = midi_out(0)
+             midi_program(out, 1, 4)
+    """
     h.line.send((protocol.PROGRAM | ch, program))
 
 
 @module.function(effect=True)
 def midi_pitch_bend(h: Output, ch: Channel, value: Bend) -> None:
-    """Bend the channel, from -8192 to 8191."""
+    """Bends the channel, from -8192 to 8191.
+
+    Example: out = midi_out(0)
+             midi_pitch_bend(out, 1, sine(1b, 2000))
+    """
     high, low = divmod(value + protocol.BEND_CENTRE, 128)
     h.line.send((protocol.PITCH_BEND | ch, low, high))
 
 
 @module.function(effect=True)
 def midi_pressure(h: Output, ch: Channel, value: Amount) -> None:
-    """Set the pressure on the whole channel, from 0 to 127."""
+    """Sets the pressure on the whole channel, from 0 to 127.
+
+    Example: out = midi_out(0)
+             midi_pressure(out, 1, 64)
+    """
     h.line.send((protocol.PRESSURE | ch, value))
 
 
 @module.function(effect=True)
 def midi_aftertouch(site: Site, h: Output, ch: Channel, note: Notes, value: Amount) -> None:
-    """Set the pressure on one note, from 0 to 127."""
+    """Sets the pressure on one note, from 0 to 127.
+
+    Example: out = midi_out(0)
+             midi_aftertouch(out, 1, 60, 64)
+    """
     for pitch in _pitches(site, note):
         h.line.send((protocol.AFTERTOUCH | ch, pitch, value))

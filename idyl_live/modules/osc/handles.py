@@ -59,12 +59,24 @@ def _address(site: Site, host: Value, port: Value) -> Address | None:
 
 @module.native("osc_out", holds=True)
 def osc_out(site: Site, holder: Holder, host: Value, port: Value, bundle: Value = None) -> Value:
+    """Opens an OSC output.
+
+    With `bundle=!` its messages leave early, in bundles tagged with their time.
+
+    Example: out = osc_out("127.0.0.1", 57120)
+    """
     address, bundled = _address(site, host, port), site.number(bundle) != 0
     return hold(site, holder, (address, bundled), lambda: address and Output(address, bundled))
 
 
 @module.native("osc_in", holds=True)
 def osc_in(site: Site, holder: Holder, port: Value, host: Value = LOOPBACK) -> Value:
+    """Opens an OSC input.
+
+    Only this computer can reach it, unless `host` names a network address.
+
+    Example: pads = osc_in(9001)
+    """
     address = _address(site, host, port)
 
     def opener() -> Handle | None:
@@ -79,6 +91,11 @@ def osc_in(site: Site, holder: Holder, port: Value, host: Value = LOOPBACK) -> V
 
 @module.native("osc_close", effect=True)
 def osc_close(site: Site, h: Value) -> None:
+    """Closes an OSC input or output.
+
+    Example: out = osc_out("127.0.0.1", 57120)
+             osc_close(out)
+    """
     if isinstance(h, Input | Output):
         h.close()
     elif h is not None:

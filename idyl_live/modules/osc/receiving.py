@@ -11,6 +11,14 @@ from idyl_live.runtime.values import REST, TRIGGER, Flow, Value
 
 @module.native("osc_recv")
 class OscReceiver(Receiver):
+    """Each message that arrives, as `[address, arguments...]`, emitting `received`.
+
+    It is nil before the first. A `dt=` is ignored. A paused process misses messages.
+
+    Example: message = osc_recv(osc_in(9001))
+             on message::received: print(message)
+    """
+
     signals = ("received",)
     accepts, wanted = Input, ("an open OSC input", "osc_in(port) opens one")
 

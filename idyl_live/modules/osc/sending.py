@@ -13,6 +13,13 @@ _LARGEST_MESSAGE = 65_507 - 20
 
 
 def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
+    """Sends an OSC message.
+
+    With `dt=` it does so again every dt, with the values of that moment. A trigger as the last argument is a gate.
+
+    Example: out = osc_out("127.0.0.1", 57120)
+             osc_send(out, "/drum", 0.8, metro(1b))
+    """
     if values and type(values[-1]) is Pulse:
         if values[-1] is REST:
             return
@@ -64,7 +71,7 @@ class Repeating(Temporal):
     def step(self, h: Value, address: Value, *values: Value, dt: Value) -> Value:
         if type(h) is Output and h.closed:
             self.instance.finish()
-        elif not self.world.quiet:
+        elif not self.world.silent:
             osc_send(self.instance.site, h, address, *values)
         return None
 
@@ -78,15 +85,27 @@ _send.repeating = Native("osc_send", Repeating)
 
 @module.native("osc_stop", effect=True)
 def osc_stop(site: Site) -> None:
+    """Ends every `osc_send` that repeats, in all processes.
+
+    Example: osc_stop()
+    """
     for repeating in site.world.shared.pop("osc repeating", ()):
         repeating.instance.finish()
 
 
 @module.native("osc_int")
 def osc_int(site: Site, x: Value) -> Value:
+    """Marks a number, or each in a flow, to go as an integer.
+
+    Example: out = osc_out("127.0.0.1", 57120)
+             osc_send(out, "/note", osc_int(60))
+    """
     if isinstance(x, Flow):
         return spread(osc_int, site, x)
     number = int(site.number(x))
     if not -(2**31) <= number < 2**31:
         site.warn(f"{number} does not fit in an OSC integer, and is clamped")
     return Integer(min(max(number, -(2**31)), 2**31 - 1))
+
+
+module.mark_output(True, "osc_send")
