@@ -68,9 +68,10 @@ def test_commands(session, send):
 
 def test_mixing_commands(session, send):
     send("--start")
-    assert "a: muted" in send("--mute", "a")[1]
-    assert "muted" not in send("--unmute")[1].replace("unmuted", "")
-    assert send("--solo", "b")[0] == 0
+    assert send("--mute", "a") == (0, "muted: a\n", "")
+    assert send("--unmute") == (0, "nothing is muted\n", "")
+    assert send("--solo", "a") == (0, "muted: b\n", "")
+    assert send("--solo") == (0, "nothing is muted\n", "")
     assert send("--solo", "c")[0] == 1
 
 
