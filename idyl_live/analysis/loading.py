@@ -12,6 +12,7 @@ from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, warning
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.pieces import Item, Placed
+from idyl_live.syntax.slips import UNITS, hint_for_call, hint_for_word
 from idyl_live.syntax.source import Source, Span
 
 MAIN = ""
@@ -42,12 +43,16 @@ def check_top_level(items: Iterable[Item]) -> list[Diagnostic]:
 
 def _misplaced(item: Item) -> Diagnostic:
     node = item.node
-    if isinstance(node, n.Name) and node.name.lower() in ("ms", "s", "hz", "bpm", "b"):
+    if isinstance(node, n.Name) and node.name.lower() in UNITS:
         return error(f"unexpected '{node.name}'", item.span, f"a unit is glued to its number: 100{node.name}")
     if isinstance(node, n.Call) and isinstance(node.callee, n.Name) and node.callee.name in ("import", "module"):
         return error(f"{node.callee.name} takes one name in quotes", item.span, f'write {node.callee.name}("name")')
     what = "a call" if isinstance(node, n.Call) else "this"
-    return error(f"{what} cannot stand at the top level of a file", item.span, "move it into a process: { ... }")
+    first = node.callee if isinstance(node, n.Call) else node
+    slip = hint_for_word(item.head.span(first)) if isinstance(first, n.Name) and first.name != "stop" else ""
+    call = hint_for_call(item.span) if isinstance(node, n.Name) else ""
+    hint = slip or "move it into a process: { ... }" + (call and f"; {call}")
+    return error(f"{what} cannot stand at the top level of a file", item.span, hint)
 
 
 class _NotFound(IdylError):

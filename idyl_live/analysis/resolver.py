@@ -14,20 +14,9 @@ from idyl_live.runtime.natives import Native
 from idyl_live.runtime.signature import Mismatch
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error, warning
+from idyl_live.syntax.slips import UNITS, hint_for_call, hint_for_word
 
 BARE_CONTROLS = ("stop", "pause", "resume")
-
-_NO_IF = "there is no 'if'; a selection is written: condition ? if_false; if_true"
-_HINTS = {
-    **dict.fromkeys(("if", "else", "then"), _NO_IF),
-    **dict.fromkeys(("true", "false", "True", "False"), "write 1 and 0, or ! and _"),
-    **dict.fromkeys(("for", "while"), "a loop is written: each i in 4: ..."),
-    **dict.fromkeys(("import", "module", "process"), "it belongs at the top level of a file"),
-    "emit": "it begins a statement; as an option it needs braces: { emit name = ... }",
-    **dict.fromkeys(("age", "dt"), "only a temporal function has it"),
-    **dict.fromkeys(("start", *BARE_CONTROLS), "a process is controlled like this: stop drums"),
-}
-_UNITS = ("ms", "s", "hz", "bpm", "b")
 
 
 class Surroundings:
@@ -69,6 +58,8 @@ class Resolver:
         elif isinstance(root, n.Binding):
             self._check_emit(root)
             self._visit(root.value)
+            if not root.target.name.isidentifier():  # an expression from the prompt
+                self._check_called(root.value, is_entered=True)
         elif isinstance(root, n.ProcessHead):
             self._visit(root.length)
         else:
@@ -132,14 +123,17 @@ class Resolver:
 
     def _hint(self, node: n.Name) -> str:
         name, scope = node.name, self._surroundings.scope
-        source, start, _ = self._unit.placed.span(node)
-        if name.lower() in _UNITS and source.text[:start].rstrip(" ")[-1:].isdigit():
-            return f"a unit is glued to its number: 100{name}"
+        slip = hint_for_word(self._unit.placed.span(node))
+        if slip and name.lower() in UNITS:
+            return slip
         for each in scope.own.values():
             if isinstance(each, Namespace) and name in each.scope.names(qualified=True):
                 return f"did you mean '{each.name}::{name}'?"
         known = self._surroundings.names().union(*self._scopes)
-        return _HINTS.get(name) or self._surroundings.suggest_import(name) or did_you_mean(name, known)
+        hint = slip or self._surroundings.suggest_import(name) or did_you_mean(name, known)
+        if not hint and not name.islower() and (needed := self._surroundings.suggest_import(name.lower())):
+            return f"did you mean '{name.lower()}'? {needed}"
+        return hint
 
     def _scoped(self, node: n.Scoped, *, qualifying: bool = False) -> Symbol | None:
         if isinstance(node.owner, n.Name):
@@ -250,6 +244,16 @@ class Resolver:
                 self._error("'init' can only stand directly in the body of a temporal function", statement)
             else:
                 self._action(statement)
+                if not self._in_block:
+                    self._check_called(statement)
+
+    def _check_called(self, node: n.Node, *, is_entered: bool = False) -> None:
+        """`play 60` is two statements, of which neither does anything."""
+        if isinstance(node, n.Name) and is_function(self._unit.uses.get(node.id)):
+            span = self._unit.placed.span(node)
+            hint = hint_for_call(span)
+            report = error if hint and is_entered else warning
+            self._problems.append(report(f"'{node.name}' is not called", span, hint or f"write {node.name}(...)"))
 
     def _check_emit(self, node: n.Binding) -> None:
         if node.emits and not (self._function and self._function.node.body is not None):

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from itertools import pairwise
 
 from idyl_live.syntax.diagnostics import Diagnostic, error
 from idyl_live.syntax.source import Source, Span
-from idyl_live.syntax.tokens import CLOSERS, Token, significant
+from idyl_live.syntax.tokens import CLOSERS, KEYWORDS, Token, significant
 
 # What to say that we expected, by grammar rule. The first that applies is the most telling.
 _EXPECTED = (
@@ -21,6 +22,46 @@ _EXPECTED = (
     ("open_paren", "'('"),
 )
 
+UNITS = ("ms", "s", "hz", "bpm", "b")
+
+_NO_IF = "there is no 'if'; a selection is written: condition ? if_false; if_true"
+_FUNCTION = "a function is written: name(x) = x * 2"
+_DEFINERS = ("def", "define", "function", "fn", "func", "lambda")
+# Words that begin a statement in other languages. On its line, such a word explains any syntax error.
+_FOREIGN_STATEMENTS = {
+    **dict.fromkeys(("if", "elif", "elsif", "else", "then", "unless"), _NO_IF),
+    **dict.fromkeys(("for", "while"), "a loop is written: each i in 4: ..."),
+    **dict.fromkeys(_DEFINERS, _FUNCTION),
+    **dict.fromkeys(("let", "var", "const"), "a binding needs no keyword: x = 1"),
+    **dict.fromkeys(("live_loop", "in_thread"), "write a process: process drums: { on metro(1b): ... }"),
+    **dict.fromkeys(
+        ("sleep", "wait"), "nothing sleeps; to do something later: @(1b): ..., or often: on metro(1b): ..."
+    ),
+    "return": "a function gives the value of its expression: name(x) = x * 2",
+    "use_bpm": "write tempo(120)",
+    "use_synth": 'name the voice in the call: play(60, voice="saw")',
+}
+_WORDS = {
+    **_FOREIGN_STATEMENTS,
+    **dict.fromkeys(("do", "end"), "a body stands in braces: { ... }"),
+    **dict.fromkeys(("true", "false", "True", "False"), "write 1 and 0, or ! and _"),
+    **dict.fromkeys(("puts", "console"), "write print(...)"),
+    **dict.fromkeys(("quit", "exit"), "to leave, type :quit at the prompt"),
+    "process": "it belongs at the top level of a file",
+    **{word: f'write {word}("name"), at the top level of a file' for word in ("import", "module")},
+    **dict.fromkeys(("age", "dt"), "only a temporal function has it"),
+    **dict.fromkeys(("start", "stop", "pause", "resume"), "a process is controlled like this: stop drums"),
+    "emit": "it begins a statement; as an option it needs braces: { emit name = ... }",
+    "loop": "to repeat: on metro(1b): ...",
+    "and": "write '&' for \"and\"",
+    "or": "write '|' for \"or\"",
+    "not": 'for "not", write x == 0',
+    "help": "type :help at the prompt",
+    "ls": "type :list at the prompt to see the processes",
+}
+# What follows a function's name where the brackets were left out, as in `play 60`.
+_LOOSE_ARGUMENT = re.compile(r'[ \t]+("[^"\n]*"|[\w.]++(?![ \t]*[=(]))')
+
 # What people bring from other languages and word processors: text at the place, and a hint.
 _HINTS = (
     (r"(?<=&)&", "write '&' for \"and\""),
@@ -35,6 +76,9 @@ _HINTS = (
     (r"(?<=')[^(]", 'a string needs double quotes: "..."'),
     (r"(?i)[0-9.]++(?!(?:ms|s|hz|bpm|b)\b|e[-+]?[0-9])[^\W\d]", "the units are ms, s, hz, bpm and b"),
     (r"(?<=[0-9]),[0-9]", "write decimals with a point: 1.5"),
+    (r"(?<===)=|(?<=!=)=", "write '==' or '!=' to compare"),
+    (r"=>|(?<==)>|(?<=-)>", _FUNCTION),
+    (r"(?<=\w\+)\+", "write it in full: x = x + 1"),
     (r"=(?!=)", "write '==' to compare"),
 )
 
@@ -60,6 +104,8 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     if (unclosed := _unclosed_string(source.text)) and unclosed.start < failed_at:
         return _never_closed(source, unclosed)
     hint = _hint(source.text, token, opened)
+    if not opened and re.match(r"process\b", source.text[start:]) and (token.text == ":" or not hint):
+        hint = "a process is written: process name: { ... }"
     begins_line = previous is not None and "\n" in source.text[previous.end : token.start]
     closes = token.text in CLOSERS.values()
     if opened and not hint and (begins_line or closes) and _stays_open(source.text, opened[-1]):
@@ -70,6 +116,22 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     wanted = "" if "statement" in expected or token.kind == "unknown" else _wanted(expected)
     message = f"expected {wanted}, but found {found}" if wanted else f"unexpected {found}"
     return error(message, Span(source, token.start, token.end), hint)
+
+
+def hint_for_word(span: Span) -> str:
+    """What to write instead of a name that means nothing here."""
+    word, before = span.text, span.source.text[max(0, span.start - 40) : span.start].rstrip(" ")
+    if word.lower() in UNITS and before[-1:].isdigit():
+        return f"a unit is glued to its number: 100{word}"
+    return _FUNCTION if re.split(r"\W", before)[-1] in _DEFINERS else _WORDS.get(word, "")
+
+
+def hint_for_call(span: Span) -> str:
+    """If an argument follows this name with no brackets, the call as it should be written."""
+    found = _LOOSE_ARGUMENT.match(span.source.text, span.end)
+    if not found or found[1] in KEYWORDS or found[1] in _WORDS:
+        return ""
+    return f"a call needs brackets: {span.text}({found[1]})"
 
 
 def _unclosed_string(text: str) -> Token | None:
@@ -85,16 +147,39 @@ def _wanted(expected: set[str]) -> str:
 
 
 def _hint(text: str, token: Token, opened: list[Token]) -> str:
+    line = text[text.rfind("\n", 0, token.start) + 1 : token.start]
+    if hint := _foreign_statement(line + token.text):
+        return hint
     for pattern, hint in _HINTS:
         if re.compile(pattern).match(text, token.start):
             return hint
-    line = text[text.rfind("\n", 0, token.start) + 1 : token.start]
     if token.text == ":" and "?" in line:
         return "a selection is written: condition ? if_false; if_true"
-    if re.search(r"[0-9]\s+$", line) and token.text.lower() in ("ms", "s", "hz", "bpm", "b"):
+    if re.search(r"[0-9]\s+$", line) and token.text.lower() in UNITS:
         return f"a unit is glued to its number: 100{token.text}"
-    if line.startswith("process") and not opened:
-        return "a process is written: process name: { ... }"
+    if symbol := re.compile(r"(?<![\w)\]]):([^\W\d]\w*)").match(text, token.start):
+        called = re.search(r"(\w+)[ \t]+$", line)
+        is_note = re.fullmatch(r"(?i)[a-g][sb]?[0-9]", symbol[1])
+        meant = symbol[1].lower() if is_note else f'"{symbol[1]}"'
+        return "there are no symbols; write " + (f"{called[1]}({meant})" if called else meant)
+    if token.text == "{" and re.search(r"(?:^|[{:])\s*(?:(?:on|each|catch)\s|@)[^:{]*$", line.replace("::", "")):
+        return "a colon comes before the body: on metro(1b): { ... }"
+    if token.text == ":" and opened and opened[-1].text == "(" and re.search(r"[(,]\s*\w+$", line):
+        return "an argument is named with '=': amp=0.5"
+    if token.text == "," and (call := re.match(r"\s*([^\W\d]\w*)[ \t]+[\w.\"]+$", line)) and call[1] not in KEYWORDS:
+        return f"a call needs brackets: {call[1]}(...)"
+    return _WORDS[token.text] if token.text in ("and", "or", "do") else ""
+
+
+def _foreign_statement(line: str) -> str:
+    for word, following in pairwise(significant(line)):
+        # As a name of the user's own, it would be followed by an operator, a comma or the like.
+        begins = following.kind in ("name", "number", "time") or (
+            following.start > word.end and following.text in "({:"
+        )
+        is_sure = word.text in ("if", "else", "for", "while", "function") and following.text in "({:"
+        if word.text in _FOREIGN_STATEMENTS and (begins or is_sure):
+            return _FOREIGN_STATEMENTS[word.text]
     return ""
 
 

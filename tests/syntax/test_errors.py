@@ -94,6 +94,66 @@ def test_warnings_at_load(program, place, words):
     assert words in text
 
 
+@pytest.mark.parametrize(
+    ("slip", "hint"),
+    [
+        ("if x > 1 { }", "there is no 'if'"),
+        ("if (x) print(1)", "there is no 'if'"),
+        ("if x > 1: print(1)", "there is no 'if'"),
+        ("y = x && 1", "write '&'"),
+        ("y = x || 1", "write '|'"),
+        ("print(x and 1)", "write '&'"),
+        ("y = x ? 1 : 2", "if_false; if_true"),
+        ("y = 100 ms", "100ms"),
+        ("print(100 ms)", "100ms"),
+        ("# a note", "begins with '//'"),
+        ("play 60", "play(60)"),
+        ('hit "kick"', 'hit("kick")'),
+        ("play 60, amp: 1", "play(...)"),
+        ("play(60, amp: 1)", "amp=0.5"),
+        ("play :C4", "play(c4)"),
+        ("hit(:kick)", 'write "kick"'),
+        ("sleep 1", "@(1b)"),
+        ("use_bpm 90", "tempo(120)"),
+        ("live_loop :a do\n play 60\nend", "process drums:"),
+        ("on metro(1b) { play(60) }", "a colon comes before"),
+        ("for i in range(4): print(i)", "each i in 4"),
+        ("def f(y):\n return y", "name(x) = x * 2"),
+        ("function f(y) { return y }", "name(x) = x * 2"),
+        ("f = y => y", "name(x) = x * 2"),
+        ("let y = 1", "no keyword"),
+        ("x++", "x = x + 1"),
+        ("help", ":help"),
+        ("quit", ":quit"),
+        ("exit()", ":quit"),
+        ("ls", ":list"),
+        ("print('hi')", "double quotes"),
+        ("y = c4", 'import("music")'),
+        ("y = C4", "'c4'"),
+    ],
+)
+def test_a_slip_has_its_hint_in_a_file_in_a_process_and_at_the_prompt(slip, hint):
+    results = run(f"x = 1\n{slip}", 1), run(f"x = 1\nprocess: {{\n{slip}\n}}", 1), run("x = 1", 1, at=[(0, slip)])
+    assert [hint in result.diagnostics[0].hint for result in results] == [True] * 3
+
+
+@pytest.mark.parametrize("slip", ["process drums { }", "process { }", "process drums\n{ }", "process :drums { }"])
+def test_a_process_without_its_colon(slip):
+    assert "process name: { ... }" in run(slip, 1).messages
+    assert "process name: { ... }" in run("", 1, at=[(0, slip)]).messages
+
+
+def test_a_function_can_be_looked_at_but_not_called_without_brackets():
+    result = run("", 2, at=[(0, "play"), (1, "play 60")])
+    assert result.lines == ["0 <function play>"]
+    assert [each.message for each in result.diagnostics] == ["'play' is not called"]
+    assert not run("process: { on metro(1b): play 60 }", 1).refused
+
+
+def test_a_name_of_ones_own_is_not_taken_for_another_language():
+    assert "sleeps" not in run("wait = 1\nx = max(wait,, 2)").messages
+
+
 def test_a_sound_unit_draws_no_hint_about_units():
     assert "units" not in run("process: { @ 100ms: stop }").messages
 
