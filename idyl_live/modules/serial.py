@@ -16,7 +16,9 @@ module = Module("serial", device="idyl_live.devices.serial:Ports")
 
 @module.function("serial_open")
 class Port(Remote):
-    """Opens a serial port, such as "/dev/ttyACM0" or "COM3", now or when it is plugged in.
+    """Opens a serial port, now or when it is plugged in.
+
+    `port` is the path of a device, or a name such as "COM3" on Windows.
 
     Example: board = serial_open("/dev/ttyACM0", 115200)
     """

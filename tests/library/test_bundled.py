@@ -7,6 +7,7 @@ import pytest
 from idyl_live import modules
 from idyl_live.analysis.imports import bundled_names, bundled_source
 from idyl_live.analysis.names import _offsets
+from idyl_live.session.help.page import page
 from idyl_live.syntax.parser import Parser
 from tests.support import ROOT, output
 
@@ -17,9 +18,14 @@ def declared(library):
     return [(item.name.name, item.span.start) for item in Parser().parse(bundled_source(library))]
 
 
+def docs(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
 def documented():
-    page = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
-    return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
+    """The names that have a row of their own, or share one."""
+    first_cells = re.findall(r"^\| (.*?) \|", docs("library.md"), re.MULTILINE)
+    return set(re.findall(r"(?:^|`, )`(\w+)", "\n".join(first_cells), re.MULTILINE))
 
 
 @pytest.mark.parametrize("library", LIBRARIES)
@@ -47,5 +53,10 @@ def test_the_reference_names_everything_in_a_library(library):
     assert public - documented() == set()
 
 
-def test_the_reference_names_every_built_in_and_all_of_osc():
-    assert {*modules.built_ins().names, *modules.bundled("osc").names} - documented() == set()
+@pytest.mark.parametrize("module", [modules.built_ins(), *map(modules.bundled, modules.BUNDLED)], ids=lambda m: m.name)
+def test_the_reference_names_everything_in_a_module(module):
+    assert set(module.names) - documented() == set()
+
+
+def test_the_reference_is_made_from_the_present_help_text():
+    assert docs("library.md") == page(docs("library.md.in")), "run `make docs`"

@@ -26,7 +26,7 @@ class MidiReceiver(Receiver):
     It emits `note_on`, `note_off`, `cc`, `program`, `pitch_bend`, `pressure` or `aftertouch`. A `dt=` is ignored.
 
     Example: key = midi_recv(midi_in(0))
-             on key::note_on: play(key[2])
+             on key::note_on: print("note", key[2])
     """
 
     signals = tuple(_SIGNALS.values())

@@ -14,6 +14,7 @@ from idyl_live.runtime.text import show
 from idyl_live.runtime.values import Flow, Pulse, Time
 from idyl_live.session.editor import Editor
 from idyl_live.session.help import comments
+from idyl_live.syntax.source import Span
 from idyl_live.syntax.tokens import scan
 
 BUILT_IN = "built-in"
@@ -59,6 +60,11 @@ def origin_of(key: str) -> str:
     return key.strip("<>") if key.startswith("<") else re.split(r"[/\\]", key)[-1]
 
 
+def place_of(span: Span) -> str:
+    name = span.source.name
+    return "typed at the prompt" if name.startswith("<") else f"{name}:{span.source.position(span.start)[0]}"
+
+
 def _written(name: str, symbol: Definition | Constant) -> Entry:
     placed = symbol.unit.placed
     span = placed.span()
@@ -74,10 +80,8 @@ def _written(name: str, symbol: Definition | Constant) -> Entry:
         origin = origin_of(symbol.key.partition("::")[0])
         if not comment and not symbol.name.startswith("_"):
             comment = comments.nearest_above(span)
-    elif span.source.name.startswith("<"):
-        origin = "typed at the prompt"
     else:
-        origin = f"{span.source.name}:{span.source.position(span.start)[0]}"
+        origin = place_of(span)
     return Entry(name, signature, *comments.read(comments.unmarked(comment)), source, origin)
 
 
