@@ -59,6 +59,7 @@ def desk(tmp_path_factory):
         ("proc", ["process"]),
         ('import("tools")\nzig', ["zigzag"]),
         ('t = import("tools")\nt::', ["zigzag"]),
+        ("tools = import\ntoo", ["tools"]),
         ("ticker::", ["low", "end"]),
         ("c = countdown(2)\ncatch c::l", ["low"]),
         ("catch countdown(2)::e", ["end"]),

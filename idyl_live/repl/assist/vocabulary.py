@@ -119,6 +119,8 @@ class Names:
         yield from self.scope.meanings(name)
         if name in not_imported():
             yield from not_imported()[name][1].meanings(name, qualified=True)
+        if name in self.typed:  # by an import that cannot be followed yet
+            yield Local(name, None)
 
     def find(self, node: n.Node | None, *, called: bool = False) -> Symbol | None:
         found: Iterator[Symbol] = iter(())
