@@ -75,3 +75,9 @@ MAX_CACHED_SAMPLES = 1_000
 
 # Of notes and drones, and again of drums and samples. Twice a dense piece, so that releases have room to ring.
 MAX_VOICES = 128
+
+# Values pinned under the prompt. More would leave no room for the prompt, and each is compiled again at every edit.
+MAX_WATCHES = 8
+
+# Characters in the prompt. Completing and checking share the interpreter with the music, so more get neither.
+MAX_ASSISTED = 50_000

@@ -6,7 +6,6 @@ from argparse import Namespace
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
-from idyl_live import __version__
 from idyl_live.cli.options import DEFAULT_LATENCY
 from idyl_live.cli.program import first_input, has_keyboard, settings_from
 from idyl_live.devices.device import Setup
@@ -14,7 +13,7 @@ from idyl_live.live import recorder
 from idyl_live.live.driver import Driver
 from idyl_live.live.printer import stream_sink
 from idyl_live.live.stage import Stage
-from idyl_live.session.commands import is_quit, parse_time
+from idyl_live.session.commands import parse_time
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from idyl_live.session.offline import last_program
@@ -22,7 +21,7 @@ from idyl_live.session.recording import is_recording, read_recording
 from idyl_live.syntax.diagnostics import IdylError, error
 
 if TYPE_CHECKING:
-    from idyl_live.repl.prompt import Prompt
+    from idyl_live.cli.prompting import Console
 
 
 def replay(options: Namespace) -> int:
@@ -46,8 +45,8 @@ def play(options: Namespace) -> int:
     else:
         given = first_input(options, may_be_empty=has_prompt or bool(options.listen))
     with ExitStack() as cleanup:
-        prompt = _prompt() if has_prompt else None
-        driver = _driver(options, settings_from(options, int.from_bytes(os.urandom(4))), prompt, cleanup)
+        console = _console(options) if has_prompt else None
+        driver = _driver(options, settings_from(options, int.from_bytes(os.urandom(4))), console, cleanup)
         core, stage = driver.core, driver.stage
         program = core.prepare(given)
         watches = has_prompt or options.watch or options.watch_poll
@@ -61,14 +60,14 @@ def play(options: Namespace) -> int:
             stage.recorder = recorder.Recorder(options.record, core.settings, stage.warn)
         if watches:
             _watch(driver, cleanup, polling=options.watch_poll)
-        if prompt:
-            _open(prompt, driver, cleanup)
+        if console:
+            cleanup.callback(console.close)
+            console.open(driver, vi=options.vi)
         return driver.play(program)
 
 
-def _driver(options: Namespace, settings: Settings, prompt: "Prompt | None", cleanup: ExitStack) -> Driver:
-    sinks = (prompt.show, None) if prompt else (stream_sink(1), stream_sink(2))
-    stage = Stage(*sinks, tracing=options.trace)
+def _driver(options: Namespace, settings: Settings, console: "Console | None", cleanup: ExitStack) -> Driver:
+    stage = console.stage if console else Stage(stream_sink(1), stream_sink(2), tracing=options.trace)
     cleanup.callback(stage.close)
     core = Core(stage, settings)
     latency = parse_time(options.latency or DEFAULT_LATENCY, core.world.clock, "--latency").ms / 1000
@@ -106,18 +105,7 @@ def _watch(driver: Driver, cleanup: ExitStack, *, polling: bool) -> None:
     cleanup.callback(driver.watcher.close)
 
 
-def _prompt() -> "Prompt":
-    from idyl_live.repl.prompt import Prompt, history_in
+def _console(options: Namespace) -> "Console":
+    from idyl_live.cli.prompting import Console
 
-    return Prompt(history_in(recorder.state_folder()))
-
-
-def _open(prompt: "Prompt", driver: Driver, cleanup: ExitStack) -> None:
-    # Leaving must not wait its turn behind a long compile or computation.
-    prompt.on_entry = lambda text: driver.quit() if is_quit(text) else driver.submit(Input("entry", text))
-    prompt.on_interrupt, prompt.on_end = driver.hogs.interrupt, driver.quit
-    editor = driver.core.editor
-    playing = f"playing {editor.folders.shown(editor.path)}: edit it and save, or type here." if editor.path else ""
-    driver.stage.say(f"Idƴl Live {__version__}, {playing or 'ready.'}\n:help lists the commands, and Ctrl-D quits.")
-    prompt.start()
-    cleanup.callback(prompt.close)
+    return Console(tracing=options.trace)

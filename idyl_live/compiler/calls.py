@@ -131,7 +131,8 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
         codes.insert(1, f"Holder.at({writer.frame}, {node.id}, {out.constant(native)})")
     call, result = f"{out.constant(native.call)}({', '.join(codes)})", out.name()
     with _outermost(writer, tail, _joined(given), result):
-        out.line(f"{result} = None if W.quiet else {call}" if native.effect else f"{result} = {call}")
+        unless = "W.silent" if native.is_output else "W.quiet"
+        out.line(f"{result} = None if {unless} else {call}" if native.effect else f"{result} = {call}")
     kind = _RESULT_KINDS.get(native.name, ANY) if writer.linker.is_built_in(native) else ANY
     return Operand(result, kind, _joined(given) | writer.starting)
 

@@ -103,6 +103,10 @@ class Constants(Process):
     def _failed(self, diagnostic: Diagnostic) -> None:
         self.world.host.report(self.world.time, diagnostic._replace(hint="the constant keeps its last value, or 0"))
 
+    def own_values(self) -> list[tuple[str, Value]]:
+        """Those that no bundled library declares."""
+        return [(held.compiled.name, held.compiled.cell.value) for key, held in self._held.items() if key[0] != "<"]
+
     def close(self) -> None:
         while self._held:
             release(self._held.popitem()[1].frame)

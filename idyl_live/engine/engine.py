@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from idyl_live.compiler.program import CompiledProcess, CompiledProgram, CompiledStatement
 from idyl_live.engine.constants import Constants
+from idyl_live.engine.mixer import Mixer
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.statement import Statement
 from idyl_live.engine.swap import ProcessSwap
+from idyl_live.engine.watches import Watch, Watched
 from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
 from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
@@ -27,6 +29,7 @@ class Change(NamedTuple):
     clock: Clock
     beat: float
     apply: Callable[[], None]
+    label: str
 
 
 class SwapReport(NamedTuple):
@@ -39,6 +42,8 @@ class Engine:
         self.world = world
         self.processes: dict[str, Process] = {}
         self.constants = Constants(world)
+        self.mixer = Mixer()
+        self.watches: list[Watch] = []
         self.quantum: Time | None = None
         self.changes: deque[Change] = deque()
         self._starting: dict[Process, bool] = {}  # and whether each was told to pause meanwhile
@@ -61,8 +66,9 @@ class Engine:
 
     @property
     def is_idle(self) -> bool:
-        """Whether nothing is left to happen. What lives in constants does not count."""
-        if self._starting or self.changes or len(self.world.agenda) > len(self.constants.timeline.timers):
+        """Whether nothing is left to happen. What lives in constants and watches does not count."""
+        ignored = sum(len(each.timeline.timers) for each in (self.constants, *self.watches) if not each.timeline.paused)
+        if self._starting or self.changes or len(self.world.agenda) > ignored:
             return False
         return not any(each.timeline.listeners for each in self.processes.values() if each.state is State.RUNNING)
 
@@ -96,6 +102,8 @@ class Engine:
                 processes.sort(key=_IN_SOURCE_ORDER)
             for process in processes:
                 process.play()
+        for watch in self.watches:
+            watch.follow()
         world.end_instant()
         if self._resumed:
             self._pay_what_is_owed()
@@ -125,7 +133,7 @@ class Engine:
 
     # Changes
 
-    def on_grid(self, apply: Callable[[], None]) -> None:
+    def on_grid(self, apply: Callable[[], None], label: str) -> None:
         """Make a change now, or with a quantum, just before the ticks of its next multiple."""
         if self.quantum is None:
             self._apply_all_changes()
@@ -133,7 +141,7 @@ class Engine:
             return
         clock, period = self.quantum.clock, self.quantum.amount
         count = multiples_until(clock, 0.0, period, self.world.time, inclusive=False)
-        self.changes.append(Change(clock, count * period, apply))
+        self.changes.append(Change(clock, count * period, apply, label))
 
     def _apply_all_changes(self) -> None:
         while self.changes:
@@ -154,6 +162,7 @@ class Engine:
             report.processes[key] = "removed"
         suspects = self.constants.prepare(program.constants)
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
+        self.mixer.apply(self.processes)
         if not is_first:
             world.end_instant()
         world.new_functions = {code for code, _ in program.functions} - set(world.functions.values())
@@ -212,11 +221,19 @@ class Engine:
             return State.PAUSED if self._starting[process] else State.RUNNING
         return process.state
 
+    def mixing(self, process: Process) -> str:
+        return "muted" if process.is_muted else "solo" if self.mixer.soloed else ""
+
+    def describe(self, process: Process) -> str:
+        return ", ".join(filter(None, (self.state_of(process).value, self.mixing(process))))
+
     def control(self, verb: str, processes: Collection[Process]) -> None:
         """`start`, `stop`, `pause` or `resume`, from outside any process."""
         for process in processes:
             self._control(verb, process)
         self._pay_what_is_owed()
+        if self.watches:
+            self.watch([each.watched for each in self.watches])
 
     def panic(self) -> None:
         """Pause everything now. What waited for the grid goes first, or it would start the sound again."""
@@ -278,8 +295,22 @@ class Engine:
         self._pay_what_is_owed()
         return values
 
+    def watch(self, watched: list[Watched]) -> None:
+        """Follow these from now on. One that is followed already goes on undisturbed."""
+        kept = {id(each.watched): each for each in self.watches}
+        self.watches = []
+        for each in watched:
+            self.constants.add_missing(each.program.constants if each.program else [])
+            watch = kept.pop(id(each)) if id(each) in kept else Watch(each, self.processes.get(each.among), self.world)
+            self.watches.append(watch)
+            watch.follow()
+        for watch in kept.values():
+            watch.stop()
+        self.world.end_instant()
+
     def close(self) -> None:
         self.changes.clear()
+        self.watch([])
         for process in self.processes.values():
             self._stop(process)
         self.constants.close()

@@ -33,7 +33,7 @@ class State(Enum):
 class Process:
     # With thousands of processes, each line of memory that a tick touches counts.
     __slots__ = (
-        *("_end", "_leaving", "_planner", "_runs", "compiled", "has_begun", "is_playing", "order", "owed"),
+        *("_end", "_leaving", "_planner", "_runs", "compiled", "has_begun", "is_muted", "is_playing", "order", "owed"),
         *("state", "statements", "timeline", "variables", "world"),
     )
 
@@ -47,6 +47,7 @@ class Process:
         self.variables: dict[str, Variable] = {}
         self.owed: ProcessSwap | None = None
         self.is_playing = False  # its code is running right now
+        self.is_muted = False
         self.has_begun = False  # its first pass was not cut short
         self._leaving: State | None = None
         self._planner = Planner([])
@@ -70,6 +71,8 @@ class Process:
         """Run some of its code. Whatever goes wrong there ends this process alone."""
         world = self.world
         world.timeline, self.is_playing = self.timeline, True
+        if world.muted is not self.is_muted:
+            world.mute(self.is_muted)
         try:
             if world.cuts and not world.cuts.isdisjoint([(world.time, self.label), (world.time, None)]):
                 run_briefly(action)

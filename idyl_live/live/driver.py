@@ -25,6 +25,7 @@ from idyl_live.syntax.diagnostics import error
 
 if TYPE_CHECKING:
     from idyl_live.live.link import Link
+    from idyl_live.live.monitor import Monitor
     from idyl_live.live.watcher import Watcher
 
 OnReply = Callable[[Reply], None]
@@ -52,6 +53,7 @@ class Driver:
         self.core = core
         self.stage = stage
         self.watcher: Watcher | None = None
+        self.monitor: Monitor | None = None
         self.wants_link = False
         self.link: Link | None = None  # from the start of the music, if it is wanted and can be had
         self.stays_up = False  # even with nothing left to happen
@@ -187,8 +189,14 @@ class Driver:
                 return
             if self.link and (tempo := self.link.tend()):
                 self._take(tempo, None)
+            patience = self.link.patience() if self.link else _LONGEST_SLEEP
+            if self.monitor:
+                self.monitor.tend(
+                    self._pace.horizon() - self._pace.latency * 1000, self.link.peers if self.link else None
+                )
+                patience = min(patience, self.monitor.patience())
             due = engine.next_time()
-            if self._wait_for(due, self.link.patience() if self.link else _LONGEST_SLEEP):
+            if self._wait_for(due, patience):
                 self._play(due)
         # A replay plays its last moment in full, so what the last input set off must be heard here too.
         while (due := engine.next_time()) < engine.world.time + MICROSECOND:
@@ -222,7 +230,7 @@ class Driver:
             item = self._ready.get(rest > 0 and not self._messages, min(max(rest, 0.0), patience))
         except Empty:
             if not self._messages:
-                return rest < patience
+                return rest <= patience
             item = self.core.prepare(self._messages.popleft()), None
         if item:
             self._take(*item)
@@ -251,6 +259,8 @@ class Driver:
         self.hogs.is_busy = True
         reply = prepared.apply()
         self.hogs.is_busy = False
+        if self.monitor and prepared.reads_the_file:
+            self.monitor.save_took = reply.ok
         if on_reply:
             self.stage.once_recorded(lambda: on_reply(reply))
 

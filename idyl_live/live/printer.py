@@ -14,7 +14,7 @@ _LINE_COST = 150
 class Line(NamedTuple):
     deadline: float
     text: str
-    kind: str  # output, status, warning or error
+    kind: str  # output, trace, status, code, warning or error
 
 
 Sink = Callable[[list[Line]], None]

@@ -73,6 +73,9 @@ class Stage(Host):
     def status(self, time: float, line: str) -> None:
         self.once_recorded(partial(self.say, printable(line)))
 
+    def code(self, time: float, text: str) -> None:
+        self.once_recorded(partial(self.say, printable(text), "code"))
+
     def interrupted(self, time: float, process: str) -> None:
         if self.recorder:
             self.recorder.event(time, "interrupted", name=process)

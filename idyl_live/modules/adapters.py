@@ -22,6 +22,7 @@ def adapt(name: str, implementation: Any, *, effect: bool) -> Native:
         native = _opener(name, implementation)
     else:
         native = _plain(name, implementation, effect)
+        native.is_output = effect
     native.doc = implementation.__doc__ or ""
     return native
 

@@ -48,6 +48,13 @@ class Module:
         self.names[native.name] = native
         return native
 
+    def mark_output(self, is_output: bool, *names: str) -> None:
+        """Whether muting skips these effects. Unmarked, it skips those of `function`, and not those of `native`."""
+        for name in names:
+            native = self.names[name]
+            assert isinstance(native, Native)
+            native.is_output = is_output
+
     def on_load(self, hook: Hook) -> Hook:
         """Called once in a session, before any of the module's functions, and off the playing path."""
         self.load_hooks.append(hook)

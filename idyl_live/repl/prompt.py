@@ -4,134 +4,166 @@ import asyncio
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
-from time import monotonic, sleep
+from time import sleep
+from typing import Any
 
-from prompt_toolkit import PromptSession
+from prompt_toolkit.application import Application
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
-from prompt_toolkit.formatted_text import FormattedText
-from prompt_toolkit.history import FileHistory, History, InMemoryHistory
+from prompt_toolkit.buffer import Buffer
+from prompt_toolkit.completion import ThreadedCompleter
+from prompt_toolkit.document import Document
+from prompt_toolkit.enums import EditingMode
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.history import History
 from prompt_toolkit.input import Input as TerminalInput
-from prompt_toolkit.lexers import PygmentsLexer
-from prompt_toolkit.output import Output
+from prompt_toolkit.output import Output, create_output
 from prompt_toolkit.renderer import print_formatted_text
 
+from idyl_live.live.monitor import Scene
 from idyl_live.live.printer import Line
+from idyl_live.repl.advice import Advice
+from idyl_live.repl.assist import Assistant
 from idyl_live.repl.keys import key_bindings
 from idyl_live.repl.look import STYLE
-from idyl_live.session.commands import separate
-from idyl_live.syntax.diagnostics import printable
-from idyl_live.syntax.lexer import IdylLexer
+from idyl_live.repl.scrollback import Scrollback, echo
+from idyl_live.repl.tips import Tips
+from idyl_live.repl.view import View
+from idyl_live.session.commands import is_command, separate
 
-_PROMPT = "idƴl> "
 _REDRAW_EVERY = 0.025
-# Output is shown in full up to this many lines at once, and this many a second after that.
-_LINES_AT_ONCE = 1_000
-_LINES_A_SECOND = 250
-
-
-class _ForgivingHistory(FileHistory):
-    """A full disk must not end the prompt."""
-
-    def store_string(self, string: str) -> None:
-        with suppress(OSError):
-            super().store_string(string)
-
-
-def history_in(folder: Path) -> History:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / "history").open("a+").close()
-    except OSError:
-        return InMemoryHistory()
-    return _ForgivingHistory(folder / "history")
-
-
-def thinned(lines: list[Line], allowed: int) -> list[Line]:
-    """Every message, but of a flood of output only the end."""
-    excess = sum(line.kind in ("output", "trace") for line in lines) - allowed
-    kept = [Line(0.0, f"({excess:,} lines left out)", "trace")] if excess > 0 else []
-    for line in lines:
-        if excess > 0 and line.kind in ("output", "trace"):
-            excess -= 1
-        else:
-            kept.append(line)
-    return kept
 
 
 class Prompt:
-    def __init__(self, history: History, terminal: tuple[TerminalInput, Output] | None = None) -> None:
+    """It shows output from the moment that it exists, and takes keys once it is opened."""
+
+    def __init__(self, terminal: tuple[TerminalInput, Output] | None = None) -> None:
         self.on_entry: Callable[[str], object] = lambda text: None
         self.on_interrupt: Callable[[], object] = lambda: None
         self.on_end: Callable[[], object] = lambda: None
-        self._session: PromptSession[str] = PromptSession(
-            FormattedText([("class:prompt", _PROMPT)]),
-            multiline=True,
-            prompt_continuation=FormattedText([("class:continuation", "... ".rjust(len(_PROMPT)))]),
-            lexer=PygmentsLexer(IdylLexer),
-            style=STYLE,
-            include_default_pygments_style=False,
-            history=history,
-            auto_suggest=AutoSuggestFromHistory(),
-            key_bindings=key_bindings(lambda: self.on_interrupt()),
-            input=terminal and terminal[0],
-            output=terminal and terminal[1],
-        )
+        self._input = terminal[0] if terminal else None
+        self._output = terminal[1] if terminal else create_output()
+        # Nothing here needs to know where the cursor is, and a terminal that does not answer would draw a warning.
+        vars(self._output)["enable_cpr"] = False
+        self._scrollback = Scrollback()
         self._loop = asyncio.new_event_loop()
+        self._loop.set_exception_handler(self._survive)
         self._is_closing = False
-        self._allowed, self._shown_at = float(_LINES_AT_ONCE), monotonic()
+        self._faults: set[str] = set()
+        self._app: Application[None] | None = None
         self._thread = threading.Thread(target=self._run, name="prompt", daemon=True)
 
-    def start(self) -> None:
+    def open(self, history: History, assistant: Assistant, tips: Tips, *, vi: bool = False) -> None:
+        self._tips = tips
+        self._buffer = Buffer(
+            history=history,
+            completer=ThreadedCompleter(assistant.completer),
+            complete_while_typing=True,
+            auto_suggest=AutoSuggestFromHistory(),
+            accept_handler=self._accept,
+            on_text_changed=lambda buffer: advice.consider(buffer.text, buffer.cursor_position),
+            on_cursor_position_changed=lambda buffer: advice.consider(buffer.text, buffer.cursor_position),
+        )
+        advice = Advice(assistant, self._invalidate)
+        self._view = View(self._buffer, advice, tips, self._output.get_size().rows)
+        self._app = Application(
+            self._view.layout,
+            STYLE,
+            include_default_pygments_style=False,
+            key_bindings=key_bindings(self._view, tips, lambda: self.on_interrupt()),
+            editing_mode=EditingMode.VI if vi else EditingMode.EMACS,
+            erase_when_done=True,
+            terminal_size_polling_interval=0.2,
+            input=self._input,
+            output=self._output,
+        )
+        self._app.ttimeoutlen = 0.05  # or Esc would take half a second to leave Vi's insert mode
         self._thread.start()
 
     def close(self) -> None:
         """Give the terminal back as it was."""
         if self._thread.is_alive():
             self._loop.call_soon_threadsafe(self._leave)
-            self._thread.join(0.4)
+            self._thread.join(1.0)
 
-    def _leave(self) -> None:
-        self._is_closing, app = True, self._session.app
-        if app.is_running and not app.is_done:
-            app.erase_when_done = True
-            app.exit(exception=EOFError)
-
-    def _run(self) -> None:
-        try:
-            # Raw between two prompts as well, or keys typed just then would be echoed.
-            with self._session.app.input.raw_mode():
-                self._loop.run_until_complete(self._read_entries())
-        except (EOFError, OSError):
-            pass
-        finally:
-            self.on_end()
-
-    async def _read_entries(self) -> None:
-        while not self._is_closing:
-            text = await self._session.prompt_async(handle_sigint=False)
-            for entry in separate(text):
-                self.on_entry(entry)
+    # From any thread
 
     def show(self, lines: list[Line]) -> None:
         """The printer's sink. It waits for the screen, so a flood piles up in the printer's bounded queue."""
-        allowed = min(self._allowed + (monotonic() - self._shown_at) * _LINES_A_SECOND, _LINES_AT_ONCE)
-        self._allowed, self._shown_at = max(allowed - len(lines), 0), monotonic()
-        shown = thinned(lines, int(allowed))
-        text = FormattedText([(f"class:{line.kind}", printable(line.text) + "\n") for line in shown])
-        drawn = threading.Event()
-        self._loop.call_soon_threadsafe(self._draw, text, drawn)
-        while not drawn.wait(0.02):
-            if self._thread.ident and not self._thread.is_alive():
-                self._draw(text, drawn)
+        text, drawn = self._scrollback.styled(lines, self._output.get_size().columns), threading.Event()
+
+        def draw() -> None:
+            try:
+                if not drawn.is_set():
+                    self._draw(text)
+            finally:
+                drawn.set()
+
+        if self._thread.is_alive():
+            self._loop.call_soon_threadsafe(draw)
+        while self._thread.is_alive() and not drawn.wait(0.02):
+            pass
+        draw()
         sleep(_REDRAW_EVERY)
 
-    def _draw(self, text: FormattedText, drawn: threading.Event) -> None:
-        app = self._session.app
+    def show_scene(self, scene: Scene) -> None:
+        self._view.scene = scene
+        self._invalidate()
+
+    def has_roll(self) -> bool:
+        return self._view.has_roll
+
+    def offer(self, code: str) -> None:
+        """Put it in the prompt, after anything that has been typed meanwhile."""
+
+        def put() -> None:
+            self._buffer.document = Document("\n".join(filter(None, (self._buffer.text, code))))
+
+        self._loop.call_soon_threadsafe(put)
+
+    def _invalidate(self) -> None:
+        if self._app:
+            self._app.invalidate()
+
+    # The prompt's own thread
+
+    def _run(self) -> None:
+        assert self._app
         try:
-            if app.is_running:
-                app.renderer.erase()
-            print_formatted_text(app.output, text, STYLE, color_depth=app.color_depth)
-            app.invalidate()
+            with suppress(EOFError, OSError):
+                self._loop.run_until_complete(
+                    self._app.run_async(self._leave_if_closing, set_exception_handler=False, handle_sigint=False)
+                )
         finally:
-            drawn.set()
+            self.on_end()
+
+    def _leave(self) -> None:
+        self._is_closing = True
+        self._leave_if_closing()
+
+    def _leave_if_closing(self) -> None:
+        if self._is_closing and self._app and self._app.is_running and not self._app.is_done:
+            self._app.exit()
+
+    def _survive(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        """A fault in a key or in drawing must end neither the prompt nor, with it, the music."""
+        fault = repr(context.get("exception", context["message"]))
+        if isinstance(context.get("exception"), OSError):  # the terminal has gone
+            self._leave()
+        elif fault not in self._faults:
+            self._faults.add(fault)
+            self._draw([("class:error", f"error: a fault in Idƴl Live's prompt: {fault}\n")])
+
+    def _accept(self, buffer: Buffer) -> bool:
+        self._draw(echo(buffer.text))
+        if buffer.text.strip() and not is_command(buffer.text):
+            self._tips.entered(buffer.text)
+        for entry in separate(buffer.text):
+            self.on_entry(entry)
+        return False
+
+    def _draw(self, text: StyleAndTextTuples) -> None:
+        app = self._app if self._app and self._app.is_running and not self._app.is_done else None
+        if app:
+            app.renderer.erase()
+        print_formatted_text(self._output, text, STYLE, color_depth=self._output.get_default_color_depth())
+        self._invalidate()

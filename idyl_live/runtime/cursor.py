@@ -16,6 +16,10 @@ class Cursor(Place):
         self._rows = 0
         self._member_positions: dict[str, int] = {}
 
+    @property
+    def next_place(self) -> str:
+        return f"step {self._rows}" if self._rows else f"slot {self.position}"
+
     def next_row(self, record: Record) -> Row:
         before = self.held.members if type(self.held) is Row else {}
         row: dict[str, Value] = {}

@@ -29,6 +29,14 @@ class Host:
     def status(self, time: float, line: str) -> None:
         """A word from the session, such as what a swap did."""
 
+    def code(self, time: float, text: str) -> None:
+        """The same, where the word is Idƴl and may be highlighted."""
+        self.status(time, text)
+
+    def offer(self, time: float, code: str) -> None:
+        """Code for the performer to change and enter."""
+        self.code(time, code)
+
     def interrupted(self, time: float, process: str) -> None:
         """A long computation was cut short, which a recording must know."""
 

@@ -60,12 +60,25 @@ class Temporal:
 class Native(Function):
     """`call` takes the calling site, a Holder if `holds`, a value for each parameter, then any further ones."""
 
-    __slots__ = ("behaviour", "call", "defaults", "doc", "effect", "holds", "key", "name", "repeating", "signature")
+    __slots__ = (
+        "behaviour",
+        "call",
+        "defaults",
+        "doc",
+        "effect",
+        "holds",
+        "is_output",
+        "key",
+        "name",
+        "repeating",
+        "signature",
+    )
 
     def __init__(self, name: str, function: Callable[..., Value], *, effect: bool = False, holds: bool = False) -> None:
         self.name = self.key = name  # a module puts its own name into the key
         self.doc = function.__doc__ or ""
         self.effect = effect  # not called while the world is quiet
+        self.is_output = False  # nor while its process is muted
         self.holds = holds
         self.repeating: Native | None = None  # stands in when the call names `dt`
         temporal = function if isinstance(function, type) and issubclass(function, Temporal) else None

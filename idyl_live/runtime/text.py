@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from idyl_live.limits import MAX_STRING_LENGTH
-from idyl_live.runtime.values import Flow, Function, Record, Row, Time, Value
+from idyl_live.runtime.values import Beats, Flow, Function, Record, Row, Time, Value
 
 
 def show_number(number: float) -> str:
@@ -45,6 +45,31 @@ def _slots(flow: Flow, digits: Callable[[float], str]) -> str:
 def as_string(value: Value) -> str:
     """As `string()` and `+` write it."""
     return show(value, _precise_number)
+
+
+def show_as_written(value: Value) -> str:
+    """As `print` writes it, but beats stay beats and a string has its quotes."""
+    if isinstance(value, Beats):
+        return f"{value.amount:g}b"
+    return f'"{value}"' if isinstance(value, str) else show(value)
+
+
+def brief(value: Value, width: int) -> str:
+    """The same on one line, in a time that does not grow with the value."""
+    parts: list[tuple[str, Value]] | None = None
+    if isinstance(value, Flow):
+        parts = [("", value.at(at)) for at in range(min(len(value.slots), width))]
+    elif isinstance(value, Record | Row):
+        parts = [(f"{name}: ", member) for name, member in value.members.items()]
+    if parts is None:
+        text = show_as_written(value[:width] if isinstance(value, str) else value).replace("\n", " ")
+    else:
+        text, (opening, closing) = "", "[]" if isinstance(value, Flow) else "{}"
+        for label, part in parts:
+            if len(text) < width:
+                text += ", " * bool(text) + label + brief(part, width - len(text) - 1)
+        text = opening + text + closing
+    return text if len(text) <= width else text[: max(width - 3, 0)] + "..."
 
 
 def show_time(ms: float) -> str:

@@ -54,7 +54,7 @@ class World:
     __slots__ = (
         *("agenda", "clock", "clocks", "control", "cuts", "expiring", "expiring_slots", "functions", "host"),
         *("mode", "new_functions", "now", "probing", "quiet", "quiet_random", "rehearsing", "seed", "serials"),
-        *("chores", "folder", "is_sparing", "shared", "swapping", "time", "timeline"),
+        *("chores", "folder", "is_sparing", "muted", "shared", "silent", "swapping", "time", "timeline"),
     )
 
     def __init__(self, host: Host, seed: int, folder: str = "") -> None:
@@ -78,11 +78,16 @@ class World:
         self.quiet_random: Random | None = None
         self.expiring: list[Variable] = []
         self.expiring_slots: list[tuple[list[Value], int]] = []
+        self.muted = False  # the process that is running is not heard
         self._enter(PLAYING)
 
     def _enter(self, mode: Mode) -> None:
         self.mode = mode
         self.swapping, self.quiet, self.rehearsing, self.probing = mode
+        self.silent = self.quiet or self.muted
+
+    def mute(self, muted: bool) -> None:
+        self.muted, self.silent = muted, muted or self.quiet
 
     @contextmanager
     def running(self, mode: Mode) -> Iterator[None]:
@@ -191,7 +196,7 @@ class Site:
             except (Exception, SystemExit) as problem:
                 self.warn(f"a module's output failed: {type(problem).__name__}: {problem}")
 
-        if not self.world.quiet:
+        if not self.world.silent:
             self.world.host.at_deadline(self.world.time, run)
 
     def locate(self, path: str) -> str:

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from idyl_live.compiler.operands import literal_value
+from idyl_live.devices.synth.names import DRUMS
 from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.values import Milliseconds, Time, Value
 from idyl_live.syntax import nodes as n
@@ -45,6 +46,18 @@ COMMANDS = {
     "help": Command("[NAME]", "show this, or explain a function or a command"),
     "quit": Command("", "stop everything and leave, as Ctrl-D does"),
 }
+_GROUPS = {
+    "play": ("start", "restart", "stop", "pause", "resume", "panic"),
+    "mix": ("mute", "unmute", "solo", "tempo", "quant"),
+    "look": ("list", "show", "vars", "watch", "unwatch", "help"),
+    "edit": ("edit", "undo", "redo", "diff"),
+    "files": ("save", "load", "reload", "quit"),
+}
+_MORE_HELP = "explains a function. Anything else is Idƴl:"
+EXAMPLES = """\
+  play(60)                // runs once
+  hit("clap", sync(2b))   // repeats, until :stop repl
+  gain = 0.5              // replaces what had that name"""
 _SHORT = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "save!": "save!"}
 
 
@@ -72,7 +85,8 @@ def split_command(text: str) -> tuple[str, str]:
     """The command's name and the rest of the line."""
     word, rest = [*text.strip()[1:].split(None, 1), "", ""][:2]
     if word not in COMMANDS and word not in _SHORT:
-        raise IdylError(error(f"there is no command ':{word}'", None, did_you_mean(word, COMMANDS) or "try :help"))
+        hint = f'to play it: hit("{word}")' if word in DRUMS else did_you_mean(word, COMMANDS) or "try :help"
+        raise IdylError(error(f"there is no command ':{word}'", None, hint))
     name = _SHORT.get(word, word)
     if rest and name in COMMANDS and not COMMANDS[name].arguments:
         raise IdylError(error(f":{name} takes no argument"))
@@ -80,15 +94,13 @@ def split_command(text: str) -> tuple[str, str]:
 
 
 def help_text() -> str:
-    lines = [f"  :{f'{name} {command.arguments}':<19}{command.help}" for name, command in COMMANDS.items()]
-    examples = (
-        "Anything else is Idƴl, and takes effect while the music plays:",
-        "  gain = 0.5          a declaration replaces the one of that name",
-        "  m = metro(1b)       a clocked binding, or a handler such as",
-        '  on m: print("x")    this one, joins the process repl',
-        "  mtof(60)            an expression shows its value",
-    )
-    return "\n".join([*lines, *examples])
+    """Short enough to be seen whole above the panel."""
+    lines = [f"{group:<7}{' '.join(':' + name for name in names)}" for group, names in _GROUPS.items()]
+    return "\n".join([*lines, ":help commands says what each does, and :help play", _MORE_HELP])
+
+
+def command_table() -> str:
+    return "\n".join(f":{f'{name} {command.arguments}':<18}{command.help}" for name, command in COMMANDS.items())
 
 
 def unquoted(path: str) -> str:

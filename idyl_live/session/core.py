@@ -26,8 +26,9 @@ from idyl_live.session.hooks import LoadedModules
 from idyl_live.session.inputs import Action, Input, Reply
 from idyl_live.session.report import describe_swap
 from idyl_live.session.transport import Transport
+from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Source
 
@@ -37,6 +38,10 @@ class Prepared(NamedTuple):
     apply: Action
     refusal: IdylError | None = None
     statements: int = 0  # that applying it must go through
+
+    @property
+    def reads_the_file(self) -> bool:
+        return self.input.kind == "save" or self.input.text.split() == [":reload"]
 
 
 class Settings(NamedTuple):
@@ -60,6 +65,7 @@ class Core:
         self.has_quit = False
         self._modules = LoadedModules(self.world)
         self._transport = Transport(self.engine)
+        self.watching = Watching(self.editor, self.engine, self._transport)
         self._written: dict[str, str] = {}
         self._began = 0.0
         self._statements = 0
@@ -103,7 +109,7 @@ class Core:
             return self._enter(Source("<repl>" if given.kind == "entry" else "<osc>", given.text))
         name, rest = commands.split_command(given.text)
         match name:
-            case "start" | "restart" | "stop" | "pause" | "resume":
+            case "start" | "restart" | "stop" | "pause" | "resume" | "mute" | "unmute" | "solo":
                 return self._control(name, rest.replace(",", " ").split())
             case "load":
                 return self._swap(self.editor.load(*self.editor.source(self._path(name, rest))))
@@ -125,7 +131,16 @@ class Core:
                 return self._panic
             case "list":
                 return self._transport.list_processes
-        return self._quit if name == "quit" else partial(self._transport.say, commands.help_text())
+            case "watch":
+                return self.watching.add(rest)
+            case "unwatch":
+                return self.watching.remove(rest)
+            case "quit":
+                return self._quit
+        from idyl_live.session.looking import look
+
+        assert name in ("help", "show", "edit", "vars"), name
+        return look(name, rest, self.editor, self.engine)
 
     @staticmethod
     def _path(command: str, rest: str) -> str:
@@ -179,7 +194,7 @@ class Core:
             editor.path = editor.absolute(given.name)
             edit = editor.reload(given.name)
         for name in self.settings.only or ():
-            self._check_process(name)
+            editor.check_process(name)
         return edit
 
     def _starts_at_load(self, key: str) -> bool:
@@ -198,18 +213,20 @@ class Core:
         took = perf_counter() - self._began
         self._statements = sum(len(process.statements) for process in edit.program.processes)
 
+        watches = self.watching.renewed()
+
         def swap() -> str:
             began = perf_counter()
             report = self.engine.swap(edit.program, lambda key: key == REPL or self._starts_at_load(key))
             summary = describe_swap(report, edit.functions, edit.removed, (took + perf_counter() - began) * 1000)
             text = self._transport.say(prefix + summary).text
-            for action in then:
+            for action in (*watches, *then):
                 action()
             return text
 
         def apply() -> Reply:
             self._warn(edit)
-            return self._transport.on_grid(swap)
+            return self._transport.on_grid(swap, "edit")
 
         return apply
 
@@ -259,16 +276,10 @@ class Core:
 
     # Processes
 
-    def _check_process(self, name: str) -> None:
-        names = self.editor.process_names
-        if name not in names:
-            hint = did_you_mean(name, names) or (f"there are: {', '.join(names)}" if names else "there are none")
-            raise IdylError(error(f"no process named '{name}'", None, hint))
-
     def _control(self, verb: str, names: list[str]) -> Action:
         for name in names:
-            self._check_process(name)
-        return self._transport.control(verb, names)
+            self.editor.check_process(name)
+        return (self._transport.mix if verb in ("mute", "unmute", "solo") else self._transport.control)(verb, names)
 
     def _deliver(self, given: Input) -> Reply:
         world, (first, second, *message) = self.world, given.message

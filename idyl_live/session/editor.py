@@ -14,7 +14,7 @@ from idyl_live.runtime.world import World
 from idyl_live.session import entries
 from idyl_live.session.history import History, RankingParser
 from idyl_live.session.versions import Declarations, Version, after_save, as_text, is_unnamed, keyed, mean_the_same
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error
 from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.source import Source
 
@@ -61,6 +61,12 @@ class Editor:
     @property
     def modules(self) -> list[Module]:
         return list(self._analyser.modules)
+
+    def check_process(self, name: str) -> None:
+        names = self.process_names
+        if name not in names:
+            hint = did_you_mean(name, names) or (f"there are: {', '.join(names)}" if names else "there are none")
+            raise IdylError(error(f"no process named '{name}'", None, hint))
 
     def declares(self, name: str) -> bool:
         return ("name", name) in self.version.declarations
@@ -148,9 +154,9 @@ class Editor:
             None if entry.declarations is None else self._make(declarations, self.version.libraries, [])
         ), entry.once
 
-    def expression(self, placed: Placed) -> CompiledProgram:
-        """A program whose last statement computes it."""
-        return self._trial(entries.with_expression(self.version.declarations, placed, self.parser))
+    def expression(self, placed: Placed, among: str = entries.REPL) -> CompiledProgram:
+        """A program whose last statement computes it, among the variables of that process."""
+        return self._trial(entries.with_expression(self.version.declarations, placed, self.parser, among))
 
     def undo(self) -> Edit:
         # The first version in the history is the empty one before the load.

@@ -140,15 +140,17 @@ def _with_repl(declarations: Declarations, statements: list[Placed], parser: Par
     return declarations | {_REPL_KEY: item._replace(statements=tuple(statements))}
 
 
-def with_expression(playing: Declarations, placed: Placed, parser: Parser) -> Declarations:
-    """A program whose process `repl` ends by binding the expression, to a name that no one can write."""
+def with_expression(playing: Declarations, placed: Placed, parser: Parser, among: str = REPL) -> Declarations:
+    """A program whose one process ends by binding the expression, to a name that no one can write."""
     value = deepcopy(placed.piece.root)
     if isinstance(value, n.Name) and value.name in ("stop", "pause", "resume"):
         value = _at(n.Block([value]), value)
     binding = _at(n.Binding(_at(n.Name("="), value), value, emits=False), value)
-    statements = [*_statements(playing), placed._replace(piece=Piece(binding, placed.piece.text))]
-    declarations = {key: item for key, item in playing.items() if key[0] != "process" or key == _REPL_KEY}
-    return _with_repl(declarations, statements, parser)
+    last, own = placed._replace(piece=Piece(binding, placed.piece.text)), ("process", among)
+    declarations = {key: item for key, item in playing.items() if key[0] != "process" or key == own}
+    if among != REPL and own in playing:
+        return declarations | {own: playing[own]._replace(statements=(*playing[own].statements, last))}
+    return _with_repl(declarations, [*_statements(declarations), last], parser)
 
 
 def _at(node: n.AnyNode, place: n.Node) -> n.AnyNode:

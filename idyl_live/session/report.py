@@ -13,7 +13,9 @@ def describe_swap(report: SwapReport, functions: list[str], removed: list[str], 
         parts[_MOST_NAMED:] = [f"and {len(parts) - _MOST_NAMED} more"]
     declarations = ([*report.constants, *functions], "set"), (removed, "removed")
     parts[:0] = [f"{_listed(names)} {what}" for names, what in declarations if names]
-    return f"{'; '.join(parts) or 'no change'} ({took_ms:.0f} ms)"
+    silent = [key for key, outcome in report.processes.items() if outcome == "changed, still stopped"]
+    hint = f"; to hear it, :start {silent[0]}" if len(silent) == 1 else ""
+    return f"{'; '.join(parts) or 'no change'} ({took_ms:.0f} ms){hint}"
 
 
 def _listed(names: list[str]) -> str:

@@ -6,7 +6,7 @@ from functools import partial
 from idyl_live.engine.engine import Engine
 from idyl_live.engine.process import State
 from idyl_live.limits import MAX_BPM, MIN_BPM, MIN_INTERVAL_MS
-from idyl_live.runtime.text import show
+from idyl_live.runtime.text import show_as_written
 from idyl_live.runtime.values import Beats, Time, tempo_of
 from idyl_live.session import commands
 from idyl_live.session.inputs import Action, Reply
@@ -27,9 +27,9 @@ class Transport:
         self._world.host.status(self._world.time, text)
         return Reply(True, text)
 
-    def on_grid(self, change: Callable[[], str]) -> Reply:
+    def on_grid(self, change: Callable[[], str], label: str) -> Reply:
         said: list[str] = []
-        self._engine.on_grid(lambda: said.append(change()))
+        self._engine.on_grid(lambda: said.append(change()), label)
         return Reply(True, said[0]) if said else self.say(f"waiting for the next multiple of {self._shown_quantum()}")
 
     # Processes
@@ -43,12 +43,23 @@ class Transport:
             states = (f"{each.label}: {'started' if 'start' in verb else each.state.value}" for each in chosen)
             return self.say("; ".join(states) or f"nothing to {verb}").text
 
-        return partial(self.on_grid, control)
+        return partial(self.on_grid, control, " ".join([verb, *names]))
+
+    def mix(self, verb: str, names: list[str]) -> Action:
+        def mix() -> str:
+            engine = self._engine
+            engine.mixer.change(verb, names, engine.processes)
+            if engine.mixer.soloed:
+                return self.say(f"solo: {', '.join(sorted(engine.mixer.soloed))}; :solo alone ends it").text
+            muted = ", ".join(key for key in engine.processes if key in engine.mixer.muted)
+            return self.say(f"muted: {muted}" if muted else "nothing is muted").text
+
+        return partial(self.on_grid, mix, " ".join([verb, *names]))
 
     def list_processes(self) -> Reply:
         processes = self._engine.processes
         width = max(map(len, processes), default=0)
-        lines = [f"{key:<{width}}  {self._engine.state_of(process).value}" for key, process in processes.items()]
+        lines = [f"{key:<{width}}  {self._engine.describe(process)}" for key, process in processes.items()]
         return self.say("\n".join(lines) or "there are no processes")._replace(names=tuple(processes))
 
     # Time
@@ -83,5 +94,4 @@ class Transport:
         return self.say(f"quant {self._shown_quantum()}: changes wait for its next multiple")
 
     def _shown_quantum(self) -> str:
-        quantum = self._engine.quantum
-        return f"{quantum.amount:g}b" if isinstance(quantum, Beats) else show(quantum)
+        return show_as_written(self._engine.quantum)

@@ -64,6 +64,6 @@ def is_unfinished(text: str) -> bool:
         depth += last.nesting
         if depth < 0:
             return False
-    if last is None:
+    if last is None or (last.text == "'" and depth == 0):  # the end of a 'string' from another language
         return False
     return depth > 0 or last.kind in ("open_string", "open_comment", "operator") or last.text in (":", ",")

@@ -203,5 +203,5 @@ def test_an_unrelated_edit_is_inaudible(parts, time):
 
 
 def test_panic_ends_a_note_that_the_prompt_played_through_a_paused_process():
-    entries = ["own = midi_out(counter(dt=9s))", ":pause", "midi_note_on(own, 1, 60)", ":panic"]
+    entries = ["process repl: { own = midi_out(1) }", ":pause", "0 + midi_note_on(own, 1, 60)", ":panic"]
     assert notes(play("", at=[(100 * at, entry) for at, entry in enumerate(entries, 1)])) == "300+60 400-60"

@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from idyl_live.limits import MAX_WATCHES
-from idyl_live.repl.assist.context import MAX_ASSISTED
+from idyl_live.limits import MAX_ASSISTED, MAX_WATCHES
 from idyl_live.repl.assist.signatures import signature_at
 from tests.repl.assisting import PROGRAM, Desk
 from tests.support import write

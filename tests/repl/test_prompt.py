@@ -8,16 +8,24 @@ from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 
 from idyl_live.live.printer import Line
-from idyl_live.repl.prompt import Prompt, history_in, thinned
-from tests.performing import PATIENCE
+from idyl_live.repl.assist import Assistant
+from idyl_live.repl.history import history_in
+from idyl_live.repl.prompt import Prompt
+from idyl_live.repl.scrollback import Scrollback, thinned, wrapped
+from idyl_live.repl.tips import Tips
+from idyl_live.runtime.host import Host
+from idyl_live.session.core import Core, Settings
+from tests.performing import PATIENCE, until
 
 
-def entries(keys, history=None):
+def entries(keys, history=None, program="process: {}", **options):
     entered, ended = [], threading.Event()
     with create_pipe_input() as keyboard:
-        prompt = Prompt(history or InMemoryHistory(), (keyboard, DummyOutput()))
+        prompt = Prompt((keyboard, DummyOutput()))
         prompt.on_entry, prompt.on_end = entered.append, ended.set
-        prompt.start()
+        prompt.open(
+            history or InMemoryHistory(), Assistant(Core(Host(), Settings()).editor, list), Tips(program), **options
+        )
         keyboard.send_text(keys + "\x04")
         assert ended.wait(PATIENCE)
     return entered
@@ -33,6 +41,7 @@ def entries(keys, history=None):
         ("x = 1 // {\r", ["x = 1 // {"]),
         ("on m:\rprint(1)\r", ["on m:\nprint(1)"]),
         ("x = )\r", ["x = )"]),
+        ("x = 'kick'\r", ["x = 'kick'"]),
         (":load a(.idyl\r", [":load a(.idyl"]),
         ("process a: {\r\x03x = 1\r", ["x = 1"]),
         ("\x1b[200~:quant 1b\ra = 1\rb = 2\r:list\x1b[201~\r", [":quant 1b", "a = 1\nb = 2", ":list"]),
@@ -57,3 +66,53 @@ def test_a_folder_that_cannot_be_made_costs_only_the_history(tmp_path):
 def test_a_flood_is_thinned_but_no_message_is_lost():
     lines = [Line(0, "oops", "error"), *(Line(0, str(count), "output") for count in range(1000))]
     assert [line.text for line in thinned(lines, 200)] == ["(800 lines left out)", "oops", *map(str, range(800, 1000))]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ("b + c\x01a + \x05 + d\x17e\r", ["a + b + c + e"]),
+        ("x = [\r\t1\r]\r", ["x = [\n        1\n]"]),
+        ("a = 1\x0fb = 2\r", ["a = 1\nb = 2"]),
+        ("ab\x01\x04\x1a\r", ["b"]),
+        ("\x1bOSone two\x1bbcwsix\r", ["one six"]),
+    ],
+)
+def test_emacs_keys_and_f4(keys, expected):
+    assert entries(keys) == expected
+
+
+def test_vi_keys():
+    assert entries("x = 1\x1b0sgain\x1bA0\x1b\rnext\r", vi=True) == ["gain = 10", "next"]
+
+
+def test_the_right_arrow_takes_each_of_the_pieces_tips_in_turn():
+    program = "// Fast. Try: speed = 2\nspeed = 1 // Try: root = 3\n// Try this"
+    assert entries("\x1b[C\r:list\r\x1b[C\r\x1b[C\r", program=program) == ["speed = 2", ":list", "root = 3"]
+
+
+def test_a_fault_in_a_key_does_not_end_the_prompt(monkeypatch):
+    monkeypatch.setattr("idyl_live.repl.keys._depth", lambda text: 1 / 0)
+    entered = []
+    with create_pipe_input() as keyboard:
+        prompt = Prompt((keyboard, DummyOutput()))
+        prompt.on_entry = entered.append
+        prompt.open(InMemoryHistory(), Assistant(Core(Host(), Settings()).editor, list), Tips(""))
+        keyboard.send_text("f(\r")
+        until(lambda: keyboard.send_text("\x031\r") or entered)
+        prompt.close()
+    assert entered[0] == "1"
+
+
+def test_long_lines_are_cut_and_count_as_many():
+    text = "".join(text for _, text in Scrollback().styled([Line(0, "x" * 50_000, "output")] * 500, 80))
+    assert len(text) < 250_000
+    assert "(40,000 characters left out)" in text
+    assert "lines left out" in text
+
+
+def test_messages_break_between_words_but_carets_stay_under_their_place():
+    source = "    1 | " + "a + " * 10 + "\n      | " + " " * 36 + "^"
+    assert (
+        wrapped(f"error: something went rather wrong\n{source}", 30) == f"error: something went rather\nwrong\n{source}"
+    )

@@ -15,7 +15,7 @@ from idyl_live.devices.synth.stream import Stream
 # At half of this, a busy machine crackles now and then.
 _DEFAULT_PERIOD = 0.02
 _BUFFER_SIZES = 64, 8_192
-_WARN_AT_MOST_EVERY = 10.0
+_FIRST_PAUSE = 30.0  # between two warnings of a kind; it grows, since no one restarts in mid-performance
 _RETRY_EVERY = 1.0
 # Polls in a row that find the card no further on. Time alone would mistake a suspended laptop for a lost card.
 _POLLS_TO_LOSS = 8
@@ -28,7 +28,7 @@ class Speaker(Device):
     def __init__(self, parent: Parent, setup: Setup) -> None:
         super().__init__(parent, setup)
         self._output: tuple[Card, Stream] | None = None
-        self._warned_at: dict[str, float] = {}
+        self._warned: dict[str, tuple[float, float]] = {}  # when each kind may be repeated, and the pause after that
         self._calls = self._idle_polls = self._underruns = 0
         self._sounded_at = float("-inf")
         self._backends = chosen_backends()
@@ -127,6 +127,7 @@ class Speaker(Device):
 
     def _warn_rarely(self, message: str) -> None:
         kind = message[:16]
-        if perf_counter() >= self._warned_at.get(kind, float("-inf")) + _WARN_AT_MOST_EVERY:
-            self._warned_at[kind] = perf_counter()
+        again_at, pause = self._warned.get(kind, (0.0, _FIRST_PAUSE))
+        if perf_counter() >= again_at:
+            self._warned[kind] = perf_counter() + pause, pause * 4
             self.parent.warn(message)

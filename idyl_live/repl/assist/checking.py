@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
+from idyl_live.limits import MAX_ASSISTED
 from idyl_live.repl.assist.caution import Unknowable
-from idyl_live.repl.assist.context import MAX_ASSISTED
 from idyl_live.repl.assist.rehearsal import Rehearsal
 from idyl_live.session import commands
 from idyl_live.session.editor import Editor

@@ -8,9 +8,9 @@ from itertools import islice
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 
+from idyl_live.limits import MAX_ASSISTED
 from idyl_live.repl.assist import code
 from idyl_live.repl.assist.code import Menu
-from idyl_live.repl.assist.context import MAX_ASSISTED
 from idyl_live.repl.assist.strings import Offer, files, one_of
 from idyl_live.repl.assist.vocabulary import Vocabulary, last_entry
 from idyl_live.session.commands import COMMANDS

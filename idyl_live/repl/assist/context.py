@@ -5,9 +5,6 @@ from functools import lru_cache
 
 from idyl_live.syntax.tokens import Token, scan
 
-# Reading the text at each key shares the interpreter with the music, so a longer one gets no help.
-MAX_ASSISTED = 50_000
-
 _WORDS = ("name", "keyword")
 
 

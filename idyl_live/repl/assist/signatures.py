@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from idyl_live.analysis.symbols import Definition
-from idyl_live.limits import MAX_NESTING
-from idyl_live.repl.assist.context import MAX_ASSISTED, Level
+from idyl_live.limits import MAX_ASSISTED, MAX_NESTING
+from idyl_live.repl.assist.context import Level
 from idyl_live.repl.assist.vocabulary import Names, Vocabulary
 from idyl_live.runtime.natives import Native
 from idyl_live.session.help.entries import describe

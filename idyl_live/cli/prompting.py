@@ -1,0 +1,33 @@
+"""Joins the prompt to a live run."""
+
+from idyl_live import __version__
+from idyl_live.live.driver import Driver
+from idyl_live.live.monitor import Monitor, MonitoredStage
+from idyl_live.live.recorder import state_folder
+from idyl_live.repl.assist import Assistant
+from idyl_live.repl.history import history_in
+from idyl_live.repl.prompt import Prompt
+from idyl_live.repl.tips import Tips
+from idyl_live.session.commands import is_quit
+from idyl_live.session.inputs import Input
+
+
+class Console:
+    def __init__(self, *, tracing: bool) -> None:
+        self._prompt = Prompt()
+        self.stage = MonitoredStage(self._prompt.show, None, tracing=tracing)
+        self.close = self._prompt.close
+
+    def open(self, driver: Driver, *, vi: bool) -> None:
+        prompt, core, editor = self._prompt, driver.core, driver.core.editor
+        # Leaving must not wait its turn behind a long compile or computation.
+        prompt.on_entry = lambda text: driver.quit() if is_quit(text) else driver.submit(Input("entry", text))
+        prompt.on_interrupt, prompt.on_end = driver.hogs.interrupt, driver.quit
+        driver.monitor = self.stage.monitor = Monitor(core, prompt.show_scene, prompt.has_roll)
+        self.stage.on_offer = prompt.offer
+        playing = (
+            f"playing {editor.folders.shown(editor.path)}.\nEdit it and save, or type here." if editor.path else ""
+        )
+        self.stage.say(f"Idƴl Live {__version__}, {playing or 'ready.'} :help explains, Ctrl-D quits.")
+        assistant = Assistant(editor, lambda: core.watching.watched)
+        prompt.open(history_in(state_folder()), assistant, Tips(editor.text), vi=vi)

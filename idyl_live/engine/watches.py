@@ -1,0 +1,67 @@
+"""Expressions that `:watch` follows. Each is a muted process of one statement, among another's variables."""
+
+import sys
+from typing import NamedTuple
+
+from idyl_live.compiler.program import CompiledProcess, CompiledProgram
+from idyl_live.engine.process import Process, State
+from idyl_live.engine.statement import Statement
+from idyl_live.runtime.timers import Timeline
+from idyl_live.runtime.values import TRIGGER, Value
+from idyl_live.runtime.world import Variable, World
+
+# Their results change with no variable or clock of the expression's own.
+_ALWAYS_MOVING = frozenset(("now", "scheduler_time", "bpm", "tempo", "beat"))
+
+
+class Watched(NamedTuple):
+    text: str
+    among: str  # the process whose variables it reads
+    program: CompiledProgram | None  # whose last statement computes it
+    problem: str = ""  # why there is none
+
+
+class Watch(Process):
+    def __init__(self, watched: Watched, among: Process | None, world: World) -> None:
+        super().__init__(CompiledProcess("(watch)", None, []), world)
+        self.order, self.is_muted = sys.maxsize, True
+        self.watched = watched
+        self.value: Value = None
+        self.triggers = 0  # counted, since one lasts no longer than its instant
+        self.problem = watched.problem
+        self._among = among
+        self._linked: dict[str, Variable] | None = None
+        self._is_always_moving = False
+
+    def follow(self) -> None:
+        """Called as each instant ends."""
+        variables, now = self._among.variables if self._among else self._linked, self.world.now
+        if self._linked is None or variables is not self._linked:
+            self._link({} if variables is None else variables)
+        elif self.state is State.RUNNING and self.statements[0].target.stamp != now:
+            statement = self.statements[0]
+            self.guarded(lambda: (statement.start if self._is_always_moving else statement.run_if_fresh)(now))
+        if self.state is State.RUNNING and self.statements[0].target.stamp == now:
+            self.value = self.statements[0].target.value
+            self.triggers += self.value is TRIGGER
+        elif self.state is not State.RUNNING:
+            self.problem = self.problem or "it failed"
+
+    def _link(self, variables: dict[str, Variable]) -> None:
+        """The process has begun, ended or changed."""
+        self.stop()
+        self._linked = variables
+        if not self.watched.program:
+            return
+        compiled = self.watched.program.processes[0].statements[-1]
+        if absent := [name for name in compiled.variables if name not in variables and name != compiled.target]:
+            has_none = f"{self.watched.among} is not running"
+            self.problem = f"'{absent[0]}' lasts only while its handler runs" if variables else has_none
+            return
+        self.problem, self.state, self.timeline = "", State.RUNNING, Timeline(self.world, "watch")
+        self.timeline.process = self
+        self._is_always_moving = not _ALWAYS_MOVING.isdisjoint(compiled.placed.piece.shape.called)
+        statement = Statement(compiled, self.world)
+        statement.connect(dict(variables))
+        self.arrange([statement])
+        self.guarded(lambda: statement.start(self.world.now))

@@ -1,0 +1,128 @@
+"""What stands under the prompt: watched values, the roll, and the status bar. Each is rows of styled text."""
+
+import os
+from collections.abc import Sequence
+
+from prompt_toolkit.utils import get_cwidth
+
+from idyl_live.live.monitor import Player, Reading, Scene
+from idyl_live.syntax.diagnostics import printable
+
+Row = list[tuple[str, str]]
+
+_HEIGHTS = "▁▂▃▄▅▆▇█"
+_GAP = "", "  "
+_HINTS = ("F2 roll", ":help", "Tab completes")
+_HEAVY_LOAD = 70
+
+
+def panel(scene: Scene, width: int, height: int, *, has_roll: bool, mode: str = "") -> list[Row]:
+    """At most `height` rows, though always the status bar. The last column stays free, or some terminals would wrap."""
+    width -= 1
+    readings = _readings(scene.readings[: max(height - 2, 0)], width)
+    room = height - 1 - len(readings)
+    fits = len(scene.players) <= room and not scene.more_players
+    lanes = scene.players[: room if fits else max(room - 1, 0)] if has_roll else ()
+    others = _players(scene.players[len(lanes) :], scene.more_players, width)
+    rows = [*readings, *_lanes(lanes, width), *others]
+    return [_status(scene, width, mode), *(cut(row, width) for row in rows)]
+
+
+def length(row: Row) -> int:
+    return sum(get_cwidth(text) for _, text in row)
+
+
+def cut(row: Row, width: int) -> Row:
+    kept: Row = []
+    for style, text in row:
+        kept.append((style, fitted(text, width - length(kept), pad=False)))
+    return kept
+
+
+def fitted(text: str, width: int, *, pad: bool = True) -> str:
+    text = printable(text[: max(width, 0) * 2]).replace("\n", " ").replace("\t", " ")
+    if get_cwidth(text) > width:
+        while text and get_cwidth(text) > width - 1:
+            text = text[:-1]
+        text += "…" * (width > 0)
+    return text + " " * (width - get_cwidth(text)) * pad
+
+
+def sparkline(samples: Sequence[float]) -> str:
+    low, high = min(samples, default=0), max(samples, default=0)
+    # Halved, since the span of two huge numbers may overflow.
+    return "".join(_HEIGHTS[round((each / 2 - low / 2) / (high / 2 - low / 2 or 1) * 7)] for each in samples)
+
+
+def _status(scene: Scene, width: int, mode: str) -> Row:
+    bar, beat = divmod(scene.beat, 4)
+    name = fitted(os.path.basename(scene.file), 20, pad=False)
+    saved = {None: ("", name), True: ("class:good", f"{name} ✓"), False: ("class:error", f"{name} ✗ not taken")}
+    waiting = ("class:pending", scene.pending) if scene.pending else ("", scene.quant and f"quant {scene.quant}")
+    # In order of showing, each with its rank: the highest is the first to go when room is short.
+    parts = [
+        (0, ("class:tempo", f"{scene.bpm:.5g} bpm")),
+        (0, ("class:tempo", f"{bar + 1}.{beat + 1}")),
+        (5, ("class:good", "".join("▮" if each == beat else "▯" for each in range(4)))),
+        (1 if scene.pending else 4, waiting),
+        (3, ("", "" if scene.peers is None else f"link {scene.peers}")),
+        (1 if scene.save_took is False else 2, saved[scene.save_took]),
+        (2, ("class:error" if scene.load >= _HEAVY_LOAD else "", f"load {scene.load:>2}%")),
+        (3, ("class:pending", mode)),
+        *((6 + rank, ("class:faint", hint)) for rank, hint in enumerate(_HINTS)),
+    ]
+    parts = [part for part in parts if part[1][1]]
+    while len(parts) > 1 and sum(get_cwidth(text) + 2 for _, (_, text) in parts) + 2 > width:
+        parts.remove(max(reversed(parts), key=lambda part: part[0]))
+    row = [("class:faint", "── "), *(each for _, part in parts for each in (part, _GAP))][:-1]
+    return cut([*row, ("class:faint", " " + "─" * (width - length(row) - 1))], width)
+
+
+def _head(player: Player, index: int, name_width: int = 0) -> Row:
+    """Every state differs in words as well as in colour."""
+    is_heard = player.state in ("running", "solo")
+    style = f"class:voice{index % 6}" if is_heard else "class:faint"
+    light = {"paused": "‖", "stopped": "■"}.get(player.state, "●" if player.is_lit else "○")
+    return [(style, f"{light} "), (style, fitted(player.name, name_width or 16, pad=bool(name_width)))]
+
+
+def _state(player: Player) -> tuple[str, str]:
+    return "class:pending", "" if player.state == "running" else player.state
+
+
+def _players(players: Sequence[Player], more: int, width: int) -> list[Row]:
+    row: Row = []
+    for index, player in enumerate(players):
+        style, state = _state(player)
+        entry = [*_head(player, index), (style, state and f" {state}"), _GAP]
+        is_last = index == len(players) - 1 and not more
+        if length(row + entry) > width - (-2 if is_last else 8):
+            more += len(players) - index
+            break
+        row += entry
+    row = [*row, ("class:faint", f"+{more} more")] if more else row[:-1]
+    return [row] if row else []
+
+
+def _lanes(players: Sequence[Player], width: int) -> list[Row]:
+    name_width = min(max((get_cwidth(each.name) for each in players), default=0), 10)
+    words_width = min(max(width // 5, 9), 24)
+    cells = max(width - name_width - words_width - 4, 1)
+    rows = []
+    for index, player in enumerate(players):
+        head, (style, state) = _head(player, index, name_width), _state(player)
+        picture = fitted(player.roll[-cells:].rjust(cells), cells)
+        latest = player.latest if state in ("", "solo") else ""
+        marks = [("class:faint" if mark == "┊" else head[0][0], mark) for mark in picture]
+        rows.append([*head, ("", " "), *marks, (style, state and f" {state}"), ("", f" {latest}")])
+    return rows
+
+
+def _readings(readings: Sequence[Reading], width: int) -> list[Row]:
+    label_width = min(max((get_cwidth(each.label) for each in readings), default=0), width // 3)
+    rows = []
+    for label, value, samples in readings:
+        row = [("class:status", fitted(label, label_width)), ("", " = " + value.ljust(9) + " ")]
+        room = width - length(row)
+        rows.append([*row, ("class:status", sparkline(samples[-room:]) if room > 0 else "")])
+    return rows

@@ -1,0 +1,89 @@
+"""`:mute`, `:unmute`, `:solo` and `:panic`, in logical time."""
+
+import pytest
+
+from tests.support import output, run
+
+BAND = "".join(f'process {name}: {{ print("{name}", counter(dt=100ms), rndi(0, 999)) }}\n' for name in "abc")
+
+
+def heard(*entries):
+    lines = output(BAND, 200, at=[(50, entry) for entry in entries])
+    return "".join(line.split()[1] for line in lines if line.startswith("100 "))
+
+
+@pytest.mark.parametrize(
+    ("entries", "expected"),
+    [
+        ([":mute a"], "bc"),
+        ([":mute a c", ":unmute c"], "bc"),
+        ([":mute"], ""),
+        ([":mute", ":unmute b"], "b"),
+        ([":mute a", ":solo b", ":unmute"], "abc"),
+        ([":solo a b", ":solo c"], "c"),
+        ([":mute a", ":solo a"], "a"),
+        ([":mute a", ":solo b", ":solo"], "bc"),
+        ([":solo a", ":unmute b"], "ab"),
+        ([":solo a b", ":mute b"], "a"),
+        ([":solo a", ":mute a"], ""),
+        ([":solo a", 'process d: { print("d", counter(dt=50ms)) }'], "a"),
+        ([":mute a", 'process a: { print("a", counter(dt=100ms)) }'], "bc"),
+    ],
+)
+def test_who_is_heard(entries, expected):
+    assert heard(*entries) == expected
+
+
+def test_a_muted_process_keeps_its_time_and_its_random_numbers():
+    plain = output(BAND)
+    muted = output(BAND, at=[(150, ":mute b"), (650, ":unmute b")])
+    assert muted == [line for line in plain if not (" b " in line and 150 < int(line.split()[0]) < 650)]
+
+
+def test_removing_the_soloist_ends_the_solo():
+    lines = output(BAND, 200, at=[(10, ":solo a")], saves=[(50, BAND.split("\n", 1)[1])])
+    assert [line.split()[1] for line in lines[3:]] == ["b", "c"]
+
+
+def test_muting_waits_for_the_grid_and_shows_in_the_list():
+    result = run(BAND, 700, at=[(10, ":quant 1b"), (20, ":mute a"), (550, ":list"), (560, ":mute z")])
+    assert [line.split()[0] for line in result.lines if " a " in line] == ["0", "100", "200", "300", "400"]
+    assert "a  running, muted\nb  running\nc  running" in result.statuses
+    assert "no process named 'z'" in result.messages
+
+
+def test_every_kind_of_output_is_silenced_and_what_sounds_is_ended():
+    program = """
+        module("midi")  module("serial")
+        process p: {
+            out = midi_out(0)
+            wire = osc_out("127.0.0.1", 9)
+            osc_send(wire, "/again", dt=100ms)
+            drone(40)
+            midi_note_on(out, 1, 60)
+            on metro(100ms): {
+                play(60, 9s)  hit("kick")  printf("x")  osc_send(wire, "/x")  midi_cc(out, 1, 1, 1)
+                serial_write(serial_open("port", 9600), "x")
+                f = play  f(61)
+            }
+        }
+    """
+    result = run(program, 1000, at=[(250, ":mute p"), (850, ":unmute")])
+    assert not result.diagnostics, result.messages
+    times = [float(line.split()[0]) for line in result.lines] + [each[0] for each in result.sent + result.posted]
+    assert not [time for time in times if 250 < time <= 850]
+    ended = [event for time, _, _, event in result.posted if time == 250 and event[0] != "drone"]
+    assert {event[0] for event in ended} == {"release", "send"}
+    assert ("send", 1, (0x80, 60, 0)) in ended
+    assert {event[0] for time, *_, event in result.posted if time == 900} == {"drone", "note", "hit", "send", "write"}
+
+
+def test_a_muted_process_still_conducts_and_the_prompt_is_still_heard():
+    program = 'process a: { @(100ms): { tempo(60)  start b } }\nprocess b: { print("b", bpm()) }'
+    assert output(program, at=[(50, ":mute a"), (60, "print(7)")]) == ["0 b 120", "60 7", "100 b 60"]
+
+
+def test_panic_does_not_wait_for_the_grid_and_resume_goes_on():
+    entries = [(10, ":quant 4b"), (20, ":restart c"), (150, ":panic"), (400, ":quant off"), (450, ":resume a")]
+    lines = output(BAND, 650, at=entries)
+    assert [line.split()[:3] for line in lines if int(line.split()[0]) > 150] == [["500", "a", "2"], ["600", "a", "3"]]
