@@ -1,3 +1,4 @@
+import signal
 from contextlib import ExitStack, closing
 
 import pytest
@@ -8,6 +9,8 @@ settings.register_profile(
 )
 settings.register_profile("searching", database=None, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
+# A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 pytest.register_assert_rewrite("tests.support", "tests.performing")
 
 
