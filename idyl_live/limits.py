@@ -81,3 +81,18 @@ MAX_WATCHES = 8
 
 # Characters in the prompt. Completing and checking share the interpreter with the music, so more get neither.
 MAX_ASSISTED = 50_000
+
+# Messages a second from one sender to the control port: several faders at once. Each is compiled, shown and recorded.
+MAX_CONTROL_RATE = 300
+
+# The same for `osc_in`: a rack of sensors, and still under half of the engine's time.
+MAX_INPUT_RATE = 4_000
+
+# Characters and values, together, in the inputs that wait. The count alone would allow gigabytes.
+MAX_WAITING_SIZE = 8_000_000
+
+# The names or the tempo in a control message, which anyone may send. Forty long names fit.
+MAX_COMMAND_LENGTH = 1_000
+
+# A shorter token could be guessed during a concert.
+MIN_TOKEN_LENGTH = 12
