@@ -21,6 +21,31 @@ MIN_INTERVAL_MS = 0.1
 # Processes that keep starting one another would never let logical time move on.
 MAX_RESTARTS_PER_INSTANT = 100
 
+# Instants within a millisecond in which one process waits for less than the shortest interval. More is a
+# feedback loop in which time only crawls.
+MAX_SHORT_WAITS = 100
+
+# In one process: ten times the voices that a fast computer ticks in time, and made in about a second.
+MAX_INSTANCES = 100_000
+
+# Timed bodies, delayed values and ends of notes in one process. A whole symphony laid out ahead has fewer.
+MAX_PENDING_TIMERS = 100_000
+
+# Outputs, clocks and other handles in one process: two for each of ten thousand voices.
+MAX_HANDLES = 20_000
+
+# Files, ports and orchestras in the session. Some systems allow a program 256, and saving and recording need theirs.
+MAX_FILES_AND_PORTS = 200
+
+# OSC messages and printed lines from one process: 5,000 voices at 100 Hz, which is about all that a core can send.
+MAX_MESSAGES_PER_SECOND = 500_000
+
+# Notes and other events for devices from one process: fifty MIDI cables, and about all that a core can make.
+MAX_EVENTS_PER_SECOND = 50_000
+
+# Flows, strings and state in the session. Several flows of MAX_SLOTS fit, and a small laptop does not swap.
+MAX_MEMORY_BYTES = 256_000_000
+
 # Room for MAX_CALL_DEPTH calls of several Python frames each, and for the parser at full depth.
 PYTHON_RECURSION_LIMIT = 25_000
 
@@ -96,3 +121,18 @@ MAX_COMMAND_LENGTH = 1_000
 
 # A shorter token could be guessed during a concert.
 MIN_TOKEN_LENGTH = 12
+
+# A flow of 100,000 written notes. The parser keeps some kilobytes for each token until the statement ends.
+MAX_STATEMENT_TOKENS = 200_000
+
+# Libraries that import libraries. Real ones go three or four deep.
+MAX_IMPORT_DEPTH = 100
+
+# Errors and warnings shown for one edit: a screenful or two. The rest are counted.
+MAX_REPORTED = 20
+
+# A file that `open` reads, or a Csound file. It is read whole, and that should take less than a beat.
+MAX_DATA_BYTES = 50_000_000
+
+# Characters in one line of a recording, which holds a program and all its libraries.
+MAX_RECORDING_LINE = 100_000_000
