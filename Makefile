@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test lint bench soak docs
 
 demo: .venv/.playing
 	$(BIN)/idyl-live sessions/demo.idyl
@@ -20,6 +20,9 @@ bench: .venv/.measuring
 
 docs: .venv/.playing
 	$(BIN)/python -m idyl_live.session.help.page docs/library.md.in docs/library.md
+
+soak: .venv/.measuring
+	$(BIN)/python -m benchmarks.soak
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'

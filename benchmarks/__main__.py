@@ -14,6 +14,7 @@ BENCHMARKS = {
     "wire": timing.precision,
     "capacity": timing.capacity,
     "edits": timing.edits,
+    "floods": timing.floods,
     "stall": timing.stall,
     "sound": sound.voices,
     "link": link.phase,

@@ -14,14 +14,14 @@ from benchmarks.common import COMMAND, WOBBLE, compared, loaded, voice_lines
 from benchmarks.wire import free_port, running
 
 
-def _family(pid: int) -> list[int]:
+def family(pid: int) -> list[int]:
     children = (
         int(child) for path in Path(f"/proc/{pid}/task").glob("*/children") for child in path.read_text().split()
     )
-    return [pid, *(each for child in children for each in _family(child))]
+    return [pid, *(each for child in children for each in family(child))]
 
 
-def _megabytes(pid: int) -> float:
+def megabytes(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
@@ -54,13 +54,13 @@ def start_and_end(rounds: int) -> Iterator[str]:
 
 def memory(rounds: int) -> Iterator[str]:
     with running(1_000) as run:
-        yield f"memory with 1,000 voices, all processes: {sum(map(_megabytes, _family(run.process.pid))):.0f} MB"
+        yield f"memory with 1,000 voices, all processes: {sum(map(megabytes, family(run.process.pid))):.0f} MB"
     core = loaded(f"{WOBBLE}process: {{\n{voice_lines(1_000)}}}")
     core.engine.advance(10_000)
     gc.collect()
-    blocks, before = sys.getallocatedblocks(), _megabytes(os.getpid())
+    blocks, before = sys.getallocatedblocks(), megabytes(os.getpid())
     core.engine.advance(3_610_000)
-    grown = f"{_megabytes(os.getpid()) - before:+.1f} MB, {sys.getallocatedblocks() - blocks:+} objects"
+    grown = f"{megabytes(os.getpid()) - before:+.1f} MB, {sys.getallocatedblocks() - blocks:+} objects"
     yield f"growth over a logical hour of 1,000 voices: {grown}"
 
 
@@ -70,8 +70,8 @@ def idle(rounds: int) -> Iterator[str]:
         command = [*COMMAND, "set.idyl", "--watch", "--listen", str(free_port())]
         with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
             time.sleep(2)
-            before = sum(map(_cpu_seconds, _family(process.pid)))
+            before = sum(map(_cpu_seconds, family(process.pid)))
             time.sleep(10)
-            used = sum(map(_cpu_seconds, _family(process.pid))) - before
+            used = sum(map(_cpu_seconds, family(process.pid))) - before
             process.terminate()
     yield f"CPU with nothing playing, watching and listening: {used / 10:.2%}"

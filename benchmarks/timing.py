@@ -43,6 +43,12 @@ def edits(rounds: int) -> Iterator[str]:
         yield f"edit to wire, {size} voices: {median(each.edit_to_wire for each in runs):.1f} ms"
 
 
+def floods(rounds: int) -> Iterator[str]:
+    for name, data in (("junk", "b'junk'"), ("commands", "b'/idyl/tempo\\0,\\0\\0\\0'")):
+        flooded, calm = in_turn(rounds, partial(measure, 50, flood=data), partial(measure, 50))
+        yield f"a flood of {name} at the control port: {_summary(flooded)}; with none: {_summary(calm)}"
+
+
 def stall(rounds: int) -> Iterator[str]:
     with running(50) as run:
         run.process.send_signal(signal.SIGSTOP)

@@ -3,6 +3,7 @@
 import socket
 import struct
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -75,9 +76,31 @@ def running(voices: int, peer: list[str] | None = None) -> Iterator[Run]:
                 process.communicate()
 
 
-def measure(voices: int, *, reload: bool = False, peer: list[str] | None = None, seconds: float = 6) -> Figures:
-    """With `reload`, the whole process is sent again twice a second, with one number changed."""
-    with running(voices, peer) as run:
+@contextmanager
+def _flooding(packet: str, target: tuple[str, int], seconds: float) -> Iterator[None]:
+    """About 50,000 a second, and for no longer than the measurement."""
+    code = f"""if True:
+        import socket, time
+        line = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        for _ in range({int(seconds * 1000)}):
+            [line.sendto({packet}, {target}) for _ in range(50)]
+            time.sleep(0.0005)
+    """
+    flooder = subprocess.Popen([sys.executable, "-c", code]) if packet else None
+    yield
+    if flooder:
+        flooder.kill()
+        flooder.wait()
+
+
+def measure(
+    voices: int, *, reload: bool = False, peer: list[str] | None = None, flood: str = "", seconds: float = 6
+) -> Figures:
+    """With `reload`, the whole process is sent again twice a second, with one number changed.
+
+    `flood` is Python for a packet, which another process sends to the control port all the while.
+    """
+    with running(voices, peer) as run, _flooding(flood, run.control, seconds):
         port = run.synth.getsockname()[1]
         count = int(seconds * 1000 / _EDIT_EVERY_MS) if reload else 0
         edits = [build_msg("/idyl/eval", probe(voices, port, edit)).dgram for edit in range(1, count)]

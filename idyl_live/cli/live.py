@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from idyl_live.cli.options import DEFAULT_LATENCY
 from idyl_live.cli.program import first_input, has_keyboard, settings_from
+from idyl_live.cli.token import read_token
 from idyl_live.devices.device import Setup
 from idyl_live.live import recorder
 from idyl_live.live.driver import Driver
@@ -36,6 +37,7 @@ def replay(options: Namespace) -> int:
 
 def play(options: Namespace) -> int:
     has_prompt = has_keyboard() and sys.stdout.isatty() and not options.no_repl and options.file != "-"
+    token = read_token(options.token_file) if options.listen else None
     if options.resume:
         given = _resumed(options.file)
     elif options.file and is_recording(options.file):
@@ -53,7 +55,7 @@ def play(options: Namespace) -> int:
         driver.stays_up, stage.on_message = bool(watches or options.listen), driver.submit
         driver.wants_link = options.link
         if options.listen:
-            _listen(driver, int(options.listen), cleanup)
+            _listen(driver, options, token, cleanup)
         if not options.no_record:
             if options.record and (aside := recorder.make_room(options.record)):
                 stage.say(f"the earlier recording is now {aside}")
@@ -84,16 +86,24 @@ def _resumed(file: str | None) -> Input:
     return given
 
 
-def _listen(driver: Driver, port: int, cleanup: ExitStack) -> None:
-    from idyl_live.live.control import ControlPort
+def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: ExitStack) -> None:
+    from idyl_live.live.control import ControlPort, Door
 
-    try:
-        listener = ControlPort(port, driver.submit, driver.stage).listener
-    except OSError as problem:
-        raise IdylError(error(f"cannot listen on port {port}: {str(problem.strerror).lower()}")) from None
-    cleanup.callback(listener.close)
-    listener.start()
-    driver.stage.say(f"listening for OSC on 127.0.0.1:{port}")
+    port, host = int(options.listen), options.listen_host
+    # An editor on this computer goes on using the loopback, whichever address the tablet has.
+    for each in filter(None, (host, "127.0.0.1")):
+        try:
+            listener = ControlPort((each, port), Door(token), driver.submit, driver.stage).listener
+        except OSError as problem:
+            place = f"port {port}" + f" of {host}" * (each == host)
+            raise IdylError(error(f"cannot listen on {place}: {str(problem.strerror or problem).lower()}")) from None
+        cleanup.callback(listener.close)
+        listener.start()
+        code = "code with the token" if token else "no code"
+        remark = "" if listener.host.startswith("127.") else f"; anyone there can start and stop, and send {code}"
+        driver.stage.say(f"listening for OSC on {listener.host}:{port}{remark}")
+        if listener.host in ("0.0.0.0", "127.0.0.1"):
+            break
 
 
 def _watch(driver: Driver, cleanup: ExitStack, *, polling: bool) -> None:

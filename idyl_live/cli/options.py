@@ -32,6 +32,10 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     options.at = [(time, as_text(text)) for time, text in options.at]
     if options.listen is not None and not options.listen.isdecimal() and options.file is None:
         options.file, options.listen = options.listen, str(DEFAULT_PORT)  # as in `--listen set.idyl`
+    if options.listen_host is not None:
+        options.listen = options.listen or str(DEFAULT_PORT)
+    if options.token_file and options.listen is None:
+        parser.error("--token-file belongs with --listen-host")
     if options.listen is not None:
         parser.check_port(options.listen)
     if options.code is not None and options.file:
@@ -68,6 +72,8 @@ def _parser() -> FlagParser:
     add("--watch-poll", action="store_true", help="the same by polling, for network and container mounts")
     listen = f"take OSC control on 127.0.0.1 (default port {DEFAULT_PORT}); starts only what -p names"
     add("-l", "--listen", nargs="?", const=str(DEFAULT_PORT), metavar="PORT", help=listen)
+    add("--listen-host", metavar="ADDRESS", help="take it from the network too, at this address, or 0.0.0.0 for all")
+    add("--token-file", metavar="FILE", help="holds the token that code from the network needs (default: IDYL_TOKEN)")
     add(
         "--latency",
         metavar="TIME",

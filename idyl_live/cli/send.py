@@ -12,9 +12,10 @@ from contextlib import suppress
 from time import monotonic
 
 from idyl_live.cli.options import DEFAULT_PORT, FlagParser, as_text
+from idyl_live.cli.token import read_token
 from idyl_live.limits import MAX_SOURCE_BYTES
 from idyl_live.live.packets import Malformed, Message, pack, unpack
-from idyl_live.syntax.diagnostics import printable
+from idyl_live.syntax.diagnostics import IdylError, printable
 from idyl_live.syntax.source import NotText, Source, decode
 
 _REFUSED, _NO_SESSION, _NO_REPLY = 1, 3, 4
@@ -40,7 +41,7 @@ def send(arguments: list[str]) -> int:
     options = _parse(arguments)
     try:
         code = None if options.request else _code(options)
-        reply = _ask(pack("/idyl/eval", [code.text]) if code else pack(*options.request), options)
+        reply = _ask(pack("/idyl/eval", [code.text, *_token(options)]) if code else pack(*options.request), options)
     except _Failed as failure:
         print(printable(f"error: {failure}"), file=sys.stderr)
         return failure.status
@@ -89,6 +90,7 @@ def _parser() -> FlagParser:
     add = parser.add_argument_group("the session").add_argument
     add("--port", default=str(DEFAULT_PORT), help="its port (default: %(default)s)")
     add("--host", default="127.0.0.1", help="its address (default: %(default)s)")
+    add("--token-file", metavar="FILE", help="holds its token, for code to another computer (default: IDYL_TOKEN)")
     add("--timeout", type=float, default=5, metavar="SECONDS", help="how long to wait for it (default: %(default)s)")
     return parser
 
@@ -103,6 +105,15 @@ def _request(options: Namespace) -> tuple[str, list[str]] | None:
     if options.panic:
         return "/idyl/panic", []
     return (_LIST, []) if options.list else None
+
+
+def _token(options: Namespace) -> list[str]:
+    """A session on this computer needs none, and may have none."""
+    try:
+        token = read_token(options.token_file)
+    except IdylError as refusal:
+        raise _Failed(str(refusal).removeprefix("error: ")) from None
+    return [token] if token and not options.host.startswith(("127.", "localhost")) else []
 
 
 def _code(options: Namespace) -> Source:

@@ -3,9 +3,14 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from hashlib import sha256
+from hmac import compare_digest
 
+from idyl_live.limits import MAX_COMMAND_LENGTH, MAX_CONTROL_RATE
+from idyl_live.live.backlog import size_of
 from idyl_live.live.listener import Listener
 from idyl_live.live.packets import Message, pack_reply
+from idyl_live.live.rations import is_local
 from idyl_live.live.stage import Stage
 from idyl_live.runtime.host import Address
 from idyl_live.session.inputs import Input, Reply
@@ -25,6 +30,8 @@ def to_input(message: Message) -> Input | None:
     """What the message asks for, or None if that is nothing."""
     address, arguments = message.address, message.arguments
     is_release = bool(arguments) and not isinstance(arguments[0], str) and not arguments[0]
+    if address != "/idyl/eval" and size_of(message) > MAX_COMMAND_LENGTH:
+        raise Refused(f"a control message passed the limit of {MAX_COMMAND_LENGTH:,} characters")
     if found := _PROCESS.fullmatch(address):
         names = [found[2]] if found[2] else arguments
         if is_release and found[2]:  # a button, let go
@@ -55,14 +62,42 @@ def _tempo_text(tempo: float | str) -> str:
     return tempo if isinstance(tempo, str) else f"{tempo:.7g}"
 
 
+class Door:
+    """Code needs the token, unless it comes from this computer."""
+
+    def __init__(self, token: str | None) -> None:
+        self._digest = _digest(token) if token else None
+
+    def admit(self, message: Message, sender: Address) -> Message:
+        """Without the token, which may be the first or the last argument of anything, and so goes no further."""
+        arguments, has_token = list(message.arguments), False
+        for end in (-1, 0):
+            if self._digest and arguments and isinstance(arguments[end], str):  # noqa: SIM102
+                if compare_digest(_digest(arguments[end]), self._digest):
+                    has_token = True
+                    del arguments[end]
+        if message.address == "/idyl/eval" and not has_token:
+            if not is_local(sender):
+                lack = "it needs the token after the code" if self._digest else "this session has no token"
+                raise Refused(f"code from {sender[0]} was refused: {lack}")
+            if len(arguments) == 2 and self._digest:
+                raise Refused("code was refused: that is not the token")
+        return message._replace(arguments=arguments)
+
+
+def _digest(text: str) -> bytes:
+    """Of one length, so that comparing tells nothing of the token's."""
+    return sha256(text.encode(errors="replace")).digest()
+
+
 class ControlPort:
-    def __init__(self, port: int, submit: Submit, stage: Stage) -> None:
-        self._submit, self._stage = submit, stage
-        self.listener = Listener(("127.0.0.1", port), self._take, stage.warn_rarely, stage.lead)
+    def __init__(self, address: Address, door: Door, submit: Submit, stage: Stage) -> None:
+        self._door, self._submit, self._stage = door, submit, stage
+        self.listener = Listener(address, self._take, stage.warn_rarely, stage.lead, MAX_CONTROL_RATE)
 
     def _take(self, message: Message, sender: Address) -> None:
         try:
-            given = to_input(message)
+            given = to_input(self._door.admit(message, sender))
         except Refused as refusal:
             self._stage.warn_rarely(str(refusal))
             self._answer(message, sender, Reply(False, str(refusal)))

@@ -24,6 +24,7 @@ LENGTH = struct.Struct("<I")
 _SPIN = 0.0004 if os.name == "posix" else 0.002
 _STALL = 0.25
 _MOST_WAITING = 200_000
+_MOST_SOCKETS = 200
 _LINGER = 0.5  # after the parent has gone, for what is still due
 _RETRY_LOOKUP_AFTER = 5.0
 _SECONDS_FROM_1900_TO_1970 = 2_208_988_800
@@ -34,7 +35,7 @@ class Wire:
 
     def __init__(self) -> None:
         self._routes: dict[Address, tuple[socket.socket, tuple[object, ...]]] = {}
-        self._sockets: dict[int, socket.socket] = {}
+        self._sockets: dict[object, socket.socket] = {}
         self._looking_up: dict[Address, deque[bytes]] = {}
         self._reported: set[object] = set()
 
@@ -53,13 +54,19 @@ class Wire:
         # As bytes, since a str would first load the IDNA codec. Most synths listen on IPv4 alone.
         found = socket.getaddrinfo(host.encode(), address[1], type=socket.SOCK_DGRAM, flags=flags)
         family, *_, target = min(found, key=lambda each: each[0] != socket.AF_INET)
-        if family not in self._sockets:
+        # What waits for a host that is not there fills its socket's buffer, so each host has its own.
+        key = (
+            (family, target[0])
+            if len(self._sockets) < _MOST_SOCKETS or (family, target[0]) in self._sockets
+            else family
+        )
+        if key not in self._sockets:
             sender = socket.socket(family, socket.SOCK_DGRAM)
             sender.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
             sender.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
             sender.setblocking(False)
-            self._sockets[family] = sender
-        self._routes[address] = self._sockets[family], target
+            self._sockets[key] = sender
+        self._routes[address] = self._sockets[key], target
 
     def _look_up(self, address: Address) -> None:
         try:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from idyl_live.analysis.imports import File
 from idyl_live.devices.device import Unavailable
-from idyl_live.limits import MAX_WAITING_INPUTS
+from idyl_live.live.backlog import Backlog, size_of
 from idyl_live.live.hogs import HogWatch
 from idyl_live.live.pace import Pace
 from idyl_live.live.stage import Stage
@@ -37,6 +37,7 @@ _SWITCH_INTERVAL = 0.0005
 # A recording notes this often how far it got, in case its end is never written.
 _MARK_EVERY_MS = 1_000.0
 _LONGEST_SLEEP = 1.0
+_MOST_READY = 64
 # About twice what a swap takes on a slow machine, and a bound that still lets a run end promptly.
 _SWAP_MS_A_STATEMENT = 0.028
 _FURTHEST_MS = 400.0
@@ -46,6 +47,10 @@ class Request(NamedTuple):
     input: Input
     on_reply: OnReply | None
     snapshot: dict[str, File] | None
+
+
+def _size(given: Input) -> int:
+    return len(given.text) + size_of(given.message)
 
 
 class Driver:
@@ -62,6 +67,7 @@ class Driver:
         self._requests: SimpleQueue[Request] = SimpleQueue()
         self._ready: SimpleQueue[tuple[Prepared, OnReply | None] | None] = SimpleQueue()  # None only wakes
         self._messages: deque[Input] = deque()  # for the program: apart, so that no flood of them delays a command
+        self._backlogs = {is_data: Backlog() for is_data in (False, True)}
         self.hogs = HogWatch(core.engine, has_input=lambda: not self._ready.empty())
         self._marked = 0.0
         stage.on_closed, stage.on_latency = self.quit, partial(setattr, self._pace, "latency")
@@ -69,12 +75,12 @@ class Driver:
     # From any thread
 
     def submit(self, given: Input, on_reply: OnReply | None = None, snapshot: dict[str, File] | None = None) -> None:
-        waiting = len(self._messages) if given.is_data else self._requests.qsize() + self._ready.qsize()
-        if waiting > MAX_WAITING_INPUTS and given.kind != "save":
+        """What the performer types or saves has no `on_reply`, and is never dropped."""
+        if (given.is_data or on_reply) and not self._backlogs[given.is_data].admit(_size(given)):
             self.stage.warn_rarely("more input is arriving than can be taken, so some is dropped")
         elif given.is_data:
             self._messages.append(given)
-            if len(self._messages) <= 1:
+            if self._ready.empty():
                 self._ready.put(None)
         else:
             self._requests.put(Request(given, on_reply, snapshot))
@@ -88,6 +94,8 @@ class Driver:
     def _prepare_requests(self) -> None:
         while True:
             given, on_reply, snapshot = self._requests.get()
+            if on_reply:
+                self._backlogs[False].discharge(_size(given))
             try:
                 prepared = self.core.prepare(given, snapshot)
             except Exception as problem:
@@ -96,7 +104,14 @@ class Driver:
                 if on_reply:
                     on_reply(Reply(False, str(fault)))
                 continue
+            if on_reply and prepared.refusal and given.kind == "entry":  # a command that a stranger could repeat
+                self.stage.warn_rarely(f"an OSC command was refused: {prepared.refusal.diagnostics[0].message}")
+                on_reply(Reply(False, str(prepared.refusal)))
+                continue
             self._ready.put((prepared, on_reply))
+            # While the engine is busy, what is compiled but not yet taken must not pile up.
+            while self._ready.qsize() > _MOST_READY:
+                sleep(0.005)
             self._follow_files(prepared)
 
     def _follow_files(self, prepared: Prepared) -> None:
@@ -231,7 +246,9 @@ class Driver:
         except Empty:
             if not self._messages:
                 return rest <= patience
-            item = self.core.prepare(self._messages.popleft()), None
+            given = self._messages.popleft()
+            self._backlogs[True].discharge(_size(given))
+            item = self.core.prepare(given), None
         if item:
             self._take(*item)
         return False

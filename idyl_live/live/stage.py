@@ -8,6 +8,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from idyl_live.devices.device import Setup
+from idyl_live.limits import MAX_INPUT_RATE
 from idyl_live.live.outbox import Outbox
 from idyl_live.live.printer import Line, Printer, Sink
 from idyl_live.runtime.host import Address, Datagram, Event, Host
@@ -62,7 +63,7 @@ class Stage(Host):
     # From the engine
 
     def print(self, time: float, line: str) -> None:
-        self._lines.append((line, "output"))
+        self._lines.append((printable(line) if self.escapes else line, "output"))
 
     def trace(self, time: float, line: str) -> None:
         self._lines.append((trace_line(time, line), "trace"))
@@ -110,7 +111,8 @@ class Stage(Host):
         from idyl_live.live.listener import Listener
 
         if self.on_message:
-            self._listeners[address] = Listener(address, partial(self._received, address), self.warn_rarely, self.lead)
+            deliver = partial(self._received, address)
+            self._listeners[address] = Listener(address, deliver, self.warn_rarely, self.lead, MAX_INPUT_RATE)
             self._listeners[address].start()
 
     def stop_listening(self, address: Address) -> None:

@@ -19,6 +19,7 @@ class Host:
 
     tracing = False
     is_live = False
+    escapes = False  # control characters have come from outside, so from now on none is printed as it is
 
     def print(self, time: float, line: str) -> None:
         """A line of the program's own output."""

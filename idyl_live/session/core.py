@@ -28,7 +28,7 @@ from idyl_live.session.report import describe_swap
 from idyl_live.session.transport import Transport
 from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error, printable
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Source
 
@@ -77,6 +77,8 @@ class Core:
 
     def prepare(self, given: Input, snapshot: dict[str, File] | None = None) -> Prepared:
         """A refused load raises IdylError. Any other refusal is reported when the result is applied."""
+        if given.kind not in ("load", "resume", "entry") and _holds_controls((given.text, given.message)):
+            self.host.escapes = True
         if given.is_data:
             return Prepared(given, partial(self._deliver, given))
         prepared = self.read(given, snapshot)
@@ -292,3 +294,9 @@ class Core:
         for inlet in inlets_at(world, ("osc", (first, second)) if given.kind == "osc" else (first, second)):
             inlet.receive(message)
         return Reply(True)
+
+
+def _holds_controls(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_holds_controls, value))
+    return isinstance(value, str) and printable(value) != value

@@ -19,6 +19,7 @@ class StreamHost(Host):
         self.tracing = tracing
 
     def print(self, time: float, line: str) -> None:
+        line = printable(line) if self.escapes else line
         if self._times:
             stamp = show_time(time) + " "
             line = stamp + line.replace("\n", "\n" + stamp)

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from tests.performing import assert_unbroken, command, counter_program, free_port, hear_version, need, packet, until
+from tests.performing import assert_unbroken, command, counter_program, hear_version, need, packet, until
 
 TWO = 'process a: { on metro(20ms): print("a") }\nprocess b: { on metro(20ms): print("b") }\n'
 
@@ -14,21 +14,6 @@ TWO = 'process a: { on metro(20ms): print("a") }\nprocess b: { on metro(20ms): p
 def bundle(*elements, at=None):
     tag = 1 if at is None else int((at + 2_208_988_800) * 2**32)
     return b"#bundle\0" + struct.pack(">Q", tag) + b"".join(struct.pack(">i", len(each)) + each for each in elements)
-
-
-@pytest.fixture
-def port():
-    return free_port()
-
-
-@pytest.fixture
-def listening(perform, port):
-    def start(program, *arguments):
-        performance = perform("--listen", port, *arguments, program=program)
-        performance.says("listening")
-        return performance
-
-    return start
 
 
 def test_oscsend_and_a_save_leave_the_counter_unbroken(listening, port, synth, tmp_path):

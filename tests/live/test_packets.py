@@ -6,12 +6,27 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from idyl_live.limits import MAX_BUNDLE_DEPTH
-from idyl_live.live.control import Refused, to_input
-from idyl_live.live.packets import Malformed, unpack
+from idyl_live.live.control import Door, Refused, to_input
+from idyl_live.live.packets import Malformed, pack_reply, unpack
+from idyl_live.modules.osc.receiving import as_value
 from tests.live.test_control import bundle
 from tests.performing import packet
 
 SOUND = bundle(packet("/idyl/tempo", 1, 2.5, "é", b"xy", True, None, [1, "a"]), bundle(packet("/idyl/eval", "1")))
+
+
+def survive(data):
+    """All that a port does with a packet before the engine has it. fuzz/osc.py calls this too."""
+    with suppress(Malformed):
+        for message in unpack(data):
+            assert json.loads(json.dumps(message.arguments, allow_nan=False)) == message.arguments
+            as_value([message.address, *message.arguments])
+            for sender in ("127.0.0.1", "10.0.0.1"):
+                with suppress(Refused):
+                    given = to_input(Door("no one guesses this").admit(message, (sender, 1)))
+                    assert not given or sender == "127.0.0.1" or given.text.startswith(":")
+                    assert not given or sender == "127.0.0.1" or given.kind == "entry"
+                    pack_reply("/idyl/ok", [given.text if given else ""])
 
 
 def test_every_type_arrives():
@@ -34,8 +49,9 @@ def test_any_damage_gives_messages_that_can_be_recorded_or_is_refused(changes, c
     data = bytearray(SOUND)
     for position, byte in changes:
         data[position] = byte
-    with suppress(Malformed):
-        for message in unpack(bytes(data[: len(data) - cut])):
-            assert json.loads(json.dumps(message.arguments, allow_nan=False)) == message.arguments
-            with suppress(Refused):
-                to_input(message)
+    survive(bytes(data[: len(data) - cut]))
+
+
+@given(st.binary(max_size=64), st.sampled_from([b"", b"/", b"/idyl/eval\0\0,", b"#bundle\0" + bytes(11)]))
+def test_any_bytes_are_survived(tail, head):
+    survive(head + tail)
