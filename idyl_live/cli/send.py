@@ -80,7 +80,7 @@ def _parser() -> FlagParser:
         alone = "end the solo" if verb == "solo" else "all"
         add(f"--{verb}", nargs="*", metavar="NAME", help=f"{verb} these processes; alone, {alone}")
     add("--tempo", nargs="?", const="", metavar="BPM", help="set the main tempo; alone, show it")
-    add("--panic", action="store_true", help="silence everything, and pause all processes")
+    add("--panic", action="store_true", help="silence everything, and mute all processes")
     add("--list", action="store_true", help="print the names of the processes")
 
     add = parser.add_argument_group("where the code is from, for its errors").add_argument

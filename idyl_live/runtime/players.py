@@ -9,7 +9,7 @@ from idyl_live.runtime.world import World
 class Player(Handle):
     """What one place in a process has sounding. It is hushed when the process stops or pauses, or the place goes.
 
-    An expression at the prompt is over at once, so its notes belong to no one and run their length.
+    An expression at the prompt is over at once, so its notes run their length, unless everything is stopped.
     """
 
     def __init__(self, world: World) -> None:
@@ -19,6 +19,8 @@ class Player(Handle):
         self.process = world.process_name
         if self.timeline.process:
             self.timeline.players[self] = None
+        else:
+            world.stray_players.append(self)
 
     def hush(self) -> None:
         """End what is sounding. More may be played afterwards."""

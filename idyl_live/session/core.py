@@ -13,7 +13,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from idyl_live.analysis.imports import File, Folders
-from idyl_live.engine.engine import Engine
+from idyl_live.engine.engine import EDIT, Engine
 from idyl_live.limits import PYTHON_RECURSION_LIMIT
 from idyl_live.modules.inlets import inlets_at
 from idyl_live.runtime.host import Host
@@ -160,7 +160,7 @@ class Core:
     def _panic(self) -> Reply:
         self.engine.panic()
         self._modules.panic()
-        return self._transport.say("all is silent, and every process is paused; :resume goes on")
+        return self._transport.say("all is silent, and every process is muted; :unmute brings them back in time")
 
     def _quit(self) -> Reply:
         self.has_quit = True
@@ -228,7 +228,7 @@ class Core:
 
         def apply() -> Reply:
             self._warn(edit)
-            return self._transport.on_grid(swap, "edit")
+            return self._transport.on_grid(swap, EDIT)
 
         return apply
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from idyl_live.engine.engine import Engine
-from idyl_live.engine.process import State
+from idyl_live.engine.process import Process, State
 from idyl_live.limits import MAX_BPM, MIN_BPM, MIN_INTERVAL_MS
 from idyl_live.runtime.text import show_as_written
 from idyl_live.runtime.values import Beats, Time, tempo_of
@@ -14,6 +14,10 @@ from idyl_live.syntax.diagnostics import IdylError, error
 
 # The states in which a command with no names applies to a process.
 _APPLIES_TO = {"start": (State.STOPPED,), "restart": (State.RUNNING,)}
+
+
+def _if_muted(process: Process) -> str:
+    return ", but muted" if process.is_muted else ""
 
 
 class Transport:
@@ -40,7 +44,12 @@ class Transport:
             usual = [each for each in processes.values() if each.state in _APPLIES_TO.get(verb, State)]
             chosen = [processes[name] for name in names if name in processes] if names else usual
             self._engine.control("start" if verb == "restart" else verb, chosen)
-            states = (f"{each.label}: {'started' if 'start' in verb else each.state.value}" for each in chosen)
+            if not names and verb in ("stop", "pause"):
+                self._engine.hush_all()
+            states = (
+                f"{each.label}: {'started' if 'start' in verb else each.state.value}{_if_muted(each)}"
+                for each in chosen
+            )
             return self.say("; ".join(states) or f"nothing to {verb}").text
 
         return partial(self.on_grid, control, " ".join([verb, *names]))
@@ -49,6 +58,8 @@ class Transport:
         def mix() -> str:
             engine = self._engine
             engine.mixer.change(verb, names, engine.processes)
+            if not names and verb == "mute":
+                engine.hush_all()
             if engine.mixer.soloed:
                 return self.say(f"solo: {', '.join(sorted(engine.mixer.soloed))}; :solo alone ends it").text
             muted = ", ".join(key for key in engine.processes if key in engine.mixer.muted)

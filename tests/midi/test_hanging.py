@@ -84,7 +84,7 @@ def test_typed_notes():
         (200, "midi_note_on(out, 1, 62)"),
         (300, "midi_note_on(out, 1, 64)"),
         (400, "midi_note_off(out, 1, 62)"),
-        (450, ":stop"),
+        (450, ":stop #1"),
         (500, ":panic"),
         (600, "midi_note(out, 1, 64, 90, 100ms)"),
     ]

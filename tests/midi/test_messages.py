@@ -142,7 +142,8 @@ def test_the_clock_follows_the_tempo():
 
 
 @pytest.mark.parametrize(
-    ("leave", "come_back"), [(":pause c", ":resume c"), (":stop c", ":start c"), (":panic", ":resume")]
+    ("leave", "come_back"),
+    [(":pause c", ":resume c"), (":stop c", ":start c"), (":panic", ":unmute"), (":mute c", ":unmute c")],
 )
 def test_the_clock_stops_and_starts_again_on_a_beat(leave, come_back):
     result = play(CLOCK, 1500, at=[(130, leave), (610, come_back)])

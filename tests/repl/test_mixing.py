@@ -83,7 +83,15 @@ def test_a_muted_process_still_conducts_and_the_prompt_is_still_heard():
     assert output(program, at=[(50, ":mute a"), (60, "print(7)")]) == ["0 b 120", "60 7", "100 b 60"]
 
 
-def test_panic_does_not_wait_for_the_grid_and_resume_goes_on():
-    entries = [(10, ":quant 4b"), (20, ":restart c"), (150, ":panic"), (400, ":quant off"), (450, ":resume a")]
-    lines = output(BAND, 650, at=entries)
-    assert [line.split()[:3] for line in lines if int(line.split()[0]) > 150] == [["500", "a", "2"], ["600", "a", "3"]]
+def test_panic_does_not_wait_for_the_grid_and_the_music_comes_back_in_time():
+    waiting = [(10, ":quant 1b"), (20, ":restart c"), (30, ":solo b"), (40, "x = 7")]
+    lines = output(BAND, 1101, at=[*waiting, (150, ":panic"), (850, ":unmute"), (1100, "x")])
+    assert lines == [*(line for line in output(BAND, 1101) if not 150 < int(line.split()[0]) < 1000), "1100 7"]
+
+
+@pytest.mark.parametrize(
+    ("command", "is_ended"), [(":stop", True), (":pause", True), (":mute", True), (":stop a", False)]
+)
+def test_stopping_everything_ends_the_notes_of_the_prompt(command, is_ended):
+    posted = run(BAND, at=[(10, "play(60, 99s)"), (20, command)]).posted
+    assert [(time, event[:2]) for time, *_, event in posted[1:]] == [(20, ("release", posted[0][3][1]))] * is_ended

@@ -48,7 +48,7 @@ class BeatClock(Temporal):
 
     def step(self, h: Value) -> Value:
         world = self.world
-        if world.quiet:
+        if world.silent:
             return None
         if isinstance(h, Output) and not h.closed:
             count = round(world.clock.beat_at(world.time) * PULSES_PER_BEAT)
