@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from idyl_live.limits import MAX_SOURCE_BYTES
 from idyl_live.modules import own_folder
-from idyl_live.syntax.source import NotText, Source, decode
+from idyl_live.syntax.files import on_disk, read_text, reason
+from idyl_live.syntax.source import NotText, Source
 
 _BUNDLED = Path(__file__).parent.parent / "library"
 
@@ -25,18 +26,16 @@ class Unreadable(Exception):
 
 def read_file(path: str) -> File | None:
     """None if there is no such file."""
+    path = on_disk(path)
     try:
-        with open(path, "rb") as stream:
-            data = stream.read(MAX_SOURCE_BYTES + 1)
-        if len(data) > MAX_SOURCE_BYTES:
-            raise Unreadable(f"it is larger than the limit of {MAX_SOURCE_BYTES:,} bytes")
-        return File(os.path.realpath(path), *decode(data))
+        decoded = read_text(path, MAX_SOURCE_BYTES)
+        return File(os.path.realpath(path), *decoded)
     except NotText as problem:
         raise Unreadable(str(problem)) from None
     except (OSError, ValueError) as problem:
         if not os.path.isfile(path):
             return None
-        raise Unreadable(str(getattr(problem, "strerror", problem)).lower()) from None
+        raise Unreadable(reason(problem)) from None
 
 
 class Folders(NamedTuple):

@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 from idyl_live import modules
 from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names, read_file
 from idyl_live.analysis.names import BundledScope, MissingScope, Scope, module_scope
 from idyl_live.analysis.symbols import Constant, Definition, Namespace
+from idyl_live.limits import MAX_IMPORT_DEPTH, MAX_REPORTED
 from idyl_live.modules.interface import Module
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, warning
+from idyl_live.syntax.files import guess_note
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.slips import UNITS, hint_for_call, hint_for_word
@@ -23,7 +26,7 @@ def is_declaration(item: Item) -> bool:
 
 
 def encoding_note(name: str) -> Diagnostic:
-    return warning(f"{name} is not UTF-8, so it was read as Windows-1252")
+    return warning(guess_note(name))
 
 
 def check_top_level(items: Iterable[Item]) -> list[Diagnostic]:
@@ -55,6 +58,14 @@ def _misplaced(item: Item) -> Diagnostic:
     return error(f"{what} cannot stand at the top level of a file", item.span, hint)
 
 
+def _check_commas(item: Item) -> Iterator[Diagnostic]:
+    for piece, source, offset in (item.head, *item.statements):
+        for found in piece.decimal_commas:
+            hint = f"write decimals with a point: {found[1]}.{found[2]}; or, for two values: {found[1]}, {found[2]}"
+            span = Span(source, offset + found.start(), offset + found.end())
+            yield warning(f"'{found[0]}' is read as two values", span, hint)
+
+
 class _NotFound(IdylError):
     """There is no such library or module."""
 
@@ -63,7 +74,8 @@ class Loader:
     def __init__(self, parser: Parser, folders: Folders, read: Callable[[str], File | None]) -> None:
         self._parser = parser
         self._folders = folders
-        self._read = read
+        self._read = cache(read)  # many files may import one
+        self._refusals = 0
         self._scopes: dict[str, Scope] = {}
         self._chain: list[str] = []
         self.declared: list[tuple[Constant | Definition, Scope]] = []  # grows as bundled names are used
@@ -79,6 +91,7 @@ class Loader:
         scope = Scope(key, self._implicit)
         scope.imported += [python] if python else []
         for item in items:
+            self.problems += _check_commas(item)
             if isinstance(item.node, n.Import):
                 self._import(scope, item.head, item.node)
             elif isinstance(item.node, n.Binding | n.Function):
@@ -96,10 +109,14 @@ class Loader:
 
     def _import(self, scope: Scope, placed: Placed, node: n.Import) -> None:
         span = placed.span(node.path)
+        if self._refusals > MAX_REPORTED:  # no more would be shown, and each search takes time
+            self.is_readable = False
+            return
         try:
             found = self._module(node.path.value, span) if node.is_module else self._library(node.path.value, span)
         except IdylError as refusal:
             self.problems += refusal.diagnostics
+            self._refusals += 1
             self.is_readable &= isinstance(refusal, _NotFound)
             found = MissingScope("")
         if node.alias:
@@ -153,9 +170,13 @@ class Loader:
         if file.path in self._chain:
             chain = [*self._chain[self._chain.index(file.path) :], file.path]
             raise IdylError(error("circular import: " + " -> ".join(map(self._folders.shown, chain)), span))
+        if len(self._chain) > MAX_IMPORT_DEPTH:
+            raise IdylError(error(f"imports are nested too deeply: the limit is {MAX_IMPORT_DEPTH} files", span))
         if file.guessed:
             self.problems.append(encoding_note(name))
+        self._scopes[file.path] = MissingScope("")  # if it does not parse, it is not tried again
         items = self._parser.parse(Source(name, file.text))
+        del self._scopes[file.path]
         self.problems += check_top_level(items)
         for item in items:
             if isinstance(item.node, n.ProcessHead):

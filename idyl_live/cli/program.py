@@ -2,13 +2,16 @@
 
 import sys
 from argparse import Namespace
+from contextlib import nullcontext
 
 from idyl_live.analysis.loading import encoding_note
+from idyl_live.cli.options import as_text
 from idyl_live.limits import MAX_SOURCE_BYTES
 from idyl_live.session.core import Settings
 from idyl_live.session.inputs import Input
 from idyl_live.syntax.diagnostics import IdylError, error
-from idyl_live.syntax.source import NotText, decode
+from idyl_live.syntax.files import is_special, on_disk, read_stream, reason
+from idyl_live.syntax.source import NotText, composed
 
 
 def has_keyboard() -> bool:
@@ -19,27 +22,32 @@ def first_input(options: Namespace, *, may_be_empty: bool = False) -> Input:
     if options.code is not None:
         return Input("load", options.code, "<command line>")
     if options.file not in (None, "-"):
-        return Input("load", name="./" * options.file.startswith("<") + options.file)
+        path = on_disk(options.file)
+        return _piped(path) if is_special(path) else Input("load", name="./" * path.startswith("<") + path)
     if options.file is None and has_keyboard():
         if not may_be_empty:
             raise IdylError(error("there is no program", None, "name a file, pipe one in, or give -c CODE"))
         return Input("load", name="<empty>")
-    data = sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1)
+    return _piped(None)
+
+
+def _piped(path: str | None) -> Input:
+    """Nothing plays yet, so this is the one time that a pipe is waited for."""
+    name = "standard input" if path is None else f"'{path}'"
     try:
-        if len(data) > MAX_SOURCE_BYTES:
-            raise NotText(f"it is larger than the limit of {MAX_SOURCE_BYTES:,} bytes")
-        text, guessed = decode(data)
-    except NotText as problem:
-        raise IdylError(error(f"cannot read standard input: {problem}")) from None
+        with nullcontext(sys.stdin.buffer) if path is None else open(path, "rb") as stream:
+            text, guessed = read_stream(stream, MAX_SOURCE_BYTES)
+    except (OSError, NotText) as problem:
+        raise IdylError(error(f"cannot read {name}: {reason(problem)}")) from None
     if guessed:
-        print(encoding_note("standard input"), file=sys.stderr)
-    return Input("load", text, "<stdin>")
+        print(encoding_note(name), file=sys.stderr)
+    return Input("load", text, "<stdin>" if path is None else "<pipe>")
 
 
 def settings_from(options: Namespace, usual_seed: int) -> Settings:
     chooses = options.process or options.listen
     return Settings(
         usual_seed if options.seed is None else options.seed,
-        tuple(options.process or ()) if chooses else None,
+        tuple(composed(as_text(name)) for name in options.process or ()) if chooses else None,
         options.quant,
     )

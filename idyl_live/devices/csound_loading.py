@@ -3,16 +3,20 @@
 import os
 import re
 import threading
-from pathlib import Path
 from typing import Any
 
 from idyl_live.devices.device import Parent, Unavailable, missing
+from idyl_live.limits import MAX_DATA_BYTES
+from idyl_live.syntax.files import guess_note, read_text, reason
+from idyl_live.syntax.source import NotText
 
 _NO_SIGNAL_HANDLERS_OR_ATEXIT = 3
 _KIND, _PRINTED = 0x7000, 0x2000
 _SCORE = re.compile(r"(<CsScore>.*?)(?:^[ \t]*e(?![a-z]).*?)?(?=</CsScore>)", re.DOTALL | re.MULTILINE)
 _NOISE = re.compile(r"from file \*string\* \(\d+\),?|Parsing failed.*|Stopping on parser.*|error:")
 _LONGEST_COMPLAINT = 400
+# Csound knows none of these spaces. Strings are matched so as to be passed over.
+_ODD_SPACE = re.compile(r'"[^"\n]*"|([\xa0\u2000-\u200b\u202f\u2060\u3000\ufeff])')
 
 
 class Refused(Exception):
@@ -34,13 +38,14 @@ class Loader:
         self._first = ctcsound.Csound()  # keeps the plugins loaded, which the first notes would otherwise wait for
 
     def start(self, path: str) -> Any:
+        text = self._text(path)
         is_silent = os.environ.get("IDYL_AUDIO") in ("off", "null")
         if not is_silent:
-            csound = self._compiled(path)
+            csound = self._compiled(path, text)
             if self._started(csound):
                 return csound
             self.end(csound)
-        csound = self._compiled(path)
+        csound = self._compiled(path, text)
         csound.setOption("-+rtaudio=null")
         if not self._started(csound):
             raise self._refusal(csound, path, "start")
@@ -64,8 +69,16 @@ class Loader:
             csound.popFirstMessage()
         return printed.decode(errors="replace"), rest.decode(errors="replace")
 
-    def _compiled(self, path: str) -> Any:
-        text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
+    def _text(self, path: str) -> str:
+        try:
+            text, guessed = read_text(path, MAX_DATA_BYTES)
+        except (OSError, NotText) as problem:
+            raise Refused(f"cannot read this: {reason(problem)}", path) from None
+        if guessed:
+            self._parent.warn(guess_note(path))
+        return _ODD_SPACE.sub(lambda found: " " if found[1] else found[0], text)
+
+    def _compiled(self, path: str, text: str) -> Any:
         csound = self._library.Csound()
         csound.createMessageBuffer(False)
         self.said(csound)

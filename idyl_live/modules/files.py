@@ -1,9 +1,12 @@
 """Reading and writing text files."""
 
+import os
+import re
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
-from typing import TextIO
+from typing import Literal, TextIO
 
+from idyl_live.limits import MAX_DATA_BYTES
 from idyl_live.modules.holding import hold
 from idyl_live.modules.interface import Module
 from idyl_live.runtime.clock import Handle
@@ -11,24 +14,32 @@ from idyl_live.runtime.places import Holder
 from idyl_live.runtime.text import as_string, show, show_time
 from idyl_live.runtime.values import Value, type_name
 from idyl_live.runtime.world import Site
-from idyl_live.syntax.source import decode
+from idyl_live.syntax.files import guess_note, is_special, on_disk, read_text, without_waiting
+from idyl_live.syntax.source import composed
 
 module = Module("files")
 
 _MODES = {"r": "r", "read": "r", "w": "w", "write": "w", "a": "a", "append": "a"}
+_LINE = re.compile(r"(?!\Z)(.*)\n?")
 
 
 class File(Handle):
-    def __init__(self, path: str, mode: str, time: float) -> None:
+    def __init__(self, site: Site, path: str, mode: str) -> None:
         self.path = path
-        self.opened_at = time
-        self.unread: list[str] | None = None  # last line first
+        self.opened_at = site.world.time
+        self.unread: Iterator[re.Match[str]] | None = None
         self.stream: TextIO | None = None
+        found = on_disk(path)
         if mode == "r":
-            text = decode(Path(path).read_bytes()).text
-            self.unread = text.removesuffix("\n").split("\n")[::-1] if text else []
+            text, guessed = read_text(found, MAX_DATA_BYTES, may_be_pipe=True)
+            self.unread = _LINE.finditer(text)
+            if guessed:
+                site.warn(guess_note(f"'{path}'"))
         else:
-            self.stream = open(path, "w" if mode == "w" else "a", encoding="utf-8", buffering=1)  # noqa: SIM115
+            how: Literal["w", "a"] = "w" if mode == "w" else "a"
+            self.stream = open(found, how, encoding="utf-8", buffering=1, opener=without_waiting)  # noqa: SIM115
+            if is_special(found):
+                os.set_blocking(self.stream.fileno(), True)  # or a slow reader would miss lines
 
     def __str__(self) -> str:
         return f"<file {self.path}>"
@@ -56,7 +67,7 @@ def open_file(site: Site, holder: Holder, path: Value, mode: Value = "w") -> Val
             site.warn(f"there is no mode {as_string(mode)!r}", "the modes are " + ", ".join(_MODES))
             return None
         try:
-            return File(name, letter, site.world.time)
+            return File(site, name, letter)
         except (OSError, ValueError) as problem:
             site.warn(f"cannot open '{name}': {getattr(problem, 'strerror', None) or problem}")
             return None
@@ -99,7 +110,8 @@ def read(site: Site, h: Value) -> Value:
     file = _file(site, h)
     if file and file.unread is None:
         site.warn(f"'{file.path}' is open for writing")
-    return file.unread.pop() if file and file.unread else None
+    line = next(file.unread, None) if file and file.unread else None
+    return composed(line[1]) if line else None
 
 
 @module.native("close", effect=True)

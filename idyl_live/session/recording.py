@@ -3,16 +3,22 @@
 import json
 import math
 import os
+import re
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple, get_args
 
 from idyl_live.analysis.imports import File, Folders
+from idyl_live.limits import MAX_RECORDING_LINE
 from idyl_live.session.core import Settings
 from idyl_live.session.inputs import Input, Kind
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error, warning
-from idyl_live.syntax.source import NotText, decode
+from idyl_live.syntax.files import guess_note, is_special, on_disk, reason
+from idyl_live.syntax.source import encoding_of
 
 FORMAT = "idyl-live recording"
 VERSION = 2
+_UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 class Recording(NamedTuple):
@@ -55,6 +61,7 @@ def _line(record: dict[str, Any]) -> bytes:
 
 
 def is_recording(path: str) -> bool:
+    path = on_disk(path)
     if not os.path.isfile(path):  # a look into a pipe would use up what it saw
         return False
     try:
@@ -67,29 +74,55 @@ def is_recording(path: str) -> bool:
 
 
 def read_recording(path: str) -> Recording:
-    try:
-        with open(path, "rb") as stream:
-            data = stream.read()
-        # After a power cut, a file system may leave zeros where the last lines were.
-        text = decode(data if b"\0" in data[:8] else data.rstrip(b"\0")).text
-    except (OSError, NotText) as problem:
-        raise IdylError(error(f"cannot read '{path}': {str(getattr(problem, 'strerror', problem)).lower()}")) from None
-    if not is_recording(path):
-        raise IdylError(error(f"'{path}' is not a recording"))
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     reader = _Reader(path)
-    for number, line in lines:
-        try:
-            reader.read(json.loads(line))
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
-            if number != lines[-1][0]:
-                raise IdylError(error(f"{path}:{number}: this line of the recording is damaged")) from None
-            reader.notes.append(warning(f"{path}:{number}: the last line was cut short, and is left out"))
+    damaged = 0
+    try:
+        for number, line in _lines(path, reader.notes):
+            if damaged:
+                raise IdylError(error(f"{path}:{damaged}: this line of the recording is damaged"))
+            try:
+                reader.read(json.loads(line, parse_constant=_finite, parse_float=_finite))
+            except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
+                damaged = number
+    except (OSError, ValueError) as problem:
+        raise IdylError(error(f"cannot read '{path}': {reason(problem)}")) from None
+    if damaged:
+        reader.notes.append(warning(f"{path}:{damaged}: the last line was cut short, and is left out"))
     if reader.settings is None or not reader.inputs:
         raise IdylError(error(f"'{path}' ends before its program"))
     if not reader.has_ended:
         reader.cuts.add((reader.end, None))  # the run may have been killed because its last input never finished
     return Recording(reader.settings, reader.inputs, reader.cuts, reader.end, reader.notes)
+
+
+def _lines(path: str, notes: list[Diagnostic]) -> Iterator[tuple[int, str]]:
+    """Those that are not blank, one at a time, as a night's recording may be large."""
+    found, refusal = on_disk(path), IdylError(error(f"'{path}' is not a recording"))
+    if is_special(found):
+        raise refusal
+    with open(found, "rb") as start:
+        encoding = encoding_of(start.read(8))
+    if not is_recording(found):
+        raise refusal
+    is_narrow = encoding.startswith("utf-8")
+    with open(found, encoding=encoding, errors="surrogateescape" if is_narrow else "replace") as stream:
+        for number, line in enumerate(iter(partial(stream.readline, MAX_RECORDING_LINE + 1), ""), 1):
+            if len(line) > MAX_RECORDING_LINE:
+                limit = f"the limit of {MAX_RECORDING_LINE:,} characters"
+                raise IdylError(error(f"{path}:{number}: this line of the recording is longer than {limit}"))
+            if is_narrow and _UNDECODED.search(line):
+                line = line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+                notes[:] = [warning(guess_note(path))]
+            # After a power cut, a file system may leave zeros where the last lines were.
+            if line := line.rstrip("\0\x1a").strip():
+                yield number, line
+
+
+def _finite(text: str) -> float:
+    """Python reads NaN and Infinity, which no recording holds and no program expects."""
+    if not math.isfinite(number := float(text)):
+        raise ValueError
+    return number
 
 
 class _Reader:
@@ -126,7 +159,7 @@ class _Reader:
         return Settings(
             int(header["seed"]),
             None if only is None else tuple(map(_text, only)),
-            quant and _text(quant),
+            None if quant is None else _text(quant),
             Folders(_text(folders["working"]), _text(folders["modules"])),
         )
 
@@ -134,7 +167,7 @@ class _Reader:
         files = {
             path: self._files[path]
             if file == "same"
-            else File(_text(file["path"]), _text(file["text"]), file["guessed"])
+            else File(_text(file["path"]), _text(file["text"]), bool(file["guessed"]))
             for path, file in record.get("files", {}).items()
         }
         self._files |= files

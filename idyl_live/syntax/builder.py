@@ -9,6 +9,7 @@ from parsimonious.nodes import Node as Match
 
 from idyl_live.limits import MAX_BEATS, MAX_EXPRESSION_DEPTH, MAX_NESTING
 from idyl_live.syntax import nodes as n
+from idyl_live.syntax.bounds import TOO_DEEP, TOO_MANY_OPERATIONS
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Source, Span
 
@@ -40,7 +41,7 @@ class Builder:
             return method(match, *before)
         self._nesting += 1
         if self._nesting > MAX_NESTING:
-            raise self._refusal(f"nested too deeply: the limit is {MAX_NESTING} levels", match.start, match.start + 1)
+            raise self._refusal(TOO_DEEP, match.start, match.start + 1)
         built = method(match, *before)
         self._nesting -= 1
         return built
@@ -51,8 +52,7 @@ class Builder:
             level = [child for node in level for child in n.children(node)]
             if not level:
                 return
-        message = f"this expression is too long: the limit is {MAX_EXPRESSION_DEPTH} operations in a row"
-        raise self._refusal(message, self._offset + root.start, self._offset + root.end)
+        raise self._refusal(TOO_MANY_OPERATIONS, self._offset + root.start, self._offset + root.end)
 
     def _refusal(self, message: str, start: int, end: int, hint: str = "") -> IdylError:
         return IdylError(error(message, Span(self._source, start, end), hint))
@@ -142,8 +142,8 @@ class Builder:
         return self._at(n.At(self._build(delay), self._build(body)), match)
 
     def _control(self, match: Match) -> n.Node:
-        words = match.children[1]
-        return self._at(n.Control(*words.text.split()), words)
+        verb, _, name = _parts(match)
+        return self._at(n.Control(verb.text, name.text), verb, name)
 
     # Expressions
 

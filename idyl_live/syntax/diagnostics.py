@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
+from idyl_live.limits import MAX_REPORTED
 from idyl_live.syntax.source import Span
 
 # A longer line is shown as a window around the place.
 _SHOWN_WIDTH = 120
+# Comparing two spellings takes quadratic time.
+_LONGEST_COMPARED = 64
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -39,11 +42,11 @@ class Diagnostic(NamedTuple):
 
 
 class IdylError(Exception):
-    """A program or an input was refused. `diagnostics` holds every reason, in source order."""
+    """A program or an input was refused. `diagnostics` holds the reasons, in source order."""
 
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)
-        self.diagnostics = diagnostics
+        self.diagnostics = tuple(capped(diagnostics))
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.diagnostics))
@@ -57,6 +60,16 @@ def warning(message: str, span: Span | None = None, hint: str = "") -> Diagnosti
     return Diagnostic("warning", message, span, hint)
 
 
+def capped(diagnostics: Sequence[Diagnostic]) -> list[Diagnostic]:
+    """The first few, errors before warnings, and a count of the rest."""
+    if len(diagnostics) <= MAX_REPORTED + 1:
+        return list(diagnostics)
+    ranked = sorted(range(len(diagnostics)), key=lambda at: diagnostics[at].severity != "error")
+    rest = f"{len(diagnostics) - MAX_REPORTED:,} more problems are not shown: the limit is {MAX_REPORTED}"
+    count = Diagnostic(diagnostics[ranked[MAX_REPORTED]].severity, rest)
+    return [*(diagnostics[at] for at in sorted(ranked[:MAX_REPORTED])), count]
+
+
 def printable(text: str) -> str:
     """The text with its control characters escaped, so that it cannot steer a terminal."""
     return _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
@@ -64,11 +77,14 @@ def printable(text: str) -> str:
 
 def did_you_mean(name: str, candidates: Iterable[str]) -> str:
     """A hint that names the nearest spelling, or nothing when none is near."""
+    if len(name) > _LONGEST_COMPARED:
+        return ""
+    letters = set(name.lower())
     allowed = 1 if len(name) <= 4 else 2
     near = [
         (_slips(name.lower(), other.lower()), sorted(other) != sorted(name), other[0] != name[:1], other)
         for other in candidates
-        if abs(len(other) - len(name)) <= allowed and other != name
+        if abs(len(other) - len(name)) <= allowed and other != name and len(letters - set(other.lower())) <= allowed
     ]
     if not near or min(near)[0] > min(allowed, len(name) - 1):
         return ""

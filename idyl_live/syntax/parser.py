@@ -1,14 +1,13 @@
 """Text to pieces, through the grammar, reusing the pieces of earlier texts."""
 
 import re
-from collections import defaultdict
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from parsimonious.grammar import Grammar
 
-from idyl_live.limits import MAX_NESTING
+from idyl_live.syntax.bounds import TOO_DEEP, Memo, Overrun, first_too_deep, guard
 from idyl_live.syntax.builder import Builder
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.pieces import Item, Piece, Placed
@@ -17,8 +16,8 @@ from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.tokens import KEYWORDS, is_unfinished, significant
 
 # After a line break, none of these can continue the statement before.
-_CLEAN_BREAK = re.compile(r"(?:[ \t]*(?://[^\n]*)?\n)+[ \t]*(?:[\w@}]|\Z)|[ \t]*(?:\}|\Z)")
-_BEGINS_PROCESS = re.compile(r"process\b(?!\s*[=(])")
+_CLEAN_BREAK = re.compile(r"(?:[ \t]*+(?://[^\n]*+)?\n)++[ \t]*+(?:[\w@}]|\Z)|[ \t]*(?:\}|\Z)")
+_BEGINS_PROCESS = re.compile(r"process\b(?![\s\u200b\u2060\ufeff]*[=(])")
 _NEXT_PROCESS = re.compile(r"^process\b", re.MULTILINE)
 _NEXT_DECLARATION = re.compile(r"^[^\W\d]", re.MULTILINE)
 _ENDS_IN_KEYWORD = re.compile(rf"\b(?:{'|'.join(KEYWORDS)})\Z")
@@ -31,7 +30,9 @@ def grammar() -> Grammar:
     package = Path(__file__).parent.parent
     # A wheel holds the grammar inside the package; a checkout, beside it.
     folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
-    return Grammar((folder / "idyl.peg").read_text(encoding="utf-8"))
+    rules = Grammar((folder / "idyl.peg").read_text(encoding="utf-8"))
+    guard(rules)
+    return rules
 
 
 class _Furthest:
@@ -72,7 +73,7 @@ class _Stuck(Exception):
 
     def explained(self, source: Source, item_start: int) -> Diagnostic:
         expectations = _Expectations()
-        _match(self._rule, source.text, self._position, expectations)
+        _match(self._rule, source.text, self._position, expectations, set())
         return explain(source, item_start, expectations.pos, expectations.rules)
 
 
@@ -89,11 +90,12 @@ class Parser:
         if len(self._recent) > 2 * self._largest_text + _MIN_REMEMBERED:
             self._older, self._recent = self._recent, {}
         items: list[Item] = []
+        dead_ends: set[int] = set()
         problems: list[Diagnostic] = []
         position = _skip_gap(source.text, 0)
         while position < len(source.text) and len(problems) < _MAX_REPORTED:
             try:
-                items.append(self.item_at(source, position))
+                items.append(self._item(source, position, dead_ends))
                 position = _skip_gap(source.text, items[-1].span.end)
             except IdylError as refusal:
                 problems += refusal.diagnostics
@@ -103,25 +105,31 @@ class Parser:
         return items
 
     def item_at(self, source: Source, start: int) -> Item:
-        try:
-            if _BEGINS_PROCESS.match(source.text, start):
-                return self._process(source, start)
-            head = self._piece("declaration", source, start)
-            return Item(head, (), Span(source, start, start + len(head.piece.text)))
-        except _Stuck as stuck:
-            raise IdylError(stuck.explained(source, start)) from None
-        except RecursionError:
-            message = f"nested too deeply: the limit is {MAX_NESTING} levels"
-            raise IdylError(error(message, Span(source, start, start + 1))) from None
+        return self._item(source, start, set())
 
-    def _process(self, source: Source, start: int) -> Item:
-        text, head = source.text, self._piece("process_head", source, start)
+    def _item(self, source: Source, start: int, dead_ends: set[int]) -> Item:
+        try:
+            try:
+                if _BEGINS_PROCESS.match(source.text, start):
+                    return self._process(source, start, dead_ends)
+                head = self._piece("declaration", source, start, dead_ends)
+                return Item(head, (), Span(source, start, start + len(head.piece.text)))
+            except _Stuck as stuck:
+                raise IdylError(stuck.explained(source, start)) from None  # which matches again, and may overrun
+        except Overrun as overrun:
+            message, at = overrun.args
+        except RecursionError:
+            message, at = TOO_DEEP, first_too_deep(source.text, start)
+        raise IdylError(error(message, Span(source, at, at + 1)))
+
+    def _process(self, source: Source, start: int, dead_ends: set[int]) -> Item:
+        text, head = source.text, self._piece("process_head", source, start, dead_ends)
         statements: list[Placed] = []
         problems: list[Diagnostic] = []
         position = _skip_gap(text, start + len(head.piece.text))
         while not text.startswith("}", position):
             try:
-                statements.append(self._piece("statement", source, position))
+                statements.append(self._piece("statement", source, position, dead_ends))
                 position = _skip_gap(text, position + len(statements[-1].piece.text))
             except _Stuck as stuck:
                 problems.append(stuck.explained(source, start))
@@ -133,7 +141,7 @@ class Parser:
             raise IdylError(*problems)
         return Item(head, tuple(statements), Span(source, start, position + 1))
 
-    def _piece(self, rule: str, source: Source, start: int) -> Placed:
+    def _piece(self, rule: str, source: Source, start: int, dead_ends: set[int]) -> Placed:
         text = source.text
         line_end = text.find("\n", start, start + 200)
         key = rule, text[start : line_end if line_end >= 0 else start + 200]
@@ -144,11 +152,11 @@ class Parser:
             or not _CLEAN_BREAK.match(text, start + len(piece.text))
         ):
             furthest = _Furthest()
-            match = _match(rule, text, start, furthest)
+            match = _match(rule, text, start, furthest, dead_ends)
             if match is None:
                 raise _Stuck(rule, start)
             following = _skip_gap(text, match.end)
-            if furthest.pos > following and _is_cut_short(text, match.end, following, furthest.pos):
+            if furthest.pos > following and _is_cut_short(text, match.end, following, furthest.pos, dead_ends):
                 raise _Stuck(rule, start)
             piece = Piece(Builder(source, start).piece(match), text[start : match.end])
             if not _CLEAN_BREAK.match(text, match.end) or _ENDS_IN_KEYWORD.search(piece.text[-8:]):
@@ -157,12 +165,12 @@ class Parser:
         return Placed(piece, source, start)
 
 
-def _match(rule: str, text: str, start: int, failure: _Furthest | _Expectations) -> Any:
+def _match(rule: str, text: str, start: int, failure: _Furthest | _Expectations, dead_ends: set[int]) -> Any:
     expression: Any = grammar()[rule]
-    return expression.match_core(text, start, defaultdict(dict), failure)
+    return expression.match_core(text, start, Memo(start, dead_ends), failure)
 
 
-def _is_cut_short(text: str, end: int, following: int, failed_at: int) -> bool:
+def _is_cut_short(text: str, end: int, following: int, failed_at: int, dead_ends: set[int]) -> bool:
     """Whether a match is only the sound beginning of something broken, as `f` is of `f(1,,2)`.
 
     The grammar got further by another way and failed there. Unless the text after the match is a
@@ -172,7 +180,7 @@ def _is_cut_short(text: str, end: int, following: int, failed_at: int) -> bool:
         return False
     if text[following] in "([" and "\n" not in text[end:following]:
         return True
-    rest = _match("statement", text, following, _Furthest())
+    rest = _match("statement", text, following, _Furthest(), dead_ends)
     return rest is None or (_skip_gap(text, rest.end) <= failed_at and "\n" not in text[end:following])
 
 
@@ -193,7 +201,7 @@ def _end_of_faulty_line(text: str, start: int, problem: Diagnostic) -> int | Non
 
 def _resume_after(text: str, start: int, problem: Diagnostic) -> int:
     """Where the next item probably begins, so that one report holds the errors of several."""
-    if problem.span is None or "never closed" in problem.message:
+    if problem.span is None or "never closed" in problem.message or "the limit is" in problem.message:
         return len(text)
     pattern = _NEXT_PROCESS if _BEGINS_PROCESS.match(text, start) else _NEXT_DECLARATION
     found = pattern.search(text, max(start, problem.span.start) + 1)

@@ -4,11 +4,13 @@ A piece knows nothing of where it stands, so parsing, analysis and compiling can
 work on the pieces that an edit did not touch.
 """
 
+import re
 import sys
 from functools import cached_property
 from typing import NamedTuple
 
 from idyl_live.syntax import nodes as n
+from idyl_live.syntax.commas import decimal_commas
 from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.spelling import Speller, spell
 
@@ -43,6 +45,10 @@ class Piece:
     def references(self) -> tuple[n.Node, ...]:
         """The nodes that name a process or a signal, which only the whole program can vouch for."""
         return tuple(node for node in self.nodes if isinstance(node, n.Control | n.Scoped))
+
+    @cached_property
+    def decimal_commas(self) -> tuple[re.Match[str], ...]:
+        return tuple(decimal_commas(self.text))
 
     @cached_property
     def shape(self) -> Shape:

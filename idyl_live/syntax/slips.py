@@ -26,6 +26,12 @@ UNITS = ("ms", "s", "hz", "bpm", "b")
 
 _NO_IF = "there is no 'if'; a selection is written: condition ? if_false; if_true"
 _FUNCTION = "a function is written: name(x) = x * 2"
+_DECIMALS = "write decimals with a point: 1.5"
+_CURLY_QUOTE = re.compile("[\u201c\u201d\u201e\u00ab\u00bb]")
+_INVISIBLE = re.compile(r"(?<=\w)[\u200b\u2060\ufeff]+\w")
+_QUOTED = re.compile(r'\A#![^\n]*|//[^\n]*|/\*.*?(?:\*/|\Z)|("[^"]*+("?))', re.DOTALL)
+# Hints look no further back along a line than this.
+_NEARBY = 500
 _DEFINERS = ("def", "define", "function", "fn", "func", "lambda")
 # Words that begin a statement in other languages. On its line, such a word explains any syntax error.
 _FOREIGN_STATEMENTS = {
@@ -68,14 +74,14 @@ _HINTS = (
     (r"(?<=\|)\|", "write '|' for \"or\""),
     (r"(?<=!)[\w(]", "'!' is a trigger; for \"not\", write x == 0"),
     (r"#", "a comment begins with '//'"),
-    ("[\u201c\u201d\u201e\u00ab\u00bb]", 'this is a curly quote; a string needs straight ones: "..."'),
+    (_CURLY_QUOTE.pattern, 'this is a curly quote; a string needs straight ones: "..."'),
     ("[\u2018\u2019]", "this is a curly quote; a delay needs a straight one: '(x)"),
     ("[\u2212\u2013\u2014]", "this is a typographic dash; write '-'"),
     (r"(?<=[-+*/])=", "write it in full: x = x + 1"),
     (r"(?<=\*)\*", "write pow(x, y)"),
     (r"(?<=')[^(]", 'a string needs double quotes: "..."'),
     (r"(?i)[0-9.]++(?!(?:ms|s|hz|bpm|b)\b|e[-+]?[0-9])[^\W\d]", "the units are ms, s, hz, bpm and b"),
-    (r"(?<=[0-9]),[0-9]", "write decimals with a point: 1.5"),
+    (r"(?<=[0-9]),[0-9]|(?<=[0-9],)[0-9]", _DECIMALS),
     (r"(?<===)=|(?<=!=)=", "write '==' or '!=' to compare"),
     (r"=>|(?<==)>|(?<=-)>", _FUNCTION),
     (r"(?<=\w\+)\+", "write it in full: x = x + 1"),
@@ -121,6 +127,8 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
 def hint_for_word(span: Span) -> str:
     """What to write instead of a name that means nothing here."""
     word, before = span.text, span.source.text[max(0, span.start - 40) : span.start].rstrip(" ")
+    if _INVISIBLE.match(span.source.text, span.end) or _INVISIBLE.match(span.source.text, max(0, span.start - 1)):
+        return "an invisible character splits this word; type it again"
     if word.lower() in UNITS and before[-1:].isdigit():
         return f"a unit is glued to its number: 100{word}"
     return _FUNCTION if re.split(r"\W", before)[-1] in _DEFINERS else _WORDS.get(word, "")
@@ -136,10 +144,11 @@ def hint_for_call(span: Span) -> str:
 
 def _unclosed_string(text: str) -> Token | None:
     """A missing quote turns the rest inside out; the first string to span lines is the likely start."""
-    tokens = list(significant(text)) if text.count('"') % 2 else []
-    if not tokens or tokens[-1].kind != "open_string":
+    strings = [found for found in _QUOTED.finditer(text) if found[1]]
+    if not strings or strings[-1][2]:
         return None
-    return next((each for each in tokens if each.kind == "string" and "\n" in each.text), tokens[-1])
+    first = next((found for found in strings if "\n" in found[1]), strings[-1])
+    return Token("string", first[1], first.start())
 
 
 def _wanted(expected: set[str]) -> str:
@@ -147,12 +156,14 @@ def _wanted(expected: set[str]) -> str:
 
 
 def _hint(text: str, token: Token, opened: list[Token]) -> str:
-    line = text[text.rfind("\n", 0, token.start) + 1 : token.start]
+    line = text[text.rfind("\n", 0, token.start) + 1 : token.start][-_NEARBY:]
     if hint := _foreign_statement(line + token.text):
         return hint
     for pattern, hint in _HINTS:
         if re.compile(pattern).match(text, token.start):
             return hint
+    if opened and opened[-1].text == "[" and re.search(r"(?i)[\[\s][0-9]+,[0-9]+(?:ms|s|hz|bpm|b)\s+$", line):
+        return _DECIMALS
     if token.text == ":" and "?" in line:
         return "a selection is written: condition ? if_false; if_true"
     if re.search(r"[0-9]\s+$", line) and token.text.lower() in UNITS:
@@ -209,4 +220,5 @@ def _never_closed(source: Source, token: Token) -> Diagnostic:
         return error(f"this '{token.text}' is never closed", span, f"it needs a '{CLOSERS[token.text]}'")
     if token.kind == "open_comment":
         return error("this comment is never closed", span, "it needs a '*/'")
-    return error("this string is never closed", span, "it needs a '\"'")
+    is_curly = _CURLY_QUOTE.search(token.text.partition("\n")[0])
+    return error("this string is never closed", span, "it needs a '\"'" + (", not a curly quote" if is_curly else ""))

@@ -1,6 +1,7 @@
 """Source text as people save it, and positions in it."""
 
 import codecs
+import re
 import unicodedata
 from bisect import bisect_right
 from functools import cached_property
@@ -14,6 +15,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Beside bytes that are not Unicode, these tell a binary file from an old text.
+_NEVER_TYPED = re.compile(r"[\x01-\x08\x0e-\x19]")
+# Ordering a pile of accents takes quadratic time, so it is done in parts.
+_PILE = re.compile(r"([^\w\s\x00-\x7f]{64})")
 
 
 class NotText(ValueError):
@@ -27,17 +32,25 @@ class Decoded(NamedTuple):
 
 def decode(data: bytes) -> Decoded:
     """The one place where bytes from a file become text."""
+    encoding = encoding_of(data)
     try:
-        decoded = Decoded(data.decode(_encoding(data)), guessed=False)
+        decoded = Decoded(data.decode(encoding), guessed=False)
     except UnicodeDecodeError:
-        decoded = Decoded(data.decode("cp1252", errors="replace"), guessed=True)
-    if "\0" in decoded.text:
+        if encoding in ("utf-16", "utf-32"):
+            raise NotText(f"it begins as {encoding.upper()} text, but is damaged or binary") from None
+        decoded = Decoded(data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), guessed=True)
+    if "\0" in decoded.text or (decoded.guessed and _NEVER_TYPED.search(decoded.text)):
         raise NotText("it is a binary file, not text")
     text = decoded.text.replace("\r\n", "\n").replace("\r", "\n")
     return decoded._replace(text=text.removesuffix("\x1a"))
 
 
-def _encoding(data: bytes) -> str:
+def composed(text: str) -> str:
+    """With each accent and its letter as one character, where Unicode has one."""
+    return text if text.isascii() else "".join(unicodedata.normalize("NFC", part) for part in _PILE.split(text))
+
+
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -53,7 +66,7 @@ class Source:
 
     def __init__(self, name: str, text: str) -> None:
         self.name = name
-        self.text = unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+        self.text = composed(text.replace("\r\n", "\n").replace("\r", "\n"))
 
     @cached_property
     def lines(self) -> list[str]:

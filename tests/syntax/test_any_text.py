@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from idyl_live.session.recording import Encoder, read_recording
 from idyl_live.syntax.diagnostics import IdylError
 from idyl_live.syntax.parser import Parser, grammar
 from idyl_live.syntax.source import NotText, Source, decode
@@ -71,6 +72,22 @@ def test_any_bytes_are_text_or_refused(data):
     try:
         text = decode(data).text
     except NotText:
-        assert 0 in data
+        assert min(data) < 0x1A or data.startswith((b"\xff\xfe", b"\xfe\xff"))
     else:
         assert "\r" not in text
+
+
+RECORDING = re.split(r'("(?:[^"\\]|\\.)*"|[-.\w]+)', (ROOT / "tests" / "recordings" / "version-1.jsonl").read_text())
+JSON_VALUES = st.sampled_from(("null", "true", "-1", "1e999", "NaN", "[]", "{}", '""', '"same"', '"osc"', "\n", "\0"))
+
+
+@given(st.dictionaries(st.integers(0, len(RECORDING) - 1), JSON_VALUES | st.text(max_size=3), max_size=3))
+def test_any_damage_to_a_recording_is_read_or_refused(tmp_path_factory, damage):
+    path = tmp_path_factory.getbasetemp() / "damaged.jsonl"
+    path.write_text("".join(damage.get(at, part) for at, part in enumerate(RECORDING)), encoding="utf-8")
+    try:
+        recording = read_recording(str(path))
+    except IdylError as refusal:
+        assert damage and path.name in str(refusal)
+    else:
+        assert all(Encoder().input(time, given) and time <= recording.end for time, given in recording.inputs)
