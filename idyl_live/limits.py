@@ -21,10 +21,6 @@ MIN_INTERVAL_MS = 0.1
 # Processes that keep starting one another would never let logical time move on.
 MAX_RESTARTS_PER_INSTANT = 100
 
-# Instants within a millisecond in which one process waits for less than the shortest interval. More is a
-# feedback loop in which time only crawls.
-MAX_SHORT_WAITS = 100
-
 # In one process: ten times the voices that a fast computer ticks in time, and made in about a second.
 MAX_INSTANCES = 100_000
 

@@ -2,7 +2,8 @@
 
 Running code keeps no record of its callers, since that would cost time at every tick. So when a
 fault does happen, the Python stack is searched: a generated line that calls into a library ends
-in a comment, which is the expression for that call's site.
+in a comment, which is the expression for that call's site. It is generated like the line itself, from
+numbered names alone, and is evaluated among the same few built-ins.
 """
 
 import inspect

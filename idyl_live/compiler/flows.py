@@ -21,6 +21,9 @@ from idyl_live.compiler.writer import Watch, Writer, any_of
 from idyl_live.runtime.live_slot import slot_key
 from idyl_live.syntax import nodes as n
 
+# A longer list goes the general way, where its memory is counted.
+_LONGEST_UNCOUNTED = 16
+
 
 def _has_temporal_call(writer: Writer, node: n.Node) -> bool:
     """A temporal function that is passed to a call counts too, since it is there to be called."""
@@ -93,7 +96,7 @@ def write_list(writer: Writer, node: n.FlowList) -> Operand:
         parts.append(operand.code if repeat is None else f"*repeated({writer.site(slot)}, {operand.code}, {repeat})")
         fresh, news, kinds = fresh | operand.fresh, news | its_news, kinds | operand.kind | (FLOW if repeat else 0)
     slots = f"({', '.join(parts)},)"
-    is_simple = not kinds & ~(NUMBER | TIME | STRING | PULSE)
+    is_simple = len(parts) <= _LONGEST_UNCOUNTED and not kinds & ~(NUMBER | TIME | STRING | PULSE)
     return _finish(
         writer, f"Flow({slots})" if is_simple else f"flow_of({writer.site(node)}, {slots})", FLOW, fresh, news
     )
@@ -150,7 +153,7 @@ def write_generator(writer: Writer, node: n.Generator) -> Operand:
     if has_state:
         out.rewrite(opening, f"{turns} = Turns.at({writer.frame}, {node.id})")
         out.rewrite(entering, f"{frame} = {turns}.frame(len({slots}))")
-        out.line(f"if not W.probing: {turns}.shorten(len({slots}))")
+        out.line(f"if not W.probing: {turns}.shorten({writer.site(node)}, len({slots}))")
     if watch and watch.clocks[known_clocks:]:
         watch.clocks[known_clocks:] = [node.id]
     fresh, news = (_lifted(terms, name) | values.fresh for terms, name in ((element.fresh, flag), (news, news_flag)))

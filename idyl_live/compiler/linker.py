@@ -22,7 +22,7 @@ _DEEPEST_CHAIN = 24
 class Linker:
     def __init__(self, world: World) -> None:
         self.world = world
-        self._cells: dict[str, Variable] = {}
+        self._cells: WeakValueDictionary[str, Variable] = WeakValueDictionary()
         self._codes: WeakValueDictionary[str, CompiledFunction] = WeakValueDictionary()
         self._waiting: list[Callable[[], None]] = []
         self._made: list[tuple[CompiledFunction, object]] = []  # the variants of the chain being written

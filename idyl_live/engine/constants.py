@@ -7,7 +7,7 @@ from idyl_live.compiler.program import CompiledConstant, CompiledProcess
 from idyl_live.engine.process import Process, State
 from idyl_live.runtime.places import Frame, move, release, renew
 from idyl_live.runtime.values import Value, is_same
-from idyl_live.runtime.world import PLAYING, PROBING, RERUNNING, Mode, Sites, World
+from idyl_live.runtime.world import PLAYING, PROBING, RERUNNING, Mode, Overrun, Sites, World
 from idyl_live.syntax.diagnostics import Diagnostic, error
 
 # Stands for the earlier value of a constant that had none.
@@ -58,6 +58,7 @@ class Constants(Process):
         keys = {constant.key for constant in constants}
         for key in [key for key in self._held if key not in keys]:
             release(self._held.pop(key).frame)
+        self.arrange([])  # its plans hold the live slots of earlier versions
         changed: set[str] = set()
         listed = []
         for constant in constants:
@@ -92,7 +93,11 @@ class Constants(Process):
     def _run(self, held: _Held, mode: Mode) -> None:
         # A stream for each, so that editing one constant leaves the numbers of the others alone.
         with self.timeline.own_stream(f"{self.world.seed} {held.stream}"), self.world.running(mode):
-            value = held.compiled.evaluate(held.frame, held.sites)
+            try:
+                value = held.compiled.evaluate(held.frame, held.sites)
+            except Overrun:
+                release(held.frame)  # or what it made would tick on, and leave the other constants no room
+                raise
             if not mode.probing:
                 held.compiled.cell.value = value
                 renew(held.frame)

@@ -20,7 +20,11 @@ from idyl_live.runtime.values import Time, Value
 from idyl_live.runtime.world import Site, World
 from idyl_live.syntax.diagnostics import did_you_mean, error
 
+EDIT = "edit"  # the label of a change that swaps code
 _IN_SOURCE_ORDER = attrgetter("order")
+
+# Restarts this close together count as one moment's, or `@(0.001ms): start a` would make time crawl.
+_MOMENT_MS = 1.0
 
 
 class Change(NamedTuple):
@@ -50,6 +54,7 @@ class Engine:
         self._about_to_start: dict[Process, bool] = {}  # later in the instant that is playing
         self._resumed: list[Process] = []
         self._restarts: tuple[float, Counter[Process]] = (0.0, Counter())
+        self._starters: dict[Process, Site] = {}  # where code asked for those starts
         self._evaluations = Timeline(world, "expressions")  # they share one random stream
         world.control = self._control_from_code
 
@@ -121,13 +126,14 @@ class Engine:
                 process.pause()
 
     def _may_restart(self, process: Process) -> bool:
-        if self._restarts[0] != self.world.time:
+        starter = self._starters.pop(process, None)
+        if self.world.time - self._restarts[0] >= _MOMENT_MS:
             self._restarts = self.world.time, Counter()
         self._restarts[1][process] += 1
         if self._restarts[1][process] <= MAX_RESTARTS_PER_INSTANT:
             return True
         message = f"process {process.label} was started more than {MAX_RESTARTS_PER_INSTANT} times at one moment"
-        self.world.host.report(self.world.time, error(message + ", and has stopped"))
+        self.world.host.report(self.world.time, error(message + ", and has stopped", starter.span if starter else None))
         process.stop()
         return False
 
@@ -136,16 +142,13 @@ class Engine:
     def on_grid(self, apply: Callable[[], None], label: str) -> None:
         """Make a change now, or with a quantum, just before the ticks of its next multiple."""
         if self.quantum is None:
-            self._apply_all_changes()
+            while self.changes:
+                self.changes.popleft().apply()
             apply()
             return
         clock, period = self.quantum.clock, self.quantum.amount
         count = multiples_until(clock, 0.0, period, self.world.time, inclusive=False)
         self.changes.append(Change(clock, count * period, apply, label))
-
-    def _apply_all_changes(self) -> None:
-        while self.changes:
-            self.changes.popleft().apply()
 
     def _apply_due_changes(self) -> None:
         self.world.agenda.ticks_are_due = True
@@ -236,11 +239,18 @@ class Engine:
             self.watch([each.watched for each in self.watches])
 
     def panic(self) -> None:
-        """Pause everything now. What waited for the grid goes first, or it would start the sound again."""
-        self._apply_all_changes()
-        self.control("pause", list(self.processes.values()))
+        """Mute everything now. Time goes on, so the music can come back on the beat."""
+        # An edit that waits must still come, since later ones build on it.
+        self.changes = deque(each for each in self.changes if each.label == EDIT)
+        self.mixer.change("mute", (), self.processes)
+        self.hush_all()
+
+    def hush_all(self) -> None:
+        """End every sound. Those begun at the prompt may have gone through the handles of any process."""
         for process in (self.constants, *self.processes.values()):
-            process.timeline.hush()  # the prompt may have played through the handles of any
+            process.timeline.hush()
+        while self.world.stray_players:
+            self.world.stray_players.pop().hush()
 
     def _control(self, verb: str, process: Process) -> None:
         if verb == "start" or (verb == "resume" and process.state is State.PAUSED and not process.has_begun):
@@ -259,6 +269,7 @@ class Engine:
 
     def _stop(self, process: Process) -> None:
         self._starting.pop(process, None)
+        self._starters.pop(process, None)
         self._about_to_start.pop(process, None)
         process.stop()
 
@@ -273,6 +284,8 @@ class Engine:
             site.warn(f"no process named '{name}'", did_you_mean(name, self.processes))
             return
         for process in targets:
+            if verb == "start":
+                self._starters[process] = site
             self._control(verb, process)
 
     def evaluate(self, program: CompiledProgram, expression: CompiledStatement, among: str) -> list[Value]:

@@ -83,6 +83,8 @@ class Process:
             self._interrupted()
         except Overrun as overrun:
             self._failed(overrun.diagnostic)
+        except MemoryError:
+            self._failed(error("the computer has no memory left"))
         except Exception as problem:
             self._failed(error(f"a fault in Idƴl Live itself: {problem!r}"))
         self.is_playing = False
@@ -93,7 +95,8 @@ class Process:
     def _interrupted(self) -> None:
         name = self.label
         message = f"process {name} computed for too long and is paused" if name else "the evaluation was interrupted"
-        self.world.host.report(self.world.time, warning(message, None, name and f"mend it, then :resume {name}"))
+        hint = f"mend it, then :resume {name}" if name else "it was taking long, and nothing can play while it computes"
+        self.world.host.report(self.world.time, warning(message, None, hint))
         self._leaving = self._leaving or State.PAUSED
 
     def _failed(self, diagnostic: Diagnostic) -> None:
@@ -104,7 +107,7 @@ class Process:
 
     def start(self) -> None:
         self.stop()
-        self.timeline = Timeline(self.world, f"{self.label} {self._runs}")
+        self.timeline = Timeline(self.world, f"{self.label} {self._runs}", self.timeline.allowances)
         self.timeline.process = self
         self.state = State.RUNNING
         self.has_begun = False

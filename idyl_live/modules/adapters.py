@@ -29,7 +29,11 @@ def adapt(name: str, implementation: Any, *, effect: bool) -> Native:
 
 def _call(site: Site, function: Callable[..., object], parameters: Parameters, *values: Value, **named: Value) -> Value:
     arguments, keywords = parameters.convert(site, values, named)
-    return from_python(site, function(*arguments, **keywords))
+    world, before = site.world, site.world.posted
+    result = function(*arguments, **keywords)
+    # Counted afterwards, so that no note-off, release or close is ever held back.
+    world.timeline.allowances.events.spend(site, world.posted - before)
+    return from_python(site, result)
 
 
 def _plain(name: str, function: Callable[..., object], effect: bool) -> Native:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Annotated, Any
 
 from idyl_live.devices.csound_notes import as_field
@@ -82,7 +83,7 @@ def cs_note(site: Site, notes: Notes, h: Orchestra, instr: NumberOrText, dur: Le
     if not (instr.isidentifier() and instr.isascii() if isinstance(instr, str) else 1 <= abs(instr) < 2**31):
         site.warn("an instrument is a number from 1 up, or a name of letters, digits and _")
         raise Skipped
-    flat = tuple(field for each in fields for field in each)
+    flat = tuple(islice((field for each in fields for field in each), MAX_CSOUND_FIELDS + 1))
     if len(flat) > MAX_CSOUND_FIELDS:
         site.warn(f"this note passes the limit of {MAX_CSOUND_FIELDS:,} p-fields, so the rest are left out")
     h.post("note", instr, dur.ms, flat[:MAX_CSOUND_FIELDS], notes.number)

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 
+from idyl_live.limits import MAX_FILES_AND_PORTS
+from idyl_live.modules.inlets import Inlet
+from idyl_live.runtime import memory
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.players import Player
@@ -19,12 +22,26 @@ def hold(site: Site, holder: Holder, key: object, opener: Callable[[], Handle | 
         return handle
     if is_edit:
         holder.release()
-    holder.handles = {each: kept for each, kept in holder.handles.items() if not kept.closed}
+    if len(holder.handles).bit_count() == 1:  # at every opening, this would take quadratic time
+        holder.handles = {each: kept for each, kept in holder.handles.items() if not kept.closed}
     handle = opener()
     if handle:
         holder.handles[key] = handle
+        _count(site, holder, handle)
     return handle
 
 
+def _count(site: Site, holder: Holder, handle: Handle) -> None:
+    """Past a limit the process stops, which closes this handle with its others."""
+    site.world.timeline.allowances.add_handle(site, handle)
+    if isinstance(handle, Inlet) or getattr(holder.opener, "key", "") == "files::open":
+        shared = handle.key if isinstance(handle, Inlet) else id(handle)
+        if not site.world.files_and_ports.fits(shared, handle, MAX_FILES_AND_PORTS):
+            raise site.overrun(f"this would pass the limit of {MAX_FILES_AND_PORTS:,} open files and ports")
+
+
 def player_at(site: Site, holder: Holder, kind: type[Player]) -> Handle:
-    return holder.handles.get(kind) or holder.handles.setdefault(kind, kind(site.world))
+    if kind not in holder.handles:
+        holder.handles[kind] = kind(site.world)
+        site.built(holder, memory.INSTANCE)
+    return holder.handles[kind]

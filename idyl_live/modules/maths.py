@@ -6,7 +6,7 @@ from inspect import Parameter, Signature
 
 from idyl_live.modules.interface import Module
 from idyl_live.modules.maths_help import HELP
-from idyl_live.runtime.operators import int64, numeric, spread
+from idyl_live.runtime.operators import int64, new_string, numeric, spread
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Value
 from idyl_live.runtime.world import Site
@@ -58,7 +58,7 @@ def string(site: Site, x: Value) -> str:
 
     Example: string(1 / 3)
     """
-    return as_string(x)
+    return x if isinstance(x, str) else new_string(site, as_string(x))
 
 
 @module.native("trigger")

@@ -3,6 +3,8 @@
 import re
 
 from idyl_live.modules.interface import Module
+from idyl_live.runtime.allowances import BYTES_PER_MESSAGE
+from idyl_live.runtime.operators import check_length, new_string
 from idyl_live.runtime.text import as_string, show, show_number
 from idyl_live.runtime.values import REST, TRIGGER, Value
 from idyl_live.runtime.world import Site
@@ -11,6 +13,12 @@ module = Module("printing")
 
 # Three digits of width or precision are plenty, and keep a slip from filling the memory.
 _FIELD = re.compile(r"%([-+ 0#]*[0-9]{0,3}(?:\.[0-9]{0,3})?)l{0,2}([%disfFeEgGxXo])")
+
+
+def _write(site: Site, line: str) -> None:
+    world = site.world
+    world.timeline.allowances.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
+    world.host.print(world.time, line)
 
 
 @module.native("print", effect=True)
@@ -22,7 +30,7 @@ def print_line(site: Site, *values: Value) -> None:
     Example: print("beat", counter(1b))
     """
     if REST not in values or TRIGGER in values:
-        site.world.host.print(site.world.time, " ".join(map(show, values)))
+        _write(site, " ".join(map(show, values)))
 
 
 @module.native("printf", effect=True)
@@ -34,7 +42,7 @@ def printf(site: Site, fmt: Value, *values: Value) -> None:
 
     Example: printf("%.1f Hz", mtof(60))
     """
-    site.world.host.print(site.world.time, sprintf(site, fmt, *values).removesuffix("\n"))
+    _write(site, sprintf(site, fmt, *values).removesuffix("\n"))
 
 
 @module.native("sprintf")
@@ -43,7 +51,14 @@ def sprintf(site: Site, fmt: Value, *values: Value) -> str:
 
     Example: sprintf("/voice/%d", 3)
     """
-    left = list(reversed(values))
+    left, length = list(reversed(values)), 0
+
+    def counted(field: re.Match[str]) -> str:
+        nonlocal length
+        text = fill(field)
+        length += len(text)
+        check_length(site, length)
+        return text
 
     def fill(field: re.Match[str]) -> str:
         options, kind = field.groups()
@@ -59,7 +74,9 @@ def sprintf(site: Site, fmt: Value, *values: Value) -> str:
             return show_number(number)
         return f"%{options}{kind}" % (int(number) if kind in "dixXo" else number)
 
-    return _FIELD.sub(fill, as_string(fmt))
+    text = _FIELD.sub(counted, as_string(fmt))
+    check_length(site, len(text))
+    return new_string(site, text)
 
 
 module.mark_output(True, "print", "printf")

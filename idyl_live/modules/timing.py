@@ -74,11 +74,12 @@ def _clock(site: Site, value: Value) -> Clock:
 
 
 class _OwnClock(Clock):
-    __slots__ = ("world",)
+    __slots__ = ("closed", "world")
     world: World
 
     def close(self) -> None:
         super().close()
+        self.closed = True
         self.world.clocks.discard(self)
 
 
@@ -100,8 +101,9 @@ def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> 
     bpm = as_tempo(site, t) or world.clock.bpm
     if not isinstance(own, _OwnClock):
         own = holder.handles[None] = _OwnClock(bpm, world.time)
-        own.world = world
+        own.world, own.closed = world, False
         world.clocks.add(own)
+        world.timeline.allowances.add_handle(site, own)
     world.set_tempo(own, bpm)
     own.follow(None if parent == 0 else _clock(site, parent))
     return own

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
+from idyl_live.runtime import memory
 from idyl_live.runtime.instance import checked_interval
 from idyl_live.runtime.places import Frame, Place, PlaceMap
 from idyl_live.runtime.timers import MICROSECOND, Ticker, Timer
@@ -86,7 +87,7 @@ TURN = ""
 
 
 class Waiting(Ticker):
-    __slots__ = ("_captured", "_timed", "_timer", "_turns", "serial")
+    __slots__ = ("__weakref__", "_allowances", "_captured", "_timed", "_timer", "_turns", "serial")
     sure = False
     wakes = None
 
@@ -96,7 +97,11 @@ class Waiting(Ticker):
         self._captured = {name: expired(value) for name, value in captured.items()}
         self._turns = turns  # those left, last first
         self._timer: Timer | None = None
+        self._allowances = site.world.timeline.allowances
+        self._allowances.check_waiting(site)
+        self._allowances.waiting += 1
         timed.waiting[self] = None
+        site.built(self, memory.INSTANCE + memory.SLOT * (len(turns) + len(captured)))
 
     def wait_for(self, timer: Timer) -> None:
         self._timer = timer
@@ -112,5 +117,6 @@ class Waiting(Ticker):
 
     def cancel(self) -> None:
         del self._timed.waiting[self]
+        self._allowances.waiting -= 1
         if self._timer:
             self._timer.remove(self)

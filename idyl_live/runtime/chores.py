@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from idyl_live.runtime.allowances import Allowances
 from idyl_live.runtime.timers import Timeline, Timer
 from idyl_live.runtime.values import Time
 
@@ -20,18 +21,27 @@ class Chores:
     def __init__(self, world: World) -> None:
         self._timeline = Timeline(world, "chores")
         self._timeline.process = self
-        self._actions: dict[Timer, Callable[[], None]] = {}
+        self._actions: dict[Timer, tuple[Callable[[], None], Allowances]] = {}
 
     def after(self, delay: Time, action: Callable[[], None]) -> Timer:
         timer = self._timeline.after(delay)
-        self._actions[timer] = action
+        asker = self._timeline.world.timeline.allowances
+        asker.waiting += 1
+        self._actions[timer] = action, asker
         return timer
 
     def cancel(self, timer: Timer) -> None:
-        self._actions.pop(timer, None)
+        self._take(timer)
         self._timeline.drop(timer)
+
+    def _take(self, timer: Timer) -> Callable[[], None] | None:
+        if timer not in self._actions:
+            return None
+        action, asker = self._actions.pop(timer)
+        asker.waiting -= 1
+        return action
 
     def play(self) -> None:
         for timer in self._timeline.begin_instant():
-            if action := self._actions.pop(timer, None):
+            if action := self._take(timer):
                 action()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from idyl_live.limits import MAX_BPM, MIN_BPM
+
 DEFAULT_BPM = 120.0
 
 
@@ -59,7 +61,7 @@ class Clock(Handle):
         self._anchor_beat, self._anchor_ms = self.beat_at(time), time
         self.bpm, self.beat_ms = bpm, 60_000 / bpm
         for child in self._children:
-            child._anchor(bpm * child._ratio, time)
+            child._anchor(min(max(bpm * child._ratio, MIN_BPM), MAX_BPM), time)
 
     def follow(self, parent: Clock | None) -> None:
         """From now on keep the present ratio to `parent`, or run free."""

@@ -1,5 +1,6 @@
 """`flow[trigger]`."""
 
+from idyl_live.runtime import memory
 from idyl_live.runtime.flows import not_a_flow
 from idyl_live.runtime.places import Frame, Place
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Value, expired
@@ -48,6 +49,7 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
         return cursor.held
     if cursor is None:
         cursor = frame[node_id] = Cursor()
+        sites[node_id].built(cursor, memory.PLACE)
     if isinstance(flow, Flow):
         length = len(flow.slots)
         if not length:

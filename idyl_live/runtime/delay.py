@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 
 from idyl_live.limits import MAX_DELAY_LENGTH
+from idyl_live.runtime import memory
 from idyl_live.runtime.places import Frame, Place
 from idyl_live.runtime.timers import MICROSECOND, Owner, Ticker, Timer
 from idyl_live.runtime.values import Time, Value, expired
@@ -34,13 +35,17 @@ class Delay(Place, Ticker):
         elif length.ms < MICROSECOND:
             self._deliver(value)
         else:
-            _check_length(site, len(self._travelling) + 1)
-            timer = self._world.timeline.after(length)
+            timeline = self._world.timeline
+            timeline.allowances.check_waiting(site)
+            timeline.allowances.waiting += 1
+            timer = timeline.after(length)
             timer.add(self)
             self._travelling[timer] = value
+            site.built(timer, memory.INSTANCE)
 
     def _remember(self, site: Site, value: Value, count: int) -> None:
-        _check_length(site, count)
+        if count > MAX_DELAY_LENGTH:
+            raise site.overrun(f"this delay would pass the limit of {MAX_DELAY_LENGTH:,} values")
         if count < 0:
             count = int(site.warn("a delay cannot be negative, so it is 0"))
         history = self._history
@@ -51,6 +56,7 @@ class Delay(Place, Ticker):
                 self._first = expired(history.pop())
         else:
             self._deliver(self._first)
+            site.built(self, memory.SLOT if type(value) is float else memory.SMALL_VALUE)
 
     def _deliver(self, value: Value) -> None:
         self._value, self.stamp = value, self._world.now
@@ -58,6 +64,7 @@ class Delay(Place, Ticker):
     def catch_up(self) -> None:
         for timer in self._arrived():
             self._deliver(self._travelling.pop(timer))
+            timer.timeline.allowances.waiting -= 1
 
     def _arrived(self) -> list[Timer]:
         if not self._travelling:
@@ -74,16 +81,13 @@ class Delay(Place, Ticker):
 
     def release(self) -> None:
         while self._travelling:
-            self._travelling.popitem()[0].remove(self)
+            timer = self._travelling.popitem()[0]
+            timer.remove(self)
+            timer.timeline.allowances.waiting -= 1
 
 
 def _position(timer: Timer) -> float:
     return timer.position
-
-
-def _check_length(site: Site, length: int) -> None:
-    if length > MAX_DELAY_LENGTH:
-        raise site.overrun(f"this delay would pass the limit of {MAX_DELAY_LENGTH:,} values")
 
 
 def reach_delay(
@@ -96,6 +100,7 @@ def reach_delay(
         if world.rehearsing:
             return delay
         frame[node_id] = delay
+        sites[node_id].built(delay, memory.INSTANCE)
     if delay.wakes is not owner:
         delay.wake(owner)
     delay.catch_up()

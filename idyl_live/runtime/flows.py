@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from math import ceil, floor
 
 from idyl_live.limits import MAX_FLOW_DEPTH, MAX_SLOTS
+from idyl_live.runtime.memory import SLOT, SMALL_VALUE
 from idyl_live.runtime.values import (
     REST,
     TRIGGER,
@@ -43,7 +44,7 @@ def check_size(site: Site, size: float, what: str = "flow") -> None:
 
 
 def flow_of(site: Site, values: Iterable[Value]) -> Flow:
-    slots, size, depth, kind = [], 0, 0, Flow
+    slots, size, depth, nested, kind = [], 0, 0, 0, Flow
     for value in values:
         slots.append(value)
         size += 1
@@ -53,11 +54,14 @@ def flow_of(site: Site, values: Iterable[Value]) -> Flow:
             elif isinstance(value, Flow | Record | Row):
                 inner_size, inner_depth = _extent(value)
                 size, depth = size + max(inner_size - 1, 0), max(depth, inner_depth)
+                nested += 1
                 check_size(site, size)
     check_size(site, size)
     if depth >= MAX_FLOW_DEPTH:
         raise site.overrun(f"this flow would pass the limit of {MAX_FLOW_DEPTH:,} flows within one another")
-    return kind(tuple(slots), size, depth + 1)
+    flow = kind(tuple(slots), size, depth + 1)
+    site.world.memory.note(site, flow, SLOT * len(slots) + SMALL_VALUE * (1 + nested))
+    return flow
 
 
 def _extent(value: Value) -> tuple[int, int]:

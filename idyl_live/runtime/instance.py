@@ -7,6 +7,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from idyl_live.limits import MAX_CALL_DEPTH, MIN_INTERVAL_MS
+from idyl_live.runtime import memory
 from idyl_live.runtime.functions import MISSING, OUTPUT, Behaviour
 from idyl_live.runtime.places import Frame, Place, PlaceMap, is_added, places_in, release, renew, vacate
 from idyl_live.runtime.timers import NEVER, Owner, Ticker, Timer, multiples_until
@@ -319,6 +320,7 @@ class Instance(Place, Ticker):
         return self.timer.stamp == now or self.stamp == now
 
     def release(self) -> None:
+        self.timeline.allowances.instances -= 1
         self._leave()
         release(self.frame)
         self.behaviour.close(self)
@@ -349,7 +351,10 @@ def reach(
         instance = Instance(behaviour, sites[node_id], owner, sure)
         if not world.rehearsing:
             vacate(frame, node_id)
+            instance.timeline.allowances.check_instances(instance.site)
+            instance.timeline.allowances.instances += 1
             frame[node_id] = instance
+            instance.site.built(instance, memory.INSTANCE + memory.SLOT * len(instance.vars))
         instance.give(arguments, depth)
         instance.create(live, depth)
         return instance

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from idyl_live.runtime import memory
 from idyl_live.runtime.places import Frame, Place, PlaceMap, move
 from idyl_live.runtime.timers import Owner
 from idyl_live.runtime.values import Changing, Value, expired
@@ -73,5 +74,6 @@ def reach_slot(frame: Frame, key: int, sites: Sites, thunk: Thunk) -> LiveSlot:
         slot = LiveSlot(sites)
         if not sites.world.rehearsing:
             frame[key] = slot
+            sites[slot_key(key)].built(slot, memory.PLACE)
     slot.build(thunk)
     return slot

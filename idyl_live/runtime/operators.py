@@ -58,10 +58,19 @@ def _time_like(site: Site, time: Time, amount: float) -> Time:
     return beats(site, amount, time.clock) if type(time) is Beats else Milliseconds(finite(site, amount))
 
 
-def join(site: Site, left: str, right: str) -> str:
-    if len(left) + len(right) > MAX_STRING_LENGTH:
+def check_length(site: Site, length: int) -> None:
+    if length > MAX_STRING_LENGTH:
         raise site.overrun(f"this string would pass the limit of {MAX_STRING_LENGTH:,} characters")
-    return left + right
+
+
+def new_string(site: Site, text: str) -> str:
+    site.world.memory.note(site, text, text.__sizeof__())
+    return text
+
+
+def join(site: Site, left: str, right: str) -> str:
+    check_length(site, len(left) + len(right))
+    return new_string(site, left + right)
 
 
 def add(site: Site, left: Value, right: Value) -> Value:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from idyl_live.runtime import memory
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.players import Player
 from idyl_live.runtime.timers import NEVER
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import REHEARSING, Sites
+from idyl_live.runtime.world import REHEARSING, Site, Sites
 
 if TYPE_CHECKING:
     from idyl_live.runtime.functions import FunctionCode
@@ -24,7 +25,7 @@ class PlaceMap(dict[int, int]):
 
 
 class Place:
-    __slots__ = ()
+    __slots__ = ("__weakref__",)
     pulse = NEVER  # see Instance
 
     def frames(self) -> Sequence[Frame]:
@@ -164,16 +165,18 @@ def enter(frame: Frame, node_id: int, code: FunctionCode) -> Frame:
 def keep(frame: Frame, node_id: int, code: FunctionCode, inner: Frame) -> None:
     if node_id not in frame:
         frame[node_id] = Activation(code, inner)
+        code.sites[0].built(frame[node_id], memory.PLACE)
 
 
 class Turns(Place):
     """A frame for each slot of a generator."""
 
-    __slots__ = ("_frames", "_is_added")
+    __slots__ = ("_frames", "_is_added", "_longest")
 
     def __init__(self, is_added: bool) -> None:
         self._frames: list[Frame] = []
         self._is_added = is_added
+        self._longest = 0
 
     @staticmethod
     def at(frame: Frame, node_id: int) -> Turns:
@@ -190,8 +193,11 @@ class Turns(Place):
             self._frames.append({_EVERY_PLACE: ADDED} if self._is_added else {})
         return self._frames[turn]
 
-    def shorten(self, length: int) -> None:
+    def shorten(self, site: Site, length: int) -> None:
         self._is_added = False
+        if length > self._longest:
+            grown, self._longest = length - self._longest, length
+            site.built(self, grown * memory.SMALL_VALUE)
         while len(self._frames) > length:
             release(self._frames.pop())
 

@@ -1,6 +1,7 @@
 """Values as text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import repeat
 
 from idyl_live.limits import MAX_STRING_LENGTH
 from idyl_live.runtime.values import Beats, Flow, Function, Record, Row, Time, Value
@@ -15,29 +16,29 @@ def _precise_number(number: float) -> str:
     return "0" if text == "-0" else text
 
 
-def show(value: Value, digits: Callable[[float], str] = show_number) -> str:
+def show(value: Value, digits: Callable[[float], str] = show_number, room: int = MAX_STRING_LENGTH) -> str:
     """As `print` writes it."""
     if isinstance(value, float):
         return digits(value)
     if isinstance(value, Time):
         return digits(value.ms) + "ms"
     if isinstance(value, Flow):
-        return "[" + _slots(value, digits) + "]"
+        return "[" + _parts(repeat(""), value.values(), digits, room) + "]"
     if isinstance(value, Record | Row):
-        return "{" + ", ".join([f"{name}: {show(member, digits)}" for name, member in value.members.items()]) + "}"
+        return "{" + _parts([f"{name}: " for name in value.members], value.members.values(), digits, room) + "}"
     if isinstance(value, Function):
         return f"<function {value.name}>"
     return "nil" if value is None else str(value)
 
 
-def _slots(flow: Flow, digits: Callable[[float], str]) -> str:
+def _parts(labels: Iterable[str], values: Iterable[Value], digits: Callable[[float], str], room: int) -> str:
     """Cut short, since a long string repeated in many slots would fill the memory."""
-    texts, room = [], MAX_STRING_LENGTH
-    for slot in flow.values():
+    texts = []
+    for label, value in zip(labels, values, strict=False):
         if room < 0:
             texts.append("...")
             break
-        texts.append(show(slot, digits))
+        texts.append(label + show(value, digits, room))
         room -= len(texts[-1])
     return ", ".join(texts)
 

@@ -10,6 +10,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from idyl_live.limits import MIN_INTERVAL_MS
+from idyl_live.runtime.allowances import Allowances
 from idyl_live.runtime.clock import MILLISECONDS, Clock
 from idyl_live.runtime.values import Time
 
@@ -45,7 +46,7 @@ class Timer:
     """Due at `origin + count * period` beats of its clock. With no period it is due once."""
 
     __slots__ = (
-        *("_members", "_strays", "_wakes", "clock", "count", "due_at", "last", "last_time"),
+        *("__weakref__", "_members", "_strays", "_wakes", "clock", "count", "due_at", "last", "last_time"),
         *("on_grid", "origin", "period", "plan", "stamp", "timeline"),
     )
 
@@ -172,12 +173,13 @@ class Timeline:
     """One run of one process: its timers, its random numbers, and the time it has spent paused."""
 
     __slots__ = (
-        *("_origins", "_paused_at", "_random", "_seed", "_shared", "_sides", "bodies", "due"),
+        *("_origins", "_paused_at", "_random", "_seed", "_shared", "_sides", "allowances", "bodies", "due"),
         *("listeners", "lost", "players", "process", "ticking", "timers", "world"),
     )
 
-    def __init__(self, world: World, seed: str) -> None:
+    def __init__(self, world: World, seed: str, allowances: Allowances | None = None) -> None:
         self.world = world
+        self.allowances = allowances or Allowances()
         self.process: Any = None
         self.timers: dict[Timer, None] = {}
         self.due: list[Timer] = []

@@ -72,7 +72,7 @@ class Changing:
 class Flow:
     # `size` counts nested slots too. `echo` is the instant, if any, in which the flow was built anew
     # only because a live slot ticked; an index does not count that as news.
-    __slots__ = ("depth", "echo", "size", "slots")
+    __slots__ = ("__weakref__", "depth", "echo", "size", "slots")
 
     def __init__(self, slots: tuple[Value, ...], size: int = 0, depth: int = 1) -> None:
         self.slots = slots

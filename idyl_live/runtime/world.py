@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from idyl_live.runtime.allowances import BYTES_PER_MESSAGE, OpenHandles
 from idyl_live.runtime.chores import Chores
 from idyl_live.runtime.clock import DEFAULT_BPM, Clock
 from idyl_live.runtime.host import Event, Host
+from idyl_live.runtime.memory import Memory
 from idyl_live.runtime.text import show_event
 from idyl_live.runtime.timers import Agenda, Timeline
 from idyl_live.runtime.values import REST, TRIGGER, Integer, Pulse, Time, Value, expired, type_name
@@ -21,6 +24,9 @@ from idyl_live.syntax.source import Span
 
 if TYPE_CHECKING:
     from idyl_live.runtime.functions import FunctionCode
+    from idyl_live.runtime.players import Player
+
+_STRAYS_KEPT = 256
 
 
 class Mode(NamedTuple):
@@ -42,7 +48,7 @@ PROBING = Mode(swapping=True, quiet=True, rehearsing=True, probing=True)
 class Variable:
     """A process's variable or a constant. It is fresh while `stamp` is the present instant."""
 
-    __slots__ = ("frame", "stamp", "value")
+    __slots__ = ("__weakref__", "frame", "stamp", "value")
 
     def __init__(self) -> None:
         self.value: Value = 0.0
@@ -54,7 +60,19 @@ class World:
     __slots__ = (
         *("agenda", "clock", "clocks", "control", "cuts", "expiring", "expiring_slots", "functions", "host"),
         *("mode", "new_functions", "now", "probing", "quiet", "quiet_random", "rehearsing", "seed", "serials"),
-        *("chores", "folder", "is_sparing", "muted", "shared", "silent", "swapping", "time", "timeline"),
+        *(
+            "chores",
+            "folder",
+            "is_sparing",
+            "muted",
+            "shared",
+            "silent",
+            "stray_players",
+            "swapping",
+            "time",
+            "timeline",
+        ),
+        *("files_and_ports", "memory", "posted"),
     )
 
     def __init__(self, host: Host, seed: int, folder: str = "") -> None:
@@ -69,6 +87,10 @@ class World:
         self.serials = count()
         self.timeline = Timeline(self, "")  # of the process that is running
         self.chores = Chores(self)
+        self.memory = Memory()
+        self.files_and_ports = OpenHandles()
+        self.posted = 0  # counts events
+        self.stray_players: deque[Player] = deque(maxlen=_STRAYS_KEPT)  # of the latest expressions at the prompt
         self.is_sparing = False  # the places being released ended by themselves, so their notes ring on
         self.functions: dict[str, FunctionCode] = {}  # the playing version of each
         self.new_functions: set[FunctionCode] = set()  # those that the last swap brought
@@ -121,6 +143,7 @@ class World:
         return getattr(self.timeline.process, "label", "")
 
     def post(self, process: str, device: str, event: Event) -> None:
+        self.posted += 1 + sum([len(each) for each in event if type(each) is str]) // BYTES_PER_MESSAGE
         self.host.post(self.time, process, device, event)
         if self.host.tracing:
             self.host.trace(self.time, show_event(device, event))
@@ -197,6 +220,7 @@ class Site:
                 self.warn(f"a module's output failed: {type(problem).__name__}: {problem}")
 
         if not self.world.silent:
+            self.world.posted += 1
             self.world.host.at_deadline(self.world.time, run)
 
     def locate(self, path: str) -> str:
@@ -214,6 +238,11 @@ class Site:
 
     def overrun(self, message: str) -> Overrun:
         return Overrun(error(message, self.span))
+
+    def built(self, value: Value, size: int) -> Value:
+        """Count that many bytes towards the limit on memory, for as long as the value lives."""
+        self.world.memory.note(self, value, size)
+        return value
 
     def number(self, value: Value) -> float:
         """The value used as a number."""

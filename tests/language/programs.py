@@ -2,6 +2,8 @@
 
 from itertools import count
 
+from idyl_live.modules import bundled
+
 LITERALS = ("0", "1", "2", "3", "0.5", "-1", "1e308", "30ms", "0.1b", "!", "!", "_", '"s"', "[1, 2]", "[!, _]", "[]")
 OPERATORS = ("+", "+", "-", "*", "/", "%", "<", ">=", "==", "!=", "&", "|", "^", "<<", ">>")
 INTERVALS = ("20ms", "30ms", "0.1b")
@@ -141,3 +143,64 @@ _STATEMENTS = (
     lambda a, depth: f"catch {a.call(depth)}::{a.pick(('sig', 'end'))}: {a.body(depth)}",
     lambda a, depth: f"@(25ms): {a.body(depth)}" if a.may_wait else a.binding(depth),
 )
+
+
+WILD = (
+    *("0", "1", "60", "64", "-1", "0.4", "127.5", "1e308", "-1e308", "5e-324", "1e19", "n", "m", "!", "_", "print(_)"),
+    *("0ms", "30ms", "-1s", "1e308ms", "1e300b", "-1e300b", "5e-324b", "0.1b", "440hz", "c(1b)", "c(1e300b)"),
+    *('""', '"kick"', '"saw"', '"Beep"', '"a\nb\\"', '"é"', '"~nobody/x"', '"main.idyl"', '"x" + [0 |300|]'),
+    *("[]", "[60, 64]", "[[60, _], !, 1s]", "[60 |200|]", '["a", [1e308]]', "flow { a: 1 }", "flow { a: ! }[m]"),
+    *("sin", "sine", "c", "midi", "cs", "port", "osc_int(3)", "sine(1hz, 1e308)", "[counter(15ms)]"),
+)
+SOUND = """c = clock(0.001)  midi = midi_virtual("v")  cs = cs_open("main.idyl")  port = serial_open("absent", 9600)"""
+HANDLES = {"midi": "midi", "cs": "cs", "serial": "port"}
+FITTING = {"voice": '"saw"', "name": '"kick"', "path": '"main.idyl"', "instr": "1", "dt": "20ms", "baud": "9600"}
+COMMANDS = (
+    *(":mute a", ":unmute", ":solo a", ":solo b", ":mute", ":vars", ":vars a", ":panic", ":resume", ":pause a"),
+    *(":stop a", ":start a", ":undo", ":redo", ":unwatch", ":tempo 60000", ":tempo 0.001", ":quant 0.05b", ":list"),
+)
+
+
+class Performer:
+    """Calls every function of the modules that make sound, with arguments of any kind, and meddles as it plays."""
+
+    def __init__(self, random):
+        self.pick, self.chance = random.choice, random.random
+        modules = [bundled(name) for name in ("synth", "synth", "midi", "csound", "serial")]
+        self.functions = [each for module in modules for each in module.names.values()]
+
+    def argument(self, function, parameter):
+        if parameter == "h" and self.chance() < 0.9:
+            return HANDLES[function.partition("_")[0]]
+        # Too short a dt is tested elsewhere, and would only take time here.
+        is_fitting = parameter == "dt" or self.chance() < (0.7 if parameter in FITTING else 0.4)
+        return FITTING.get(parameter, "1") if is_fitting else self.pick(WILD)
+
+    def call(self):
+        function = self.pick(self.functions)
+        given = [each.name for each in function.signature.parameters if not each.optional or self.chance() < 0.4]
+        arguments = [f"{name}={self.argument(function.name, name)}" for name in given]
+        if function.signature.variadic:
+            arguments = [*(each.partition("=")[2] for each in arguments), self.pick(WILD), self.pick(WILD)]
+        return f"{function.name}({', '.join(arguments)})"
+
+    def statement(self):
+        forms = ("{}", "{}", "on m: {}", "on m: {}", "@(25ms): {}", "each i in 2, dt=15ms: {}", "print([i in 2 : {}])")
+        return self.pick(forms).format(self.call())
+
+    def program(self, statements):
+        head = f"m = metro(20ms)  n = counter(30ms)  {SOUND}\n"
+        first, second = "\n".join(statements[:4]), "\n".join(statements[4:])
+        modules = 'module("midi")  module("csound")  module("serial")'
+        return f"{modules}\nprocess a: {{ {head}{first} }}\nprocess b: {{ {head}{second} }}"
+
+    def performance(self):
+        """A program, with what is entered and what is saved while it plays."""
+        statements, saves = [self.statement() for _ in range(6)], []
+        program = self.program(statements)
+        for time in (22, 50, 80):
+            statements[self.pick(range(6))] = self.statement()
+            saves.append((time, self.program(statements)))
+        entries = (f"m = !  n = 1  {SOUND}", self.call(), f":watch {self.call()}", ":watch a.n")
+        at = [(time, self.pick(entries if self.chance() < 0.4 else COMMANDS)) for time in range(10, 100, 10)]
+        return program, [(5, entries[0]), *at], saves

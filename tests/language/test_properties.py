@@ -1,10 +1,13 @@
 """What holds for every program."""
 
+import marshal
+from math import isfinite
+
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from tests.language.programs import Author
+from tests.language.programs import COMMANDS, Author, Performer
 from tests.support import output, run
 
 # The engine raises that limit, which Hypothesis notices.
@@ -26,6 +29,36 @@ def test_a_checked_program_plays_without_a_fault(program):
 def test_the_same_program_gives_the_same_output(program):
     first, second = run(program, 70), run(program, 70)
     assert (first.lines, first.messages) == (second.lines, second.messages)
+
+
+def is_plain(part):
+    if type(part) is tuple:
+        return all(map(is_plain, part))
+    return isfinite(part) if type(part) is float else type(part) in (int, str, bool, type(None))
+
+
+def assert_no_fault(result):
+    assert not result.refused, result.messages
+    assert "' failed:" not in result.messages, result.messages
+    for *_, event in result.posted:
+        assert is_plain(event), event
+        marshal.dumps(event)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(st.randoms(use_true_random=True).map(lambda random: Performer(random).performance()))
+def test_the_modules_take_any_argument_at_any_moment(performance):
+    program, at, saves = performance
+    assert_no_fault(run(program, 120, at=at, saves=saves))
+
+
+@settings(max_examples=settings().max_examples // 5)
+@given(programs, programs, st.lists(st.sampled_from(COMMANDS), min_size=3, max_size=3))
+def test_any_program_can_be_swapped_for_any_other(first, second, commands):
+    first, second = (each.replace("process:", "process a:") for each in (first, second))
+    result = run(first, 100, saves=[(30, second), (70, first)], at=list(zip((20, 45, 80), commands, strict=True)))
+    assume(not result.refused)
+    assert_no_fault(result)
 
 
 GATES = """

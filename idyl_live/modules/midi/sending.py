@@ -61,6 +61,7 @@ def midi_note(
     if dur.ms < 0:
         site.warn("a note cannot last less than no time, so it is left out")
     for pitch in _pitches(site, note) if vel and dur.ms > 0 else ():
+        site.world.timeline.allowances.check_waiting(site)
         hand.play(h, (protocol.NOTE_ON | ch, pitch, vel), dur)
 
 

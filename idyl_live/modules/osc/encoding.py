@@ -12,6 +12,14 @@ from idyl_live.runtime.values import REST, TRIGGER, Flow, Integer, Record, Row, 
 from idyl_live.runtime.world import Site
 
 _LARGEST_FLOAT32 = 3.4028234e38
+# Longer heads are not remembered, since thousands of them would fill the memory.
+_LONGEST_REMEMBERED = 1_000
+# The most that UDP carries over IPv4, less the head of a bundle.
+LARGEST_MESSAGE = 65_507 - 20
+
+
+class Unusual(Exception):
+    """The message needs the general way."""
 
 
 def osc_string(text: str) -> bytes:
@@ -26,34 +34,38 @@ def _head(address: str, tags: str) -> bytes:
 
 @lru_cache(maxsize=4096)
 def floats_packer(address: str, count: int) -> Callable[..., bytes]:
-    """Packs the commonest message, floats alone, in one call. Gives no bytes if the message needs checks."""
-    if not address.startswith("/") or len(address) + count > 1_000:
-        return lambda *values: b""
+    """Packs the commonest message, floats alone, in one call."""
+    if not address.startswith("/") or len(address) + count > _LONGEST_REMEMBERED:
+        raise Unusual
     head = _head(address, "f" * count)
     return partial(Struct(f">{len(head)}s{count}f").pack, head)
 
 
 def encode(site: Site, address: str, values: Iterable[Value]) -> bytes:
+    """It leaves off once the message is surely too large."""
     tags: list[str] = []
-    payload: list[bytes] = []
+    payload = bytearray()
     _append(site, values, tags, payload)
-    return _head(address, "".join(tags)) + b"".join(payload)
+    head = _head if len(address) + len(tags) <= _LONGEST_REMEMBERED else _head.__wrapped__
+    return head(address, "".join(tags)) + payload
 
 
-def _append(site: Site, values: Iterable[Value], tags: list[str], payload: list[bytes]) -> None:
+def _append(site: Site, values: Iterable[Value], tags: list[str], payload: bytearray) -> None:
     for value in values:
+        if len(payload) > LARGEST_MESSAGE:
+            return
         if type(value) is str:
             tags.append("s")
-            payload.append(osc_string(value))
+            payload += osc_string(value)
         elif type(value) is Integer:
             tags.append("i")
-            payload.append(pack(">i", int(value)))
+            payload += pack(">i", int(value))
         elif isinstance(value, float | Time):
             number = site.number(value)
             if abs(number) > _LARGEST_FLOAT32:
                 number = site.warn(f"{number:g} is too large for OSC, and is sent as 0")
             tags.append("f")
-            payload.append(pack(">f", number))
+            payload += pack(">f", number)
         elif value is TRIGGER or value is REST:
             tags.append("T" if value is TRIGGER else "F")
         elif isinstance(value, Flow):

@@ -1,15 +1,13 @@
 """osc_send, osc_int and osc_stop."""
 
-from idyl_live.modules.osc.encoding import encode, floats_packer
+from idyl_live.modules.osc.encoding import LARGEST_MESSAGE, Unusual, encode, floats_packer
 from idyl_live.modules.osc.handles import Output, module
+from idyl_live.runtime.allowances import BYTES_PER_MESSAGE
 from idyl_live.runtime.natives import Native, Temporal
 from idyl_live.runtime.operators import spread
 from idyl_live.runtime.text import as_string, show
 from idyl_live.runtime.values import REST, Flow, Integer, Pulse, Value, type_name
 from idyl_live.runtime.world import Site
-
-# The most that UDP carries over IPv4, less the head of a bundle.
-_LARGEST_MESSAGE = 65_507 - 20
 
 
 def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
@@ -30,16 +28,24 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
             if type(value) is not float or value > 3e38 or value < -3e38:
                 break
         else:
-            data = floats_packer(address, len(values))(*values)
+            try:  # noqa: SIM105 (`suppress` takes time)
+                data = floats_packer(address, len(values))(*values)
+            except Unusual:
+                pass
     if not data:
         address = _checked_address(site, h, address)
         if not address:
             return
         data = encode(site, address, values)
-        if len(data) > _LARGEST_MESSAGE:
-            site.warn(f"this message of {len(data):,} bytes does not fit in a datagram, and is not sent")
+        if len(data) > LARGEST_MESSAGE:
+            site.warn(f"this message of over {LARGEST_MESSAGE:,} bytes does not fit in a datagram, and is not sent")
             return
+        site.world.timeline.allowances.messages.left -= len(data) // BYTES_PER_MESSAGE
     world = site.world
+    messages = world.timeline.allowances.messages
+    messages.left -= 1  # `spend`, written out
+    if messages.left < 0:
+        messages.renew(site)
     world.host.send(world.time, (h.address, data, h.bundled))
     if world.host.tracing:
         world.host.trace(world.time, " ".join([f"osc to {h.address[0]}:{h.address[1]}", address, *map(show, values)]))

@@ -1,0 +1,45 @@
+"""Edits that never repeat a name or a text leave nothing behind but their history."""
+
+import gc
+
+from idyl_live.runtime.host import Host
+from idyl_live.session.core import Core, Settings
+from idyl_live.session.inputs import Input
+from tests.swapping.test_swap_endurance import size_of
+
+PIECE = """
+module("midi")
+kN = [N, counter(30ms)]
+fN(aN, dt=30ms) = nN |> { nN = nN + aN  emit sN = ! }
+gN(x) = x * N + [1, 2][metro(20ms)]
+process pN: { c = clock(90)  play(60, c(1b)) }
+process a: {
+    out = osc_out("127.0.0.1", 1000 + N)
+    port = midi_out(N)
+    c = clock(100 + N / 100)
+    vN = fN(kN[0], dt=c(0.1b)) + gN(1)
+    on metro(20ms): { osc_send(out, "/a", vN)  midi_note(port, 1, 60, 90, 30ms)  @(25ms): print("N" + vN) }
+}
+"""
+
+
+def test_the_engine_and_the_compiler_keep_nothing_of_earlier_versions(tmp_path):
+    class Strict(Host):
+        def report(self, time, diagnostic):
+            problems.append(diagnostic)
+
+    path, problems, sizes = tmp_path / "set.idyl", [], []
+    core = Core(Strict(), Settings())
+    for edit in range(1, 151):
+        path.write_text(PIECE.replace("N", str(edit)))
+        assert core.take(Input("load", name=str(path)) if edit == 1 else Input("save")).ok
+        assert core.take(Input("entry", f"k{edit}[0] + {edit}")).ok
+        core.engine.advance(edit * 60)
+        if edit in (50, 150):
+            gc.collect()
+            sizes.append(size_of((core.engine, core.editor._compiler, core.editor._analyser._templates)))
+    assert not problems
+    assert sizes[1] - sizes[0] < 100 * 50
+    allowances = core.engine.processes["a"].timeline.allowances
+    core.close()
+    assert (allowances.instances, allowances.waiting) == (0, 0)
