@@ -61,6 +61,17 @@ def test_a_suggested_edit_is_heard_and_no_step_moves(edit, how):
     assert all(beat * 4 % 1 == 0 for events in found.values() for beat, _ in events)
 
 
+def test_the_melodys_note_can_be_watched():
+    result = run(DEMO, 2 * BEAT, at=[(1, ":watch note"), (0.7 * BEAT, ":watch"), (1.2 * BEAT, ":watch")])
+    assert result.statuses == ["watching lead: note", "lead: note = _", "lead: note = 81"]
+
+
+def test_each_echo_repeats_its_own_note():
+    posted = run(DEMO, 16.5 * BEAT).posted
+    echoes = [(round(time / BEAT - 0.75, 6), e[3]) for time, _, _, e in posted if e[0] == "note" and e[5] == 0.16]
+    assert echoes == played(4)["pluck"]
+
+
 def test_the_suggested_speed_quickens_the_same_tune():
     quick, usual = played(4, at=[(1000, "speed = 128bpm")])["pluck"], played(4)["pluck"]
     assert [note for _, note in quick[: len(usual)]] == [note for _, note in usual]

@@ -9,6 +9,7 @@ from prompt_toolkit.layout.utils import explode_text_fragments
 
 from idyl_live.repl.assist import Assistant, Problem
 from idyl_live.repl.panel import Row, cut
+from idyl_live.repl.scrollback import wrapped
 from idyl_live.syntax.diagnostics import printable
 
 # Typing must rest this long before it is judged, so that a word is not underlined while it grows.
@@ -50,11 +51,11 @@ class Advice(Processor):
         return [each for each in problems if 0 < each.end < len(judged) and text.startswith(judged[: each.end + 1])]
 
     def words(self, text: str, width: int) -> Row:
-        """A problem in full; a signature on one row, slid along so that the present parameter shows."""
+        """A problem in full, in whole words; a signature on one row, slid along to show the present parameter."""
         if problems := self._problems(text):
             first = min(problems, key=lambda each: each.severity != "error")
             words = f"{first.severity}: {first.message}" + (first.hint and f"; {first.hint}")
-            return [(f"class:{first.severity}", printable(words))]
+            return [(f"class:{first.severity}", wrapped(printable(words), width + 1))]
         if not text or not self._signature:
             return []
         before, parameter, after, summary = map(printable, self._signature)

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from prompt_toolkit.application import get_app
+from prompt_toolkit.buffer import Buffer, CompletionState
+from prompt_toolkit.completion import CompleteEvent
 from prompt_toolkit.enums import EditingMode
 from prompt_toolkit.filters import Condition, emacs_insert_mode, emacs_mode, is_searching, vi_insert_mode
 from prompt_toolkit.key_binding import KeyBindings, KeyBindingsBase, KeyPressEvent, merge_key_bindings
@@ -37,7 +39,34 @@ def _depth(text: str) -> int:
     tokens = list(significant(text))
     if tokens and tokens[-1].kind == "open_string":
         return 0
-    return sum(token.nesting for token in tokens)
+    bodies = [0]  # outside the brackets and in each, how many hang from a colon at the end of a line
+    for token, end in zip(tokens, [*(each.start for each in tokens[1:]), None], strict=False):
+        if token.nesting > 0:
+            bodies.append(0)
+        elif token.nesting and len(bodies) > 1:
+            bodies.pop()
+        if (end is None or "\n" in text[token.end : end]) and token.kind != "operator" and token.text != ",":
+            bodies[-1] = bodies[-1] + 1 if token.text == ":" else 0
+    return len(bodies) - 1 + sum(bodies)
+
+
+def _follows(event: KeyPressEvent, *keys: str) -> bool:
+    return any(each.key in keys for each in event.previous_key_sequence[-1:])
+
+
+def _drop_given_indentation(event: KeyPressEvent) -> None:
+    """Pasted lines bring their own, and not every terminal says that they are pasted."""
+    buffer = event.current_buffer
+    if _in_indentation() and _follows(event, "c-m", "c-j"):
+        buffer.delete_before_cursor(len(buffer.document.current_line_before_cursor))
+
+
+def _complete(buffer: Buffer, step: Callable[[], None]) -> None:
+    """The menu is made here and now, since one made in the background would come after the next keys."""
+    if buffer.complete_state is None or buffer.complete_state.complete_index is None:
+        found = list(buffer.completer.get_completions(buffer.document, CompleteEvent(completion_requested=True)))
+        buffer.complete_state = CompletionState(buffer.document, found) if found else None
+    step()
 
 
 def key_bindings(view: View, tips: Tips, interrupt: Callable[[], object]) -> KeyBindingsBase:
@@ -61,25 +90,41 @@ def _entry_keys(tips: Tips) -> KeyBindings:
     @keys.add("c-o", filter=_typing)
     def new_line(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
+        _drop_given_indentation(event)
         buffer.insert_text("\n" + _INDENT * _depth(buffer.document.text_before_cursor))
+
+    @keys.add(" ", filter=_typing & _in_indentation)
+    def indent_by_hand(event: KeyPressEvent) -> None:
+        _drop_given_indentation(event)
+        event.current_buffer.insert_text(" ")
 
     @keys.add("}", filter=_typing)
     @keys.add("]", filter=_typing)
+    @keys.add(")", filter=_typing)
     def close_bracket(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
-        if _in_indentation() and buffer.document.text_before_cursor.endswith(_INDENT):
+        if (
+            _in_indentation()
+            and buffer.document.text_before_cursor.endswith(_INDENT)
+            and not _follows(event, " ", "c-i")
+        ):
             buffer.delete_before_cursor(len(_INDENT))
         buffer.insert_text(event.data)
 
     @keys.add("tab", filter=_typing)
     def indent_or_complete(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
-        if buffer.complete_state:
-            buffer.complete_next()
-        elif _in_indentation():
+        is_pasted = bool(event.key_processor.input_queue)
+        if is_pasted:
+            _drop_given_indentation(event)
+        if _in_indentation() or (is_pasted and not buffer.text.strip()):
             buffer.insert_text(_INDENT)
         else:
-            buffer.start_completion(select_first=True)
+            _complete(buffer, buffer.complete_next)
+
+    @keys.add("s-tab", filter=_typing)
+    def complete_backwards(event: KeyPressEvent) -> None:
+        _complete(event.current_buffer, event.current_buffer.complete_previous)
 
     # A menu that came up by itself must not take the arrows from someone who is editing lines.
     @keys.add("up", filter=_menu_is_unused)

@@ -28,7 +28,7 @@ COMMANDS = {
     "mute": Command("[NAME...]", "silence processes, which keep their time; alone, all"),
     "unmute": Command("[NAME...]", "let them be heard again; alone, all"),
     "solo": Command("[NAME...]", "hear only these; alone, end the solo"),
-    "panic": Command("", "silence everything at once, and pause all processes"),
+    "panic": Command("", "silence everything at once, and mute all processes"),
     "list": Command("", "show the processes and their states"),
     "vars": Command("[NAME]", "show a process's values and state; alone, the constants"),
     "watch": Command("[EXPR]", "pin a live value under the prompt; PROCESS: EXPR says whose"),
@@ -58,6 +58,9 @@ EXAMPLES = """\
   play(60)                // runs once
   hit("clap", sync(2b))   // repeats, until :stop repl
   gain = 0.5              // replaces what had that name"""
+_ON_THE_BAR = ":quant 4b makes things start on the bar."
+# A plain number up to this is too few milliseconds to be heard as a grid.
+_MOST_MEANT_AS_BEATS = 64
 _SHORT = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "save!": "save!"}
 
 
@@ -96,7 +99,7 @@ def split_command(text: str) -> tuple[str, str]:
 def help_text() -> str:
     """Short enough to be seen whole above the panel."""
     lines = [f"{group:<7}{' '.join(':' + name for name in names)}" for group, names in _GROUPS.items()]
-    return "\n".join([*lines, ":help commands says what each does, and :help play", _MORE_HELP])
+    return "\n".join([*lines, _ON_THE_BAR, ":help commands says what each does, and :help play", _MORE_HELP])
 
 
 def command_table() -> str:
@@ -115,6 +118,12 @@ def parse_amount(text: str, main_clock: Clock) -> Value:
         return None
     is_amount = len(items) == 1 and isinstance(items[0].node, n.Number | n.Duration)
     return literal_value(items[0].node, main_clock) if is_amount else None
+
+
+def hint_for_quantum(text: str, main_clock: Clock) -> str:
+    value = parse_amount(text, main_clock)
+    is_slip = isinstance(value, float) and 0 < value <= _MOST_MEANT_AS_BEATS
+    return f"; a plain number is milliseconds, so you probably mean :quant {value:g}b" if is_slip else ""
 
 
 def parse_time(text: str, main_clock: Clock, what: str) -> Time:

@@ -24,7 +24,8 @@ from idyl_live.session.editor import Edit, Editor
 from idyl_live.session.entries import REPL
 from idyl_live.session.hooks import LoadedModules
 from idyl_live.session.inputs import Action, Input, Reply
-from idyl_live.session.report import describe_swap
+from idyl_live.session.refusals import explained, was_an_edit
+from idyl_live.session.report import describe_swap, how_to_hear
 from idyl_live.session.transport import Transport
 from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
@@ -96,10 +97,11 @@ class Core:
         editor.given_files, editor.snapshot, editor.files_read = given.files, snapshot or {}, {}
         try:
             action = self._prepare(given)
-        except IdylError as refusal:
+        except IdylError as failure:
+            refusal = explained(failure, given, editor)
             if given.kind in ("load", "resume"):
-                raise
-            return Prepared(given._replace(files=editor.files_read), partial(self._refuse, refusal), refusal)
+                raise refusal from None
+            return Prepared(given._replace(files=editor.files_read), partial(self._refuse, refusal, given), refusal)
         return Prepared(given._replace(files=editor.files_read), action, statements=self._statements)
 
     def _prepare(self, given: Input) -> Action:
@@ -150,10 +152,10 @@ class Core:
             raise IdylError(error(f":{command} needs a file name"))
         return os.path.expanduser(commands.unquoted(rest))
 
-    def _refuse(self, refusal: IdylError) -> Reply:
+    def _refuse(self, refusal: IdylError, given: Input) -> Reply:
         for diagnostic in refusal.diagnostics:
             self.host.report(self.world.time, diagnostic)
-        if any(each.span for each in refusal.diagnostics) and self.engine.processes:
+        if any(each.span for each in refusal.diagnostics) and self.engine.processes and was_an_edit(given):
             self._transport.say("still playing the previous version")
         return Reply(False, str(refusal))
 
@@ -221,7 +223,7 @@ class Core:
             began = perf_counter()
             report = self.engine.swap(edit.program, lambda key: key == REPL or self._starts_at_load(key))
             summary = describe_swap(report, edit.functions, edit.removed, (took + perf_counter() - began) * 1000)
-            text = self._transport.say(prefix + summary).text
+            text = self._transport.say(prefix + summary + how_to_hear(report, edit.joined, self.engine)).text
             for action in (*watches, *then):
                 action()
             return text

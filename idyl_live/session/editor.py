@@ -24,6 +24,7 @@ class Edit(NamedTuple):
     warnings: list[Diagnostic]  # those that are news
     functions: list[str]  # the names of those that changed
     removed: list[str]  # the names of the constants and functions that are gone
+    joined: str = ""  # the process that statements from the prompt went to
 
 
 class Editor:
@@ -150,9 +151,9 @@ class Editor:
         declarations = self.version.declarations if entry.declarations is None else entry.declarations
         for placed in entry.once if entry.declarations else ():
             self._trial(entries.with_expression(declarations, placed, self.parser))  # all or nothing
-        return (
-            None if entry.declarations is None else self._make(declarations, self.version.libraries, [])
-        ), entry.once
+        if entry.declarations is None:
+            return None, entry.once
+        return self._make(declarations, self.version.libraries, [])._replace(joined=entry.joined), entry.once
 
     def expression(self, placed: Placed, among: str = entries.REPL) -> CompiledProgram:
         """A program whose last statement computes it, among the variables of that process."""

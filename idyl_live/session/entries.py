@@ -1,5 +1,6 @@
 """Sorts what is typed in the REPL into declarations, statements of the process `repl`, and expressions."""
 
+import re
 from collections.abc import Callable
 from copy import deepcopy
 from typing import NamedTuple
@@ -12,8 +13,10 @@ from idyl_live.syntax.diagnostics import IdylError
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.pieces import Item, Piece, Placed
 from idyl_live.syntax.source import Source
+from idyl_live.syntax.tokens import scan
 
 REPL = "repl"
+_INDENT = "    "
 _REPL_KEY = ("process", REPL)
 _FLOWS = n.FlowList, n.Generator, n.Record
 
@@ -23,6 +26,7 @@ Compile = Callable[[Declarations], CompiledProgram]
 class Entry(NamedTuple):
     declarations: Declarations | None  # the whole program, if the entry changes it
     once: list[Placed]  # expressions and controls
+    joined: str = ""  # the process that takes some of it, if any
 
 
 def sort_entry(items: list[Item], playing: Declarations, parser: Parser, compile_: Compile) -> Entry:
@@ -36,7 +40,8 @@ def sort_entry(items: list[Item], playing: Declarations, parser: Parser, compile
     declarations = playing | declared
     before = _statements(declarations)
     statements = _grown([each for each in before if ("name", _target(each)) not in declared], joining)
-    return Entry(declarations if statements == before else _with_repl(declarations, statements, parser), once)
+    grown = declarations if statements == before else _with_repl(declarations, statements, parser)
+    return Entry(grown, once, REPL if joining else "")
 
 
 def _joining(items: list[Item], playing: Declarations, parser: Parser, compile_: Compile) -> list[Item]:
@@ -133,11 +138,20 @@ def _target(placed: Placed) -> str | None:
 def _with_repl(declarations: Declarations, statements: list[Placed], parser: Parser) -> Declarations:
     """The process gets a text of its own, for `:save`; its statements still point to where they were typed."""
     head = declarations[_REPL_KEY].head.piece.text if _REPL_KEY in declarations else f"process {REPL}: {{"
-    lines = [
-        f"    {each.piece.text}" if each.piece.text[0] != "-" else f"    ({each.piece.text})" for each in statements
-    ]
-    item = parser.parse(Source("<repl>", "\n".join([head, *lines, "}"])))[0]
+    item = parser.parse(Source("<repl>", "\n".join([head, *map(_indented, statements), "}"])))[0]
     return declarations | {_REPL_KEY: item._replace(statements=tuple(statements))}
+
+
+def _indented(placed: Placed) -> str:
+    """One step in, whatever margin it had. Lines that begin inside a string are part of its value."""
+    text = placed.piece.text
+    if "\n" in text:
+        first = placed.source.lines[placed.source.position(placed.span().start)[0] - 1]
+        margin = re.compile(rf"\n(?!\n)[ \t]{{0,{len(first) - len(first.lstrip())}}}")
+        text = "".join(
+            each.text if each.kind == "string" else margin.sub("\n" + _INDENT, each.text) for each in scan(text)
+        )
+    return _INDENT + (f"({text})" if text[0] == "-" else text)
 
 
 def with_expression(playing: Declarations, placed: Placed, parser: Parser, among: str = REPL) -> Declarations:

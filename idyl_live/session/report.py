@@ -2,9 +2,11 @@
 
 from collections import Counter
 
-from idyl_live.engine.engine import SwapReport
+from idyl_live.engine.engine import Engine, SwapReport
+from idyl_live.engine.process import State
 
 _MOST_NAMED = 6
+_REVIVING = {State.STOPPED: "start", State.PAUSED: "resume"}
 
 
 def describe_swap(report: SwapReport, functions: list[str], removed: list[str], took_ms: float) -> str:
@@ -13,9 +15,19 @@ def describe_swap(report: SwapReport, functions: list[str], removed: list[str], 
         parts[_MOST_NAMED:] = [f"and {len(parts) - _MOST_NAMED} more"]
     declarations = ([*report.constants, *functions], "set"), (removed, "removed")
     parts[:0] = [f"{_listed(names)} {what}" for names, what in declarations if names]
+    return f"{'; '.join(parts) or 'no change'} ({took_ms:.0f} ms)"
+
+
+def how_to_hear(report: SwapReport, joined: str, engine: Engine) -> str:
+    """For the process that an entry joined, or else the only one that was changed while stopped."""
     silent = [key for key, outcome in report.processes.items() if outcome == "changed, still stopped"]
-    hint = f"; to hear it, :start {silent[0]}" if len(silent) == 1 else ""
-    return f"{'; '.join(parts) or 'no change'} ({took_ms:.0f} ms){hint}"
+    key = joined or (silent[0] if len(silent) == 1 else "")
+    if key not in engine.processes:
+        return ""
+    process = engine.processes[key]
+    verbs = filter(None, (_REVIVING.get(engine.state_of(process)), "unmute" * process.is_muted))
+    steps = " and ".join(f":{verb} {key}" for verb in verbs)
+    return steps and f"; to hear it, {steps}"
 
 
 def _listed(names: list[str]) -> str:

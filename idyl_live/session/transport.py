@@ -89,20 +89,21 @@ class Transport:
         return apply
 
     def quant(self, text: str) -> Action:
-        return partial(self._set_quantum, self.quantum(text, ":quant")) if text else self._show_quantum
+        hint = commands.hint_for_quantum(text, self._world.clock)
+        return partial(self._set_quantum, self.quantum(text, ":quant"), hint) if text else self._show_quantum
 
     def quantum(self, text: str, what: str) -> Time | None:
         quantum = None if text == "off" else commands.parse_time(text, self._world.clock, what)
         return quantum if quantum and quantum.ms >= MIN_INTERVAL_MS else None
 
-    def _set_quantum(self, quantum: Time | None) -> Reply:
+    def _set_quantum(self, quantum: Time | None, hint: str) -> Reply:
         self._engine.quantum = quantum
-        return self._show_quantum()
+        return self._show_quantum(hint)
 
-    def _show_quantum(self) -> Reply:
+    def _show_quantum(self, hint: str = "") -> Reply:
         if self._engine.quantum is None:
-            return self.say("quant is off: changes take effect at once")
-        return self.say(f"quant {self._shown_quantum()}: changes wait for its next multiple")
+            return self.say("quant is off: changes take effect at once" + hint)
+        return self.say(f"quant {self._shown_quantum()}: changes wait for its next multiple{hint}")
 
     def _shown_quantum(self) -> str:
         return show_as_written(self._engine.quantum)

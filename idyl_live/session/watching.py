@@ -74,7 +74,7 @@ class Watching:
         if len(self.watched) >= MAX_WATCHES and watch_label(watched) not in self.watched:
             raise IdylError(error(f"at most {MAX_WATCHES} values can be watched", None, ":unwatch takes them away"))
         self.watched = self.watched | {watch_label(watched): watched}
-        return partial(self._install, list(self.watched.values()), f"watching {watch_label(watched)}")
+        return partial(self._begin, list(self.watched.values()), watched)
 
     def remove(self, text: str) -> Action:
         kept = {label: each for label, each in self.watched.items() if text and text not in (label, each.text)}
@@ -104,6 +104,11 @@ class Watching:
     def _install(self, watched: list[Watched], message: str) -> Reply:
         self._engine.watch(watched)
         return self._say(message)
+
+    def _begin(self, watched: list[Watched], new: Watched) -> Reply:
+        self._engine.watch(watched)
+        problem = next(each.problem for each in self._engine.watches if each.watched is new)
+        return self._say(f"watching {watch_label(new)}" + (problem and f", but {problem}"))
 
     def _list(self) -> Reply:
         return self._say("\n".join(map(_reading, self._engine.watches)) or "nothing is being watched")

@@ -119,6 +119,39 @@ def test_named_arguments_come_first_without_those_given(desk):
     assert "amp=" not in desk.offers("play(60, dur=a")
 
 
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("play(60, voice=", ['"pluck"', '"sine"']),
+        ('play(60, voice=["fm", b', ['"bell"', '"bass"']),
+        ("hit(", ['"kick"', '"snare"']),
+        ("hit(k", ['"kick"']),
+        ('sound = "b', ["bell", "bass"]),
+        ("sound = pl", ['"pluck"']),
+        ('alias = "b', ["bell", "bass"]),
+        ('kit = ["hat", "c', ["clap", "cowbell"]),
+    ],
+)
+def test_sounds_come_first_where_one_belongs(tmp_path, text, first):
+    desk = Desk(tmp_path, 'sound = "pluck"\nalias = sound\nkit = ["kick", _, "rim"]')
+    assert desk.offers(text, tab=True)[: len(first)] == first
+
+
+@pytest.mark.parametrize("text", ["hit(bass[", "hit(up(", 'hit("kick", ', "hit(gain + ", "gain = ", "play("])
+def test_no_sounds_elsewhere(desk, text):
+    assert not [each for each in desk.offers(text, tab=True) if '"' in each]
+
+
+def test_a_named_argument_has_what_help_there_is(tmp_path):
+    desk = Desk(tmp_path, "// Leaps. It goes `wide` semitones. Fast.\nleap(wide=7, zest=1) = wide")
+    said = [desk.menu(text)[0].display_meta_text for text in ("play(60, cut", "leap(wi", "leap(ze")]
+    assert said == [
+        "The low-pass filter, in Hz: lower is darker.",
+        "It goes `wide` semitones. By default 7.",
+        "leap(zest=1)",
+    ]
+
+
 def test_a_namespace_offers_its_names(desk):
     assert "c4" in desk.offers("mu::c")
     assert "c4" in desk.offers(":help mu::c")

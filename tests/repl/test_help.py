@@ -200,6 +200,7 @@ def test_processes_and_their_variables(playing):
 
 def test_a_parameter_points_to_its_functions(playing):
     assert "A parameter of play, drone." in help_on(playing().editor, "cutoff")[0]
+    assert "low-pass" in help_on(playing().editor, "cutoff")[0]
 
 
 def test_every_command_and_keyword(playing):

@@ -39,7 +39,7 @@ def entries(keys, history=None, program="process: {}", **options):
         ("x = 1 +\r2\r", ["x = 1 +\n2"]),
         ('print("a\rb")\r', ['print("a\nb")']),
         ("x = 1 // {\r", ["x = 1 // {"]),
-        ("on m:\rprint(1)\r", ["on m:\nprint(1)"]),
+        ("on m:\rprint(1)\r", ["on m:\n    print(1)"]),
         ("x = )\r", ["x = )"]),
         ("x = 'kick'\r", ["x = 'kick'"]),
         (":load a(.idyl\r", [":load a(.idyl"]),
@@ -50,6 +50,38 @@ def entries(keys, history=None, program="process: {}", **options):
     ],
 )
 def test_enter_runs_what_is_complete_and_continues_what_is_not(keys, expected):
+    assert entries(keys) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "on m:\n    each i in 3:\n        print(\n            i\n        )",
+        "process a: {\n    on m: // soon\n        print(1)\n    print(2)\n}",
+    ],
+)
+def test_a_body_after_a_colon_is_indented(text):
+    assert entries("\r".join(line.lstrip() for line in text.split("\n")) + "\r") == [text]
+
+
+@pytest.mark.parametrize("step", ["  ", "    ", " " * 8, "\t"])
+def test_a_paste_without_brackets_keeps_its_own_indentation(step):
+    text = 'process a: {\n>on m: {\n>>print("a\n  b")\n\n>}\n}'.replace(">", step)
+    assert entries(text.replace("\n", "\r") + "\r") == [text.replace("\t", "    ")]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        (":sol\t a\r:lis\t\r", [":solo a", ":list"]),
+        ("hit(k\t, 1)\r", ['hit("kick", 1)']),
+        ("hit(\t\t)\r", ['hit("snare")']),
+        (":quant \x1b[Z\r", [":quant 4b"]),
+        ("zzz\t!\r", ["zzz!"]),
+        ("\tf(1)\t// pasted\r", ["    f(1)// pasted"]),
+    ],
+)
+def test_tab_takes_its_turn_in_a_burst_of_keys(keys, expected):
     assert entries(keys) == expected
 
 
@@ -72,7 +104,7 @@ def test_a_flood_is_thinned_but_no_message_is_lost():
     ("keys", "expected"),
     [
         ("b + c\x01a + \x05 + d\x17e\r", ["a + b + c + e"]),
-        ("x = [\r\t1\r]\r", ["x = [\n        1\n]"]),
+        ("x = [\r1\x02\t\x05\r]\r", ["x = [\n        1\n]"]),
         ("a = 1\x0fb = 2\r", ["a = 1\nb = 2"]),
         ("ab\x01\x04\x1a\r", ["b"]),
         ("\x1bOSone two\x1bbcwsix\r", ["one six"]),

@@ -120,6 +120,7 @@ def test_ctrl_c_interrupts_an_evaluation_and_never_the_session(terminal):
     screen.shows("idƴl>")
     screen.type("forever(99)\r")
     until(lambda: screen.type("\x03") and "the evaluation was interrupted" in screen.text(), screen.text)
+    screen.shows("nothing can play while it computes")
     screen.type("6 * 7\r")
     screen.shows("\n42")
 
@@ -212,6 +213,15 @@ def test_an_error_is_underlined_before_enter_in_the_words_that_enter_gives(termi
     assert "".join(cell.data for cell in screen.cells() if cell.underscore) == "metor"
     screen.type("\r")
     screen.shows("<repl>:1:5: error: no function named 'metor'")
+
+
+def test_advice_breaks_between_words(terminal):
+    screen = terminal(None, size=(38, 20))
+    screen.shows("idƴl>")
+    screen.type("x = metor(1b) + 1")
+    screen.shows("error: no function named 'metor'; did\nyou mean 'metro'?")
+    screen.type('\x03hit("cowbel")')
+    screen.shows("warning: there is no drum named\n'cowbel'; did you mean 'cowbell'?")
 
 
 def test_the_matching_bracket_is_marked(terminal):

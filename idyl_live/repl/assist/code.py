@@ -7,9 +7,11 @@ from idyl_live.analysis.symbols import Local, Namespace, Symbol
 from idyl_live.repl.assist import strings
 from idyl_live.repl.assist.members import members, signals
 from idyl_live.repl.assist.signatures import open_call
+from idyl_live.repl.assist.sounds import sounds_wanted
 from idyl_live.repl.assist.strings import Offer
 from idyl_live.repl.assist.vocabulary import Names, Vocabulary, not_imported
 from idyl_live.session.help.entries import describe
+from idyl_live.session.help.parameters import about_parameter
 
 NEEDS = "needs "  # begins the help of a name that is not imported yet
 
@@ -41,7 +43,7 @@ def menu(vocabulary: Vocabulary, names: Names) -> Menu:
     if context.string is not None:
         choices = _string_choices(names)
         return Menu(context.string, choices(context.string, vocabulary.editor.folders) if choices else (), True)
-    if context.in_comment or context.in_number:
+    if context.in_comment or context.in_number or context.text.endswith((")", "]", "}", '"')):
         return Menu("")
     if previous in (".", "::"):
         return Menu(word, _members(names), is_eager=True)
@@ -54,6 +56,8 @@ def menu(vocabulary: Vocabulary, names: Names) -> Menu:
 
 
 def _everything(names: Names) -> Iterator[Offer]:
+    sounds = sounds_wanted(names)
+    yield from (Offer(f'"{name}"', sounds[name]) for name in _matching(names, sounds))
     yield from _labels(names)
     yield from own_names(names)
     yield from (Offer(f"{name}: ", "the variables of this process") for name in _matching(names, names.owners))
@@ -100,9 +104,12 @@ def _offer(name: str, symbol: Symbol) -> Offer:
 def _labels(names: Names) -> Iterator[Offer]:
     call = open_call(names) if names.context.previous in ("(", ",") else None
     if call and call.level is names.context.levels[-1]:
-        signature, places = describe(call.callee.name, call.callee).signature, call.written()
+        entry, places = describe(call.callee.name, call.callee), call.written()
         for name in _matching(names, call.free):
-            yield Offer(f"{name}=", f"{call.callee.name}({signature[slice(*places.get(name, (0, 0)))] or name})")
+            written = entry.signature[slice(*places.get(name, (0, 0)))] or name
+            about, default = about_parameter(entry, name), written.partition("=")[2]
+            said = about + (default and f" By default {default}.")
+            yield Offer(f"{name}=", said if about else f"{entry.name}({written})")
 
 
 def _members(names: Names) -> Iterator[Offer]:
@@ -123,4 +130,4 @@ def _string_choices(names: Names) -> strings.Choices | None:
     if keyword in ("import", "module"):
         return strings.libraries if keyword == "import" else strings.module_names
     call = open_call(names)
-    return strings.choices_for(call.callee.key, call.parameter) if call else None
+    return strings.choices_for(call.callee.key, call.parameter) if call else strings.one_of(sounds_wanted(names))

@@ -49,7 +49,8 @@ class IdylCompleter(Completer):
     def could_become(self, before: str) -> int | None:
         """Where the last word begins, if it is the beginning of something that may stand there."""
         typed, offers, _ = self._menu(before)
-        is_half = typed and any(not each.meta.startswith(code.NEEDS) for each in offers)
+        # More letters bring neither an import nor the quotes around a whole name.
+        is_half = typed and any(not each.meta.startswith(code.NEEDS) and each.text != f'"{typed}"' for each in offers)
         return len(before) - len(typed) if is_half else None
 
     def _menu(self, before: str) -> Menu:

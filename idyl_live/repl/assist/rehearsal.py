@@ -2,6 +2,7 @@
 
 from idyl_live.analysis.imports import File
 from idyl_live.repl.assist.caution import Caution, Unknowable
+from idyl_live.repl.assist.sounds import unknown_sounds
 from idyl_live.runtime.host import Host
 from idyl_live.session import commands
 from idyl_live.session.core import Core, Settings
@@ -42,7 +43,9 @@ class _Understudy(Editor):
 
     def enter(self, items: list[Item]) -> tuple[Edit | None, list[Placed]]:
         self._caution.admit(items)
-        return super().enter(items)
+        entered = super().enter(items)
+        self.warnings += unknown_sounds(items, self.scope)
+        return entered
 
     def _read(self, path: str) -> File | None:
         return self._caution.read(path)

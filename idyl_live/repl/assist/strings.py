@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from idyl_live import modules
 from idyl_live.analysis.imports import Folders, bundled_names
-from idyl_live.devices.synth.names import DRUMS, VOICES
+from idyl_live.session.sounds import SOUNDS, TAKING_SOUNDS
 
 _MOST_FILES = 5_000  # looked at in one folder
 
@@ -59,9 +59,7 @@ def module_names(typed: str, folders: Folders) -> Iterator[Offer]:
 
 # By a function's key and one of its parameters. Any other parameter called `path` takes any file.
 _STRINGS: dict[tuple[str, str], Choices] = {
-    ("synth::play", "voice"): one_of(VOICES),
-    ("synth::drone", "voice"): one_of(VOICES),
-    ("synth::hit", "name"): one_of(DRUMS),
+    **{place: one_of(SOUNDS[kind]) for place, kind in TAKING_SOUNDS.items()},
     ("synth::sample", "path"): files(".wav", ".flac", ".mp3", ".ogg"),
     ("csound::cs_open", "path"): files(".csd", ".orc"),
 }

@@ -11,8 +11,9 @@ from idyl_live.session.commands import COMMANDS, split_command
 from idyl_live.session.editor import Editor
 from idyl_live.session.help import comments
 from idyl_live.session.help.bundled import Part, parts
-from idyl_live.session.help.entries import BUILT_IN, Entry, lookup, origin_of, place_of
+from idyl_live.session.help.entries import BUILT_IN, Entry, describe, lookup, origin_of, place_of
 from idyl_live.session.help.language import SYNTAX
+from idyl_live.session.help.parameters import about_parameter
 from idyl_live.syntax import nodes as n
 
 _SOUNDS = {
@@ -113,8 +114,11 @@ def _command(word: str) -> Iterator[Entry]:
 
 def _parameter(word: str) -> Iterator[Entry]:
     natives = (each for part in parts().values() for each in part.scope.own.values() if isinstance(each, Native))
-    if names := [each.name for each in natives if each.signature.position_of(word) is not None]:
-        yield Entry(word, word, f"A parameter of {', '.join(names)}.", f"Try `:help {names[0]}`.")
+    if takers := [describe(each.name, each) for each in natives if each.signature.position_of(word) is not None]:
+        first = next((each for each in takers if about_parameter(each, word)), takers[0])
+        about = about_parameter(first, word)
+        details = (about and f"\nIn {first.name}: {about}\n") + f"Try `:help {first.name}`."
+        yield Entry(word, word, f"A parameter of {', '.join(each.name for each in takers)}.", details)
 
 
 def _sounds(word: str) -> Iterator[Entry]:
