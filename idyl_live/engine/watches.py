@@ -1,6 +1,7 @@
 """Expressions that `:watch` follows. Each is a muted process of one statement, among another's variables."""
 
 import sys
+from operator import is_not
 from typing import NamedTuple
 
 from idyl_live.compiler.program import CompiledProcess, CompiledProgram
@@ -32,6 +33,7 @@ class Watch(Process):
         self._among = among
         self._linked: dict[str, Variable] | None = None
         self._is_always_moving = False
+        self._seen: list[Value] = []
 
     def follow(self) -> None:
         """Called as each instant ends."""
@@ -40,7 +42,10 @@ class Watch(Process):
             self._link({} if variables is None else variables)
         elif self.state is State.RUNNING and self.statements[0].target.stamp != now:
             statement = self.statements[0]
-            self.guarded(lambda: (statement.start if self._is_always_moving else statement.run_if_fresh)(now))
+            # What a handler assigns is not fresh, so it shows only as another value.
+            seen, self._seen = self._seen, [each.value for each in statement.variables]
+            has_moved = self._is_always_moving or any(map(is_not, seen, self._seen))
+            self.guarded(lambda: (statement.start if has_moved else statement.run_if_fresh)(now))
         if self.state is State.RUNNING and self.statements[0].target.stamp == now:
             self.value = self.statements[0].target.value
             self.triggers += self.value is TRIGGER
@@ -64,4 +69,5 @@ class Watch(Process):
         statement = Statement(compiled, self.world)
         statement.connect(dict(variables))
         self.arrange([statement])
+        self._seen = [each.value for each in statement.variables]
         self.guarded(lambda: statement.start(self.world.now))

@@ -176,7 +176,7 @@ def test_stop_pause_and_panic_turn_off_the_right_notes(perform, band, synth):
     synth.ask(port, "/idyl/eval", "cs_note(cs, 1, 100s, 700)")
     until(lambda: show.lines[-1] == "3")
     synth.ask(port, "/idyl/panic")
-    synth.ask(port, "/idyl/process/unmute", "meter", "encore")
+    synth.ask(port, "/idyl/process/unmute")
     assert synth.ask(port, "/idyl/process/start", "encore") == ["/idyl/ok", "encore: started"]
     until(lambda: show.lines[-1] == "1", lambda: f"{show.lines} {show.messages}")
     assert "warning" not in show.messages

@@ -72,6 +72,7 @@ def test_vars_stays_short():
         ([":watch up", "process lead: { x = 1 }", "process lead: { up = 1 }"], "lead: up = 1"),
         (["n = counter(dt=50ms)", ":watch n"], "n = 4"),
         ([":watch gain", ":watch up", ":unwatch up"], "gain = 2"),
+        (["process h: { x = 0  on metro(30ms): x = x + 1 }", ":watch x"], "h: x = 7"),
         ([":watch gain", ":unwatch"], "nothing is being watched"),
     ],
 )
