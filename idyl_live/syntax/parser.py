@@ -25,12 +25,16 @@ _MAX_REPORTED = 10
 _MIN_REMEMBERED = 2_000
 
 
-@cache
 def grammar() -> Grammar:
     package = Path(__file__).parent.parent
     # A wheel holds the grammar inside the package; a checkout, beside it.
     folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
-    rules = Grammar((folder / "idyl.peg").read_text(encoding="utf-8"))
+    return Grammar((folder / "idyl.peg").read_text(encoding="utf-8"))
+
+
+@cache
+def _rules() -> Any:
+    rules = grammar()
     guard(rules)
     return rules
 
@@ -166,8 +170,7 @@ class Parser:
 
 
 def _match(rule: str, text: str, start: int, failure: _Furthest | _Expectations, dead_ends: set[int]) -> Any:
-    expression: Any = grammar()[rule]
-    return expression.match_core(text, start, Memo(start, dead_ends), failure)
+    return _rules()[rule].match_core(text, start, Memo(start, dead_ends), failure)
 
 
 def _is_cut_short(text: str, end: int, following: int, failed_at: int, dead_ends: set[int]) -> bool:
@@ -185,8 +188,7 @@ def _is_cut_short(text: str, end: int, following: int, failed_at: int, dead_ends
 
 
 def _skip_gap(text: str, position: int) -> int:
-    gap: Any = grammar()["gap"]
-    end: int = gap.re.match(text, position).end()
+    end: int = _rules()["gap"].re.match(text, position).end()
     return end
 
 

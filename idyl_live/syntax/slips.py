@@ -30,6 +30,7 @@ _DECIMALS = "write decimals with a point: 1.5"
 _CURLY_QUOTE = re.compile("[\u201c\u201d\u201e\u00ab\u00bb]")
 _INVISIBLE = re.compile(r"(?<=\w)[\u200b\u2060\ufeff]+\w")
 _QUOTED = re.compile(r'\A#![^\n]*|//[^\n]*|/\*.*?(?:\*/|\Z)|("[^"]*+("?))', re.DOTALL)
+_BRACKET = re.compile(r"([][(){}])|" + _QUOTED.pattern, re.DOTALL)
 # Hints look no further back along a line than this.
 _NEARBY = 500
 _DEFINERS = ("def", "define", "function", "fn", "func", "lambda")
@@ -203,11 +204,11 @@ def _ends_early(source: Source, last: Token | None, opened: list[Token], expecte
 
 def _stays_open(text: str, opener: Token) -> bool:
     waiting = []
-    for token in significant(text, opener.start):
-        if token.text in CLOSERS:
-            waiting.append(CLOSERS[token.text])
-        elif token.text in CLOSERS.values():
-            if token.text != waiting.pop():
+    for found in _BRACKET.finditer(text, opener.start):
+        if found[1] in CLOSERS:
+            waiting.append(CLOSERS[found[1]])
+        elif found[1]:
+            if found[1] != waiting.pop():
                 return True
             if not waiting:
                 return False
