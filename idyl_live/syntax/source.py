@@ -38,11 +38,21 @@ def decode(data: bytes) -> Decoded:
     except UnicodeDecodeError:
         if encoding in ("utf-16", "utf-32"):
             raise NotText(f"it begins as {encoding.upper()} text, but is damaged or binary") from None
-        decoded = Decoded(data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), guessed=True)
+        decoded = Decoded(_guess(data.removeprefix(codecs.BOM_UTF8)), guessed=True)
     if "\0" in decoded.text or (decoded.guessed and _NEVER_TYPED.search(decoded.text)):
         raise NotText("it is a binary file, not text")
     text = decoded.text.replace("\r\n", "\n").replace("\r", "\n")
     return decoded._replace(text=text.removesuffix("\x1a"))
+
+
+def _guess(data: bytes) -> str:
+    """Windows-1252. But a stray byte in what is otherwise UTF-8 does not garble every other accent."""
+    sound = data.decode(errors="ignore")
+    accents, strays = len(sound) - len(sound.encode("ascii", errors="ignore")), len(data) - len(sound.encode())
+    if accents <= strays:
+        return data.decode("cp1252", errors="replace")
+    old = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
+    return data.decode(errors="surrogateescape").translate(old)
 
 
 def composed(text: str) -> str:

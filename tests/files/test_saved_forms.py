@@ -49,6 +49,16 @@ def test_what_is_not_text(way, data, words):
     assert words in WAYS[way](data, "").messages
 
 
+def test_a_stray_byte_leaves_the_other_accents_alone():
+    result = run((LIBRARY + PLAYER).encode() + b'process q: { print("\xe0") }')
+    assert result.lines == ["0 é€", "0 à"]
+    assert NOTE in result.messages
+
+
+def test_old_text_that_is_partly_valid_utf8_by_chance():
+    assert run('process: { print("«\xa0été\xa0»") }'.encode("cp1252")).lines == ["0 «\xa0été\xa0»"]
+
+
 def test_a_mark_before_an_old_text_is_not_part_of_it():
     assert run(b"\xef\xbb\xbf" + (LIBRARY + PLAYER).encode("cp1252")).lines == ["0 é€"]
 
