@@ -1,21 +1,25 @@
-"""Fuzzes the OSC decoder and the control port's door: python fuzz/osc.py CORPUS_FOLDER -max_total_time=600"""
+"""Any bytes, sent to a port, are dropped or give inputs that can be recorded; and none from afar gives code.
+
+python fuzz/osc.py -max_total_time=600 [CORPUS_FOLDER]
+"""
 
 import sys
-from pathlib import Path
 
 import atheris
+from running import ROOT, fuzz
 
-sys.path.insert(0, str(Path(__file__).parent.parent))
+sys.path.insert(0, str(ROOT))
 
 with atheris.instrument_imports(include=["idyl_live.live", "idyl_live.modules.osc", "pythonosc"]):
     from tests.live.test_packets import SOUND, survive
     from tests.performing import packet
 
-if __name__ == "__main__":
-    corpus = Path(sys.argv[1])
-    corpus.mkdir(exist_ok=True)
-    seeds = [SOUND, packet("/idyl/process/start", "a", "b"), packet("/idyl/process/solo/a", 1.0), packet("/idyl/panic")]
-    for number, seed in enumerate([*seeds, packet("/idyl/eval", "1", "token"), packet("/idyl/process/list")]):
-        (corpus / f"seed-{number}").write_bytes(seed)
-    atheris.Setup(sys.argv, survive)
-    atheris.Fuzz()
+MESSAGES = (
+    ("/idyl/process/start", "a", "b"),
+    ("/idyl/process/solo/a", 1.0),
+    ("/idyl/process/list",),
+    ("/idyl/eval", "1", "token"),
+    ("/idyl/panic",),
+)
+
+fuzz(survive, [SOUND, *(packet(*each) for each in MESSAGES)])

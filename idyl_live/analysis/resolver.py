@@ -10,6 +10,7 @@ from idyl_live.analysis.mismatches import check_types
 from idyl_live.analysis.names import MissingScope, Scope, is_data, is_function
 from idyl_live.analysis.symbols import Definition, Local, Namespace, ProcessVariable, Reader, Symbol, hidden_by
 from idyl_live.analysis.temporal import assignments, in_one_scope, split_init
+from idyl_live.limits import MAX_REPORTED
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.signature import Mismatch
 from idyl_live.syntax import nodes as n
@@ -122,6 +123,8 @@ class Resolver:
         return self._use(node, symbol)
 
     def _hint(self, node: n.Name) -> str:
+        if len(self._problems) > 5 * MAX_REPORTED:  # it would hardly be shown, and compares every name
+            return ""
         name, scope = node.name, self._surroundings.scope
         slip = hint_for_word(self._unit.placed.span(node))
         if slip and name.lower() in UNITS:

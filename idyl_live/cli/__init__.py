@@ -9,6 +9,8 @@ from contextlib import suppress
 
 
 def main(arguments: list[str] | None = None) -> int:
+    if arguments is None:
+        _restart_in_utf8()
     # Loading makes much that lasts and little garbage. Whatever plays turns this on again.
     gc.disable()
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
@@ -22,6 +24,13 @@ def main(arguments: list[str] | None = None) -> int:
         return _send(arguments[1:]) if arguments[:1] == ["send"] else _run(arguments)
     except KeyboardInterrupt:
         return 130
+
+
+def _restart_in_utf8() -> None:
+    """In a C locale with its UTF-8 mode turned off, Python can open no path that has an accent."""
+    if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys._xoptions:
+        os.environ["PYTHONUTF8"] = "1"  # for the devices' processes
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
 
 
 def _send(arguments: list[str]) -> int:

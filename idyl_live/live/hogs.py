@@ -10,6 +10,7 @@ from types import FrameType
 from idyl_live.compiler.emitter import GENERATED_FILE
 from idyl_live.engine.engine import Engine
 from idyl_live.engine.interruptions import Interrupted
+from idyl_live.modules import files
 from idyl_live.modules.faults import is_ours
 
 # Counted in looks, not read from a clock, so that a suspended laptop makes no process a hog.
@@ -29,8 +30,8 @@ def _signal_main_thread() -> None:
 
 
 def _may_interrupt(frame: FrameType) -> bool:
-    """Only in generated code or in a user's module, where no timer or frame is half changed."""
-    if frame.f_code.co_filename == GENERATED_FILE:
+    """Only in generated code, a user's module or a write to a stuck pipe, where no timer or frame is half changed."""
+    if frame.f_code.co_filename == GENERATED_FILE or frame.f_code is files.write.__code__:
         return True
     caller = frame
     while caller.f_back and caller.f_code.co_filename != GENERATED_FILE and not is_ours(caller.f_code.co_filename):

@@ -9,6 +9,7 @@ from time import monotonic
 from typing import Any
 
 from idyl_live.analysis.imports import File, Unreadable, read_file
+from idyl_live.syntax.files import on_disk
 
 Snapshot = dict[str, File]
 
@@ -90,7 +91,7 @@ class Watcher:
             self._stirred.set()
 
     def _follow(self, paths: Iterable[str]) -> None:
-        self._names = {name for path in paths for name in (path, os.path.realpath(path))}
+        self._names = {name for path in paths for name in (on_disk(path), os.path.realpath(on_disk(path)))}
         while self._deleted:  # their watches died with them
             with suppress(KeyError, OSError):
                 self._observer.unschedule(self._watches.pop(self._deleted.pop()))

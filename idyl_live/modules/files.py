@@ -47,6 +47,8 @@ class File(Handle):
     def close(self) -> None:
         self.closed = True
         if self.stream:
+            if is_special(self.stream.name):
+                os.set_blocking(self.stream.fileno(), False)  # its reader may be stuck
             with suppress(OSError):  # `write` has already warned of a full disk
                 self.stream.close()
 

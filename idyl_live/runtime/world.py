@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -19,6 +19,7 @@ from idyl_live.runtime.text import show_event
 from idyl_live.runtime.timers import Agenda, Timeline
 from idyl_live.runtime.values import REST, TRIGGER, Integer, Pulse, Time, Value, expired, type_name
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
+from idyl_live.syntax.files import on_disk
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Span
 
@@ -225,9 +226,10 @@ class Site:
 
     def locate(self, path: str) -> str:
         """The absolute path of a file that the program names: beside this source or, failing that, from the start."""
-        path = os.path.expanduser(path)
-        beside = os.path.join(self.world.folder, os.path.dirname(self.span.source.name), path)
-        return os.path.abspath(beside if os.path.exists(beside) else os.path.join(self.world.folder, path))
+        with suppress(ValueError):  # no user has such a name, and no file either
+            path = os.path.expanduser(path)
+        beside = on_disk(os.path.join(self.world.folder, os.path.dirname(self.span.source.name), path))
+        return os.path.abspath(beside if os.path.exists(beside) else on_disk(os.path.join(self.world.folder, path)))
 
     def warn(self, message: str, hint: str = "") -> float:
         """Warn, the first time only. Gives the 0 that stands in for a failed result."""

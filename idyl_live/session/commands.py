@@ -10,7 +10,7 @@ from idyl_live.runtime.values import Milliseconds, Time, Value
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
 from idyl_live.syntax.parser import Parser
-from idyl_live.syntax.source import Source
+from idyl_live.syntax.source import Source, composed
 from idyl_live.syntax.tokens import is_unfinished
 
 
@@ -93,7 +93,7 @@ def split_command(text: str) -> tuple[str, str]:
     name = _SHORT.get(word, word)
     if rest and name in COMMANDS and not COMMANDS[name].arguments:
         raise IdylError(error(f":{name} takes no argument"))
-    return name, rest
+    return name, rest if name in ("load", "reload", "save", "save!") else composed(rest)
 
 
 def help_text() -> str:

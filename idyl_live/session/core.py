@@ -29,7 +29,7 @@ from idyl_live.session.report import describe_swap, how_to_hear
 from idyl_live.session.transport import Transport
 from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error, printable
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error, printable
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Source
 
@@ -172,8 +172,7 @@ class Core:
 
     def check(self, given: Input) -> list[Diagnostic]:
         """Compile a program without playing it, and give its warnings."""
-        self.editor.snapshot = self.editor.files_read  # a pipe that has been read is empty
-        return self._first_edit(given).warnings
+        return capped(self._first_edit(given).warnings)
 
     def _load(self, given: Input) -> Action:
         edit = self._first_edit(given)
@@ -210,7 +209,7 @@ class Core:
         return self._swap(self.editor.reload(path or self.editor.path or ""))
 
     def _warn(self, edit: Edit) -> None:
-        for warning in edit.warnings:
+        for warning in capped(edit.warnings):
             self.host.report(self.world.time, warning)
 
     def _swap(self, edit: Edit, prefix: str = "", then: Collection[Action] = ()) -> Action:

@@ -1,6 +1,7 @@
 """Turns new text into compiled programs, and remembers the earlier ones. It never touches the engine."""
 
 import os
+from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -95,8 +96,11 @@ class Editor:
             raise IdylError(error(f"cannot read '{name}': {why}"))
         return Source(name, file.text), [encoding_note(name)] * file.guessed
 
-    def _declarations(self, source: Source) -> Declarations:
-        items = self.parser.parse(source)
+    def _declarations(self, source: Source, notes: Sequence[Diagnostic] = ()) -> Declarations:
+        try:
+            items = self.parser.parse(source)
+        except IdylError as refusal:
+            raise IdylError(*notes, *refusal.diagnostics) from None  # a wrong guess of the encoding may be the cause
         if check_top_level(items):
             self._analyser.analyse(items, None, self._read)  # raises, with every other error too
         return keyed(items)
@@ -107,7 +111,7 @@ class Editor:
         """The session's file now holds this text. Libraries are read again."""
         self._tried = set()
         try:
-            saved = self._declarations(source)
+            saved = self._declarations(source, notes)
             edit = self._make(after_save(self.version.declarations, self._saved, saved, self._loaded), {}, notes)
         except IdylError:
             self.watched |= self._tried
@@ -133,7 +137,7 @@ class Editor:
 
     def load(self, source: Source, notes: list[Diagnostic]) -> Edit:
         """Add another file's declarations. Its unnamed processes join those that play."""
-        added = self._declarations(source)
+        added = self._declarations(source, notes)
         playing = self.version.declarations
         # Loading a file again replaces the unnamed processes that came from it.
         again = [key for key, item in playing.items() if is_unnamed(key) and item.span.source.name == source.name]

@@ -59,6 +59,11 @@ def test_old_text_that_is_partly_valid_utf8_by_chance():
     assert run('process: { print("«\xa0été\xa0»") }'.encode("cp1252")).lines == ["0 «\xa0été\xa0»"]
 
 
+@pytest.mark.parametrize("way", WAYS)
+def test_a_syntax_error_comes_with_the_guess_that_may_have_caused_it(way):
+    assert NOTE in WAYS[way]("节奏 = 1".encode("gbk"), "").messages
+
+
 def test_a_mark_before_an_old_text_is_not_part_of_it():
     assert run(b"\xef\xbb\xbf" + (LIBRARY + PLAYER).encode("cp1252")).lines == ["0 é€"]
 

@@ -2,12 +2,13 @@
 
 import marshal
 from math import isfinite
+from random import Random
 
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from tests.language.programs import COMMANDS, Author, Performer
+from tests.language.programs import COMMANDS, FITTING, HANDLES, SOUND, Author, Performer
 from tests.support import output, run
 
 # The engine raises that limit, which Hypothesis notices.
@@ -50,6 +51,23 @@ def assert_no_fault(result):
 def test_the_modules_take_any_argument_at_any_moment(performance):
     program, at, saves = performance
     assert_no_fault(run(program, 120, at=at, saves=saves))
+
+
+def each_parameter_given(wild):
+    """Calls in which one argument is wild and the others fit."""
+    for function in dict.fromkeys(Performer(Random()).functions):
+        names = [each.name for each in function.signature.parameters]
+        usual = FITTING | {"h": HANDLES.get(function.name.partition("_")[0])}
+        for odd in names:
+            yield f"{function.name}({', '.join(wild if each == odd else usual.get(each, '1') for each in names)})"
+
+
+@pytest.mark.parametrize("wild", ['"\0"', '"\ud800"', '"~\0"'], ids=ascii)
+def test_the_modules_take_text_that_no_file_can_hold(wild):
+    calls = [f"process a: {{ {SOUND}\n{call} }}" for call in each_parameter_given(wild)]
+    result = run(Performer(Random()).program([]), len(calls), at=[*enumerate(calls)])
+    assert_no_fault(result)
+    assert "error:" not in result.messages
 
 
 @settings(max_examples=settings().max_examples // 5)

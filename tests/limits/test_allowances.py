@@ -139,3 +139,10 @@ def test_functions_within_functions_compare_at_any_depth():
 
 def test_a_clock_that_follows_another_stays_in_range():
     assert played("c = clock(60000)  tempo(60000)  print(bpm(c))") == "0 60000"
+
+
+def test_the_largest_real_pieces_meet_no_limit():
+    voices = "process: { x = [i in 10000 : sine(as_ms(500 + i))]  y = [i in 10000 : [i, 2][metro(100ms)]] }"
+    senders = "".join(f'process p{i}: {{ {OUT} osc_send(h, "/n", counter()) }}\n' for i in range(2000))
+    result = run(f"{voices}\n{senders}", 200)
+    assert (result.messages, len(result.sent)) == ("", 2000 * 20)

@@ -169,3 +169,14 @@ def test_a_run_with_an_endless_input_can_be_replayed(perform, synth, tmp_path, e
     until(lambda: take.exists() and entry in take.read_text())
     performance.close() if is_killed else performance.end()
     assert command("render", take).stdout == "1\n"
+
+
+def test_a_pipe_that_is_no_longer_read_pauses_only_its_writer(perform, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    writer = 'process w: { h = open("pipe")  on metro(10ms): write(h, [i in 2000 : i]) }'
+    performance = perform(program=writer + "\nprocess q: { print(counter(dt=20ms)) }")
+    performance.says("process w computed for too long")
+    performance.prints("50")
+    assert performance.end() == 0
+    os.close(reader)

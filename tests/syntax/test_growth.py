@@ -31,6 +31,7 @@ SHAPES = {
     "unclosed calls": lambda n: process("f(1,\n" * n),
     "operators": lambda n: "x = " + "pi + " * n + "1",
     "constants": lambda n: "c0 = 1\n" + "".join(f"c{i + 1} = c{i}\n" for i in range(n)),
+    "unknown names": lambda n: "".join(f"c{i} = d{i}x\n" for i in range(2 * n)),
     "misplaced statements": lambda n: "print(1)\n" * n,
 }
 
@@ -100,6 +101,10 @@ def test_thousands_of_errors_are_a_screenful(line):
     result = run("\n".join(map(line.format, range(2_000))))
     assert result.refused
     assert 10 <= len(result.diagnostics) <= limits.MAX_REPORTED + 1
+
+
+def test_warnings_are_a_screenful_too():
+    assert len(run("".join(f"x{i} = [{i},5bpm]\n" for i in range(50))).diagnostics) == limits.MAX_REPORTED + 1
 
 
 def test_an_error_is_not_hidden_behind_warnings():
