@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from idyl_live.limits import MAX_SOURCE_BYTES
 from idyl_live.modules import own_folder
-from idyl_live.syntax.files import on_disk, read_text, reason
+from idyl_live.syntax.files import on_disk, read_source, reason
 from idyl_live.syntax.source import NotText, Source
 
 _BUNDLED = Path(__file__).parent.parent / "library"
@@ -28,7 +28,7 @@ def read_file(path: str) -> File | None:
     """None if there is no such file."""
     path = on_disk(path)
     try:
-        decoded = read_text(path, MAX_SOURCE_BYTES)
+        decoded = read_source(path, MAX_SOURCE_BYTES)
         return File(os.path.realpath(path), *decoded)
     except NotText as problem:
         raise Unreadable(str(problem)) from None

@@ -1,7 +1,7 @@
 """Runs the passes in order: imports and modules, top-level names, functions, constants, processes."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from idyl_live import modules
 from idyl_live.analysis.constants import check_frozen_call, in_order
@@ -11,12 +11,18 @@ from idyl_live.analysis.names import BundledScope, Scope
 from idyl_live.analysis.processes import Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
-from idyl_live.analysis.symbols import Constant, Definition, Reader
+from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader
 from idyl_live.modules.interface import Module
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.pieces import Item
+from idyl_live.syntax.source import Source
+
+if TYPE_CHECKING:
+    from idyl_live.analysis.documents import Documents, Loaded
+
+_DOCUMENTS_KEPT = 256
 
 
 class Program(NamedTuple):
@@ -25,6 +31,8 @@ class Program(NamedTuple):
     processes: list[Process]
     scope: Scope
     warnings: list[Diagnostic]
+    documents: dict[tuple[str | None, str], Any]  # the patches and scores that it names
+    document_files: dict[str, File]
 
 
 def process_keys(items: Sequence[Item]) -> dict[str, Item]:
@@ -43,6 +51,7 @@ class Analyser:
         self._parser = parser
         self._folders = folders
         self._templates = Templates()
+        self._documents: dict[str, Loaded] = {}
         self.modules: dict[Module, None] = {}  # all that any accepted text has used
 
     def forget_unused(self) -> None:
@@ -85,6 +94,10 @@ class Analyser:
             for placed in process.item.statements:
                 if placed.piece.references:
                     problems += check_controls(placed, names)
+        documents = self._gather_documents(loader, processes, read)
+        if documents:
+            problems += documents.problems
+            constants.insert(0, self._digest_constant(documents))
         problems = _in_source_order(problems)
         if any(problem.severity == "error" for problem in problems):
             raise IdylError(*problems)
@@ -93,7 +106,31 @@ class Analyser:
         functions += [local for process in processes for local in process.functions]
         statements = {statement.template for process in processes for statement in process.statements}
         self.modules |= dict.fromkeys([*loader.modules, *_implicitly_used([*constants, *functions, *statements])])
-        return Program(constants, functions, processes, scope, problems)
+        contents, files = (documents.contents, documents.files) if documents else ({}, {})
+        return Program(constants, functions, processes, scope, problems, contents, files)
+
+    def _gather_documents(
+        self, loader: Loader, processes: list[Process], read: Callable[[str], File | None]
+    ) -> "Documents | None":
+        if not (formats := [form for module in loader.modules for form in module.formats]):
+            return None
+        from idyl_live.analysis.documents import Documents
+
+        documents = Documents(formats, self._folders, read, self._documents)
+        readers = [symbol for symbol, _ in loader.declared] + [
+            each for process in processes for each in process.functions
+        ]
+        documents.gather((each.unit.placed, each.unit) for each in readers if not each.is_bundled)
+        documents.gather((each.placed, each.template.unit) for process in processes for each in process.statements)
+        # An entry is analysed without the processes, whose documents will soon be wanted again.
+        self._documents = dict(list((self._documents | documents.loaded).items())[-_DOCUMENTS_KEPT:])
+        return documents
+
+    def _digest_constant(self, documents: "Documents") -> Constant:
+        scope = Scope("<documents>")
+        constant = scope.declare(Parser().parse(Source("", f'digest = "{documents.digest}"'))[0].head)
+        assert isinstance(constant, Constant) and constant.key == DOCUMENTS
+        return constant
 
 
 def _implicitly_used(readers: list[Reader]) -> list[Module]:

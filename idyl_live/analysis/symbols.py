@@ -14,6 +14,9 @@ from idyl_live.syntax.pieces import Placed
 if TYPE_CHECKING:
     from idyl_live.analysis.names import Scope
 
+# A hidden constant that changes whenever a patch or a score does, so that what reads those is run again.
+DOCUMENTS = "<documents>::digest"
+
 
 class Namespace(NamedTuple):
     name: str
@@ -87,7 +90,9 @@ class Reader:
     @cached_property
     def constants(self) -> frozenset[str]:
         """The keys of the constants that it reads, through functions too."""
-        return frozenset(symbol.key for symbol in self.reachable if isinstance(symbol, Constant))
+        keys = [symbol.key for symbol in self.reachable if isinstance(symbol, Constant)]
+        reads_documents = any(isinstance(symbol, Native) and symbol.check for symbol in self.reachable)
+        return frozenset(keys + [DOCUMENTS] * reads_documents)
 
     @cached_property
     def _own_meaning(self) -> bytes:

@@ -1,7 +1,7 @@
 """Compiles a checked program, reusing all that an earlier version had in common with it."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from idyl_live.analysis import processes, program
@@ -48,6 +48,7 @@ class CompiledProgram(NamedTuple):
     constants: list[CompiledConstant]
     functions: list[tuple[FunctionCode, Placed]]
     processes: list[CompiledProcess]
+    documents: dict[tuple[str | None, str], Any]
 
 
 class Compiler:
@@ -75,7 +76,9 @@ class Compiler:
             raise IdylError(error("this, or a function that it uses, is nested too deeply", span)) from None
         self._constants = {constant.fingerprint: constant for constant in constants}
         codes = ((self._linker.compiled(each), each.unit.placed) for each in checked.functions)
-        return CompiledProgram(constants, [(code, placed) for code, placed in codes if code], compiled)
+        return CompiledProgram(
+            constants, [(code, placed) for code, placed in codes if code], compiled, checked.documents
+        )
 
     def _constant(self, constant: Constant) -> CompiledConstant:
         placed = constant.unit.placed

@@ -168,6 +168,7 @@ class Engine:
         self.mixer.apply(self.processes)
         if not is_first:
             world.end_instant()
+        world.documents = program.documents
         world.new_functions = {code for code, _ in program.functions} - set(world.functions.values())
         world.functions = {code.key: code for code, _ in program.functions}
         for code, placed in program.functions:
@@ -290,7 +291,7 @@ class Engine:
 
     def evaluate(self, program: CompiledProgram, expression: CompiledStatement, among: str) -> list[Value]:
         """Run a binding once, among the variables of a process. The list is empty if it failed."""
-        self.constants.add_missing(program.constants)
+        self._add_missing(program)
         scratch, values = Process(CompiledProcess("", None, []), self.world), []
         scratch.timeline.continue_stream(self._evaluations)
         statement = Statement(expression, self.world)
@@ -308,12 +309,17 @@ class Engine:
         self._pay_what_is_owed()
         return values
 
+    def _add_missing(self, program: CompiledProgram) -> None:
+        self.world.documents = program.documents | self.world.documents
+        self.constants.add_missing(program.constants)
+
     def watch(self, watched: list[Watched]) -> None:
         """Follow these from now on. One that is followed already goes on undisturbed."""
         kept = {id(each.watched): each for each in self.watches}
         self.watches = []
         for each in watched:
-            self.constants.add_missing(each.program.constants if each.program else [])
+            if each.program:
+                self._add_missing(each.program)
             watch = kept.pop(id(each)) if id(each) in kept else Watch(each, self.processes.get(each.among), self.world)
             self.watches.append(watch)
             watch.follow()

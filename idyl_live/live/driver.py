@@ -120,7 +120,7 @@ class Driver:
             # A pipe can be read only once.
             is_file = editor.path and (os.path.isfile(editor.path) or not os.path.exists(editor.path))
             paths = editor.watched | {editor.path} if editor.path and is_file else frozenset[str]()
-            self.watcher.watch(paths, prepared.input.files or {})
+            self.watcher.watch(paths if editor.path else editor.watched, prepared.input.files or {})
 
     # The main thread
 

@@ -12,7 +12,7 @@ from idyl_live.modules.interface import Module
 
 # Names that are otherwise undefined are looked up in these.
 IMPLICIT = ("osc", "synth")
-BUNDLED = ("osc", "synth", "midi", "csound", "serial")
+BUNDLED = ("osc", "synth", "midi", "csound", "serial", "pd", "score")
 ENTRY_POINTS = "idyl_live.modules"
 _BUILT_IN = ("maths", "chance", "timing", "printing", "files")
 

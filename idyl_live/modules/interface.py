@@ -1,9 +1,12 @@
 """How Python code offers names to programs. docs/modules.md describes it for those who write one."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from idyl_live.runtime.natives import Native
+
+if TYPE_CHECKING:
+    from idyl_live.modules.documents import Check, Format
 
 Offered = TypeVar("Offered", bound=Callable[..., Any])
 Hook = TypeVar("Hook", bound=Callable[[], object])
@@ -14,6 +17,7 @@ class Module:
         self.name = name
         self.names: dict[str, Native | float] = {}
         self.device = device  # the class, as `package.module:Class`, that takes its events in a live run
+        self.formats: list[Format] = []  # of the files that its functions read
         self.load_hooks: list[Callable[[], object]] = []
         self.close_hooks: list[Callable[[], object]] = []
 
@@ -54,6 +58,13 @@ class Module:
             native = self.names[name]
             assert isinstance(native, Native)
             native.is_output = is_output
+
+    def mark_reading(self, name: str, form: "Format | None", check: "Check" = lambda literals: None) -> None:
+        """That function reads a notation: from the file `path`, in that format, or from an argument that is checked."""
+        native = self.names[name]
+        assert isinstance(native, Native)
+        native.check = check
+        self.formats += [form] if form and form not in self.formats else []
 
     def on_load(self, hook: Hook) -> Hook:
         """Called once in a session, before any of the module's functions, and off the playing path."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from inspect import Parameter as PythonParameter
 from inspect import signature as python_signature
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from idyl_live.runtime.conversion import from_python
 from idyl_live.runtime.functions import Behaviour
@@ -63,6 +63,7 @@ class Native(Function):
     __slots__ = (
         "behaviour",
         "call",
+        "check",
         "defaults",
         "doc",
         "effect",
@@ -80,6 +81,7 @@ class Native(Function):
         self.effect = effect  # not called while the world is quiet
         self.is_output = False  # nor while its process is muted
         self.holds = holds
+        self.check: Callable[[Any], None] | None = None  # of its literal arguments; such a function reads documents
         self.repeating: Native | None = None  # stands in when the call names `dt`
         temporal = function if isinstance(function, type) and issubclass(function, Temporal) else None
         hidden = 1 + holds

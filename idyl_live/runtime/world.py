@@ -69,6 +69,7 @@ class World:
             "shared",
             "silent",
             "stray_players",
+            "documents",
             "swapping",
             "time",
             "timeline",
@@ -92,6 +93,7 @@ class World:
         self.files_and_ports = OpenHandles()
         self.posted = 0  # counts events
         self.stray_players: deque[Player] = deque(maxlen=_STRAYS_KEPT)  # of the latest expressions at the prompt
+        self.documents: dict[tuple[str | None, str], Any] = {}  # the playing version's patches and scores
         self.is_sparing = False  # the places being released ended by themselves, so their notes ring on
         self.functions: dict[str, FunctionCode] = {}  # the playing version of each
         self.new_functions: set[FunctionCode] = set()  # those that the last swap brought

@@ -108,7 +108,7 @@ class Core:
         if given.kind in ("load", "resume"):
             return self._load(given)
         if given.kind == "save":
-            return self._reload("")
+            return self._reload("") if self.editor.path else self._swap(self.editor.refresh())
         if given.kind == "eval" or not commands.is_command(given.text):
             return self._enter(Source("<repl>" if given.kind == "entry" else "<osc>", given.text))
         name, rest = commands.split_command(given.text)

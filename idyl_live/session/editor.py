@@ -48,6 +48,7 @@ class Editor:
         self._undone = History(self.parser)
         self._history = History(self.parser)
         self._warned: set[tuple[str, str]] = set()
+        self._documents: dict[str, File] = {}  # those of the libraries that are patches and scores
         self._fingerprints: dict[str, str] = {}
         self._tried: set[str] = set()
 
@@ -126,6 +127,10 @@ class Editor:
             self.file_text = self.saved_text
         return edit
 
+    def refresh(self) -> Edit:
+        """A session with no file of its own has been told that an import was saved."""
+        return self._make(self.version.declarations, {}, [])
+
     def as_saved(self) -> File | None:
         return None if self.path is None else File(self.path, self.saved_text)
 
@@ -194,6 +199,7 @@ class Editor:
         return (
             mean_the_same(version.declarations, self.version.declarations)
             and mine.keys() == theirs.keys()
+            and all(mine[path] == file for path, file in self._documents.items())
             and all(mean_the_same(*(self._declarations(Source("", each.text)) for each in pair)) for pair in edited)
         )
 
@@ -217,6 +223,10 @@ class Editor:
         functions = {each.key: each for each in checked.functions if not each.is_local and not each.is_bundled}
         fingerprints = {key: each.unit.placed.piece.meaning for key, each in functions.items()}
         changed = [functions[key].name for key, each in fingerprints.items() if self._fingerprints.get(key) != each]
+        documents, self._documents = self._documents, checked.document_files
+        changed += [
+            self.folders.shown(path) for path, file in self._documents.items() if documents.get(path, file) != file
+        ]
         self._warned, self._fingerprints = set(warnings), fingerprints
         removed = [key[1] for key in self.version.declarations if key[0] == "name" and key not in declarations]
         return Edit(program, news, changed, removed), Version(declarations, used)

@@ -47,6 +47,14 @@ def read_text(path: str, limit: int, *, may_be_pipe: bool = False) -> Decoded:
     return decoded
 
 
+def read_source(path: str, limit: int) -> Decoded:
+    """The same; but a MIDI file comes as its bytes in Latin-1, to be watched and recorded as text is."""
+    if path.lower().endswith((".mid", ".midi")) and os.path.isfile(path) and os.path.getsize(path) <= limit:
+        with open(path, "rb") as stream:
+            return Decoded(stream.read(limit).decode("latin-1"), False)
+    return read_text(path, limit)
+
+
 def is_special(path: str) -> bool:
     """Whether it is a pipe or a device, which may never end."""
     return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path) or path == os.devnull)

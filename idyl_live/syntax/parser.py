@@ -25,11 +25,11 @@ _MAX_REPORTED = 10
 _MIN_REMEMBERED = 2_000
 
 
-def grammar() -> Grammar:
+def grammar(name: str = "idyl") -> Grammar:
     package = Path(__file__).parent.parent
     # A wheel holds the grammar inside the package; a checkout, beside it.
     folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
-    return Grammar((folder / "idyl.peg").read_text(encoding="utf-8"))
+    return Grammar((folder / f"{name}.peg").read_text(encoding="utf-8"))
 
 
 @cache

@@ -1,0 +1,3 @@
+from idyl_live.modules.interface import Module
+
+module = Module("score")
