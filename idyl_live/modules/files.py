@@ -9,6 +9,7 @@ from typing import Literal, TextIO
 from idyl_live.limits import MAX_DATA_BYTES
 from idyl_live.modules.holding import hold
 from idyl_live.modules.interface import Module
+from idyl_live.runtime.allowances import BYTES_PER_MESSAGE
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.text import as_string, show, show_time
@@ -96,8 +97,10 @@ def write(site: Site, h: Value, *values: Value) -> None:
     if file and not file.stream:
         site.warn(f"'{file.path}' is open for reading")
     elif file and file.stream:
+        line = " ".join([show_time(site.world.time - file.opened_at), *map(show, values)]) + "\n"
+        site.world.timeline.allowances.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
         try:
-            file.stream.write(" ".join([show_time(site.world.time - file.opened_at), *map(show, values)]) + "\n")
+            file.stream.write(line)
         except OSError as problem:
             site.warn(f"cannot write to '{file.path}': {problem.strerror}")
 

@@ -26,6 +26,7 @@ RUNAWAYS = {
     "OSC": ('h = osc_out("127.0.0.1", 9)  on metro(): each i in 999999: osc_send(h, "/a", i)', "500,000 messages"),
     "lines": ('on metro(): each i in 999999: print("")', "500,000 messages"),
     "long lines": (LONG + "on metro(): print(s)", "500,000 messages"),
+    "a file that grows": (LONG + 'h = open("log")  on metro(): write(h, s)', "500,000 messages"),
     "notes": ("on metro(): each i in 9999: play([k in 100 : k])", "50,000 events"),
     "long writes": (LONG + 'h = serial_open("absent", 9600)  on metro(): serial_write(h, s)', "50,000 events"),
     "restarts": ("@(0.001ms): start a", "more than 100 times"),
