@@ -130,5 +130,23 @@ MAX_REPORTED = 20
 # A file that `open` reads, or a Csound file. It is read whole, and that should take less than a beat.
 MAX_DATA_BYTES = 50_000_000
 
+# Signs in a staff, tokens in a .mus file, or notes in a MIDI file: a whole symphony, read within some seconds.
+MAX_SCORE_SIZE = 200_000
+
+# The N of a staff's 1/N. That is two milliseconds at 120 BPM, and it keeps the exact sum of a measure small.
+MAX_NOTE_DIVISION = 1_024
+
 # Characters in one line of a recording, which holds a program and all its libraries.
 MAX_RECORDING_LINE = 100_000_000
+
+# Boxes in a compiled patch. Pd takes seconds to open this many, since it counts through them for every cord.
+MAX_PATCH_BOXES = 20_000
+
+# Names, calls and connections met while compiling a patch: enough for all those boxes, and done in about a second.
+MAX_PATCH_STEPS = 300_000
+
+# Characters in a line of xipd: a table of some thousand values. The parser keeps kilobytes for each token.
+MAX_PATCH_LINE = 100_000
+
+# Pd reads a word into a buffer of a thousand bytes, and takes what is left for the next word.
+MAX_PD_WORD_BYTES = 999

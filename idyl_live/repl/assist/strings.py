@@ -62,6 +62,8 @@ _STRINGS: dict[tuple[str, str], Choices] = {
     **{place: one_of(SOUNDS[kind]) for place, kind in TAKING_SOUNDS.items()},
     ("synth::sample", "path"): files(".wav", ".flac", ".mp3", ".ogg"),
     ("csound::cs_open", "path"): files(".csd", ".orc"),
+    ("score::score", "path"): files(".mus"),
+    ("score::midi_file", "path"): files(".mid", ".midi"),
 }
 
 

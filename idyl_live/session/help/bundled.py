@@ -17,6 +17,7 @@ _ABOUT_MODULES = {
     "midi": "MIDI ports: notes, controllers and clock.",
     "csound": "Csound orchestras.",
     "serial": "Text to and from a serial port.",
+    "score": "Written music: staffs, .mus files and MIDI files.",
 }
 
 

@@ -1,3 +1,0 @@
-from idyl_live.modules.interface import Module
-
-module = Module("score")
