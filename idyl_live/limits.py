@@ -83,6 +83,20 @@ MAX_OPEN_EVENTS = 1_000_000
 MAX_CSOUND_FIELDS = 1_000
 MAX_CSOUND_FIELD_BYTES = 1_000
 
+# Pd reads a message into 4,096 bytes, and splits a symbol at 1,000. Escapes may double a symbol.
+MAX_PD_MESSAGE_BYTES = 4_000
+MAX_PD_SYMBOL_BYTES = 490
+
+# Receivers of one patch whose last value is kept. More come from names that a program makes up without end.
+MAX_PD_RECEIVERS = 1_000
+
+# Bytes that wait for Pd to read them, and the time that it may take to answer: enough to load a long sound file.
+MAX_PD_BACKLOG = 1_000_000
+MAX_PD_STALL_SECONDS = 10
+
+# Printed by one patch. More cannot be read, and would hold up the session's own messages.
+MAX_PD_LINES_PER_SECOND = 1_000
+
 # Characters in one message. A sender that never ends its line, or has the wrong baud rate, fills no memory.
 MAX_SERIAL_LINE = 4_096
 
