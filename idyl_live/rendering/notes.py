@@ -14,6 +14,7 @@ _NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 # Semitones that a drone strays before it counts as another note. Over a half, so that vibrato stays one note.
 _DRONE_LEEWAY = 0.75
 _ALL_SOUND_OFF, _ALL_NOTES_OFF = 120, 123
+_CURVES_OF_A_LIST = 4  # a longer one is a table
 
 
 @dataclass(slots=True, eq=False)
@@ -87,6 +88,10 @@ class Reader:
                 return self._begin(owner, Note(process, "csound", name, None, time, end))
             case "csound", "set", _, name, float(value) | int(value):
                 return [Control(process, f"csound {name}", value)]
+            case "pd", "send", patch, receiver, atoms:
+                names = [f"pd {receiver}", *(f"pd {receiver} {n}" for n in range(2, _CURVES_OF_A_LIST + 1))]
+                pairs = zip(names, atoms, strict=False)
+                return [Control(process, name, atom, patch) for name, atom in pairs if isinstance(atom, float)]
         return ()
 
     def _begin(self, owner: int, note: Note) -> list[Note]:

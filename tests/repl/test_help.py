@@ -22,7 +22,7 @@ from tests.support import Result, run, write
 NAMES = [
     (part, name) for part in parts().values() for name in part.section_of if not re.fullmatch(r"[a-g][sb]?[^4\D]", name)
 ]
-FILES = {"loop.wav": b"", "beep.orc": "", "notes.txt": "a line"}
+FILES = {"beep.xipd": "`r note` -> `print`", "loop.wav": b"", "beep.orc": "", "notes.txt": "a line"}
 
 
 @pytest.fixture

@@ -61,6 +61,7 @@ def module_names(typed: str, folders: Folders) -> Iterator[Offer]:
 _STRINGS: dict[tuple[str, str], Choices] = {
     **{place: one_of(SOUNDS[kind]) for place, kind in TAKING_SOUNDS.items()},
     ("synth::sample", "path"): files(".wav", ".flac", ".mp3", ".ogg"),
+    ("pd::pd_open", "path"): files(".xipd", ".pd"),
     ("csound::cs_open", "path"): files(".csd", ".orc"),
     ("score::score", "path"): files(".mus"),
     ("score::midi_file", "path"): files(".mid", ".midi"),

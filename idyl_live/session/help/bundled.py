@@ -16,6 +16,7 @@ _ABOUT_MODULES = {
     "synth": "The built-in synthesiser. See also `:help voices` and `:help drums`.",
     "midi": "MIDI ports: notes, controllers and clock.",
     "csound": "Csound orchestras.",
+    "pd": "Pure Data patches, as .xipd text or .pd files.",
     "serial": "Text to and from a serial port.",
     "score": "Written music: staffs, .mus files and MIDI files.",
 }
