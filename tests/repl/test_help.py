@@ -16,6 +16,7 @@ from idyl_live.session.help.language import SYNTAX
 from idyl_live.session.inputs import Input
 from idyl_live.syntax.diagnostics import IdylError
 from idyl_live.syntax.tokens import KEYWORDS, is_unfinished
+from tests.scores.reading import midi
 from tests.support import Result, run, write
 
 # Notes share one text, so one octave stands for all.
@@ -23,6 +24,7 @@ NAMES = [
     (part, name) for part in parts().values() for name in part.section_of if not re.fullmatch(r"[a-g][sb]?[^4\D]", name)
 ]
 FILES = {"beep.xipd": "`r note` -> `print`", "loop.wav": b"", "beep.orc": "", "notes.txt": "a line"}
+FILES |= {"song.mus": "S = $ @c @d ||;", "song.mid": midi([(0, 480, 60)])}
 
 
 @pytest.fixture

@@ -37,7 +37,7 @@ def _read(text: str) -> Tune | tuple[Diagnostic, ...]:
     return tune
 
 
-_checked, _computed = lru_cache(maxsize=4096)(_read), lru_cache(maxsize=16)(_read)
+_checked, _computed = lru_cache(maxsize=1024)(_read), lru_cache(maxsize=16)(_read)
 
 
 def _flow(site: Site, find: Callable[[], Tune]) -> Record | None:

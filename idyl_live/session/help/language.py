@@ -37,7 +37,7 @@ _TEXTS = {
         Example: import("music")
                  play([c4, e4, g4])""",
     "module": """module("NAME")
-        Brings in the names of a module: `midi`, `csound`, `pd`, `serial` or one of your own.
+        Brings in the names of a module: `midi`, `csound`, `pd`, `score`, `serial` or one of your own.
         `synth` and `osc` are always there.
         Example: module("midi")
                  midi_ports_out()""",
