@@ -21,7 +21,7 @@ def main(arguments: list[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        return _send(arguments[1:]) if arguments[:1] == ["send"] else _run(arguments)
+        return _run_tool(arguments) if arguments[:1] in (["send"], ["patch"]) else _run(arguments)
     except KeyboardInterrupt:
         return 130
 
@@ -33,11 +33,18 @@ def _restart_in_utf8() -> None:
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
 
 
-def _send(arguments: list[str]) -> int:
-    from idyl_live.cli.send import send
-
+def _run_tool(arguments: list[str]) -> int:
+    """A command that plays nothing, and has flags of its own."""
     try:
-        status = send(arguments)
+        if arguments[0] == "send":
+            from idyl_live.cli.send import send
+
+            status = send(arguments[1:])
+        else:
+            from idyl_live.cli.patch import patch
+
+            gc.enable()  # the parser leaves garbage at every line
+            status = patch(arguments[1:])
         sys.stdout.flush()
     except OSError as problem:
         return _explain(problem)

@@ -11,7 +11,8 @@ DEFAULT_LATENCY = "15ms"
 _USAGE = """%(prog)s [FILE] [options]              play, and on a terminal watch FILE and open the REPL
        %(prog)s render FILE --for TIME        run a program or a recording as fast as possible
        %(prog)s replay RECORDING              play a recorded run again
-       %(prog)s send [FILE] [options]         send code or a command to a session; see send --help"""
+       %(prog)s send [FILE] [options]         send code or a command to a session; see send --help
+       %(prog)s patch FILE.xipd [-o FILE.pd]  compile a Pure Data patch from text"""
 
 
 class FlagParser(argparse.ArgumentParser):

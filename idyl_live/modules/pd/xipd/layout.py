@@ -62,7 +62,16 @@ def arrange(patch: Patch) -> list[tuple[int, int]]:
 
 
 def _rows(fed: list[list[tuple[int, int]]]) -> list[list[int]]:
-    """Lowest first. A box lies just above the highest that it feeds, not counting a cord back into a loop."""
+    """Lowest first."""
+    heights = _heights(fed)
+    rows = defaultdict(list)
+    for box in range(len(fed)):
+        rows[heights[box]].append(box)
+    return [rows[height] for height in sorted(rows)]
+
+
+def _heights(fed: list[list[tuple[int, int]]]) -> dict[int, int]:
+    """A box lies just above the highest that it feeds, not counting a cord back into a loop."""
     heights: dict[int, int] = {}
     seen: set[int] = set()
     has_input = {sink for inlets in fed for sink, _ in inlets}
@@ -78,11 +87,15 @@ def _rows(fed: list[list[tuple[int, int]]]) -> list[list[int]]:
             else:
                 seen.add(sink)
                 path.append((sink, iter(fed[sink])))
+    # But one that feeds nothing below it hangs just under what feeds it.
+    ends: dict[int, int] = {}
+    for box, sinks in enumerate(fed):
+        for sink, _ in sinks:
+            if heights[sink] == 0 < heights[box]:
+                ends[sink] = min(ends.get(sink, len(fed)), heights[box] - 1)
+    heights |= ends
     heights[0] = max(heights.values())  # the loadbang
-    rows = defaultdict(list)
-    for box in range(len(fed)):
-        rows[heights[box]].append(box)
-    return [rows[height] for height in sorted(rows)]
+    return heights
 
 
 def size_of(box: Box) -> tuple[int, int]:
