@@ -65,7 +65,9 @@ def check_example(example):
 def test_a_bundled_name_has_a_summary_and_an_example_that_runs(playing, part, name):
     entry = part.entry(name)
     assert entry.summary.endswith(".") and len(entry.summary) <= 80
-    prose, example = help_on(playing().editor, name)
+    # Until it is loaded, a module's name means the module, and not its function of that name.
+    prose, example = help_on(playing(part.line if name == part.name else "").editor, name)
+    example = f"{part.line}\n" * (name == part.name) + example
     assert entry.signature in prose and entry.summary in prose
     assert max(map(len, example.split("\n"))) <= 60
     if "(" in entry.signature.partition(" = ")[0]:
