@@ -93,6 +93,7 @@ FAULTS = [
     ("a:" + "9" * 5000, "1:3", "a port is a whole number"),
     ("// no", "1:1", "begins with '#'"),
     ('array "12"', "1:7", "not empty or a number"),
+    ('array "$0"', "1:7", "not empty or a number"),
     ('"' + "\xe9" * 500 + '"', "1:1", "the limit is 999 bytes"),
     ("(" * 5000 + "1" + ")" * 5000, "1:41", "nested too deeply"),
     ("f() {\n" * 5000, "41:5", "nested too deeply"),

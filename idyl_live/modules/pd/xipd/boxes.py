@@ -44,7 +44,7 @@ def written_object(text: str, span: Span) -> Box:
 
 def table(name: str, span: Span) -> Box:
     """`$0` keeps its meaning, since the objects that use the table will have it too."""
-    if not name.strip() or _NUMBER.fullmatch(name):
+    if not name.strip() or name == "$0" or _NUMBER.fullmatch(name):
         raise IdylError(error("an array needs a name that is not empty or a number", span))
     return _box("obj", "table " + r"\$0".join(map(_as_text, name.split("$0"))), span)
 
