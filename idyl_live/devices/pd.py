@@ -26,15 +26,15 @@ class Patches(Device):
 
     def _warm_up(self, command: list[str]) -> None:
         """Finds a sound system that works. The Pd that does so is kept for the first patch."""
-        for flags in (*audio_choices(), SILENT):
-            self._command = [*command, *flags]
+        choices = audio_choices()
+        for flags in (*choices, SILENT):
+            self._command, self._lacks_card = [*command, *flags], bool(choices) and flags is SILENT
             pd = self._start_pd()
             pd.settled.wait(_TIME_TO_START)
             if pd.has_audio and not pd.has_ended:
                 self._spare = pd
                 return
             pd.kill()
-            self._lacks_card = flags is not SILENT
 
     def _start_pd(self) -> Pd:
         pd, self._spare = self._spare, None

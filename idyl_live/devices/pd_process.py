@@ -23,6 +23,8 @@ from idyl_live.limits import MAX_PD_BACKLOG, MAX_PD_STALL_SECONDS
 
 SILENT = ("-noaudio",)
 
+# Left to itself, Pd sleeps for 5 ms between two looks at its messages.
+_FLAGS = ("-noprefs", "-nomidi", "-noadc", "-nrt", "-stderr", "-sleepgrain", "1")
 _USUAL_PLACES = ("/Applications/Pd*.app/Contents/Resources/bin/pd", "C:/Program Files/Pd/bin/pd.com")
 _NO_AUDIO = re.compile(r"(?i)output error|couldn't connect|error opening|couldn't open")
 _ANSWER = re.compile(r"error: idyl-mark-(\d+): no such object")
@@ -38,7 +40,7 @@ def find_pd() -> list[str]:
     # A Pd that is stuck in a loop would not notice that the connection has ended.
     tied = ["setpriv", "--pdeathsig", "KILL"]
     can_tie = shutil.which(tied[0]) and subprocess.run([*tied, "true"], capture_output=True).returncode == 0
-    return [*(tied if can_tie else ()), found, "-noprefs", "-nomidi", "-noadc", "-nrt", "-stderr"]
+    return [*(tied if can_tie else ()), found, *_FLAGS]
 
 
 def audio_choices() -> list[Sequence[str]]:
