@@ -134,7 +134,7 @@ def test_reload_is_a_save(session):
 
 def test_help_names_every_command_and_quit_ends(session):
     live = session("")
-    assert set(re.findall(r"^  :(\w+)", live.enter(0, ":help").text, re.MULTILINE)) == set(COMMANDS)
+    assert set(re.findall(r"^:(\w+)", live.enter(0, ":help commands").text, re.MULTILINE)) == set(COMMANDS)
     live.enter(0, ":quit")
     assert live.core.has_quit
 
