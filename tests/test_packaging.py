@@ -48,5 +48,16 @@ def test_an_installed_copy_has_its_grammar_libraries_and_commands(tmp_path, pack
     shutil.rmtree(source)
     for start in ([scripts / "idyl-live"], [scripts / "idyl"], [scripts / "python", "-m", "idyl_live"]):
         assert check(*start, "--no-record", "-c", PROGRAM, cwd=tmp_path) == "60 1 0\n"
+    (tmp_path / "x.xipd").write_text('include "std.xipd"\n1 + 2 -> `print`')
+    assert "#X connect" in check(scripts / "idyl-live", "patch", "x.xipd", cwd=tmp_path)
+    # With no extra installed, and no compiler or system library asked for.
+    tune = 'module("score")  process: { play(staff("$ @c ||").note) }'
+    check(scripts / "idyl-live", "render", "-c", tune, "-o", "x.wav", "-o", "x.mid", cwd=tmp_path)
+    assert (tmp_path / "x.wav").stat().st_size > 48_000
+    for module, package in (("midi", "python-rtmidi"), ("serial", "pyserial"), ("csound", "ctcsound")):
+        words = [scripts / "idyl-live", "--no-record", "-c", f'module("{module}")  process: {{ print(1) }}']
+        done = subprocess.run(words, capture_output=True, encoding="utf-8", timeout=60, stdin=subprocess.DEVNULL)
+        assert (done.stdout, len(done.stderr.splitlines())) == ("1\n", 1)
+        assert f"-m pip install {package}" in done.stderr
     (tmp_path / "x.idyl").write_text(PROGRAM)
     assert "Token.Keyword\t'process'" in check(scripts / "pygmentize", "-f", "raw", "x.idyl", cwd=tmp_path)
