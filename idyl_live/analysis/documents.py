@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from idyl_live.analysis.imports import File, Folders, Unreadable
 from idyl_live.analysis.loading import encoding_note
-from idyl_live.analysis.symbols import Unit
+from idyl_live.analysis.symbols import Constant, Unit
 from idyl_live.modules.documents import Document, Format, Literal
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
@@ -27,8 +27,12 @@ class Loaded(NamedTuple):
 class Documents:
     """Those of one version of the program. What was loaded for `earlier` is used again if its files are the same."""
 
-    def __init__(self, formats: list[Format], folders: Folders, read: Read, earlier: dict[str, Loaded]) -> None:
+    def __init__(
+        self, formats: list[Format], folders: Folders, read: Read, earlier: dict[str, Loaded], constants: list[Constant]
+    ) -> None:
         self._formats, self._folders, self._read, self._earlier = formats, folders, read, earlier
+        # A unit that is used again names the constants of an earlier version.
+        self._constants = {each.key: each for each in constants}
         self.loaded: dict[str, Loaded] = {}
         self.contents: Contents = {}
         self.problems: list[Diagnostic] = []
@@ -51,7 +55,7 @@ class Documents:
             for node in placed.piece.nodes:
                 callee = unit.uses.get(node.callee.id) if isinstance(node, n.Call) else None
                 if isinstance(node, n.Call) and isinstance(callee, Native) and callee.check:
-                    self._check(callee, dict(self._literals(placed, node, callee, unit.arguments.get(node.id, ()))))
+                    self._check(callee, dict(self._literals(placed, unit, node, callee)))
 
     def _format_of(self, path: str) -> Format | None:
         return next((each for each in self._formats if path.lower().endswith(each.suffixes)), None)
@@ -94,16 +98,25 @@ class Documents:
         self.loaded[path] = known
         return known
 
-    def _literals(
-        self, placed: Placed, call: n.Call, callee: Native, bound: Iterable[int | None]
-    ) -> Iterator[tuple[str, Literal]]:
+    def _literals(self, placed: Placed, unit: Unit, call: n.Call, callee: Native) -> Iterator[tuple[str, Literal]]:
+        """Those written in the call, or as the whole value of a constant."""
         folder = os.path.dirname(placed.span().source.name)
-        for parameter, at in zip(callee.signature.parameters, bound, strict=False):
-            node = None if at is None else call.arguments[at].value
+        for parameter, at in zip(callee.signature.parameters, unit.arguments.get(call.id, ()), strict=False):
+            node, home = None if at is None else call.arguments[at].value, placed
+            if node and isinstance(used := unit.uses.get(node.id), Constant):
+                constant = self._constants.get(used.key, used)
+                node, home = constant.node.value, constant.unit.placed
             if isinstance(node, n.Text):
-                yield parameter.name, Literal(node.value, placed.span(node), self.contents.get((folder, node.value)))
+                yield parameter.name, Literal(node.value, home.span(node), self._content(node.value, folder, home))
             elif isinstance(node, n.Number):
-                yield parameter.name, Literal(node.value, placed.span(node))
+                yield parameter.name, Literal(node.value, home.span(node))
+
+    def _content(self, request: str, folder: str, home: Placed) -> Any:
+        """A constant may stand below the call, or in another folder."""
+        written_in = os.path.dirname(home.span().source.name)
+        if form := self._format_of(request):
+            self._find(form, request, written_in)
+        return self.contents.get((folder, request), self.contents.get((written_in, request)))
 
     def _check(self, callee: Native, literals: dict[str, Literal]) -> None:
         path = literals.get("path")

@@ -116,7 +116,8 @@ class Analyser:
             return None
         from idyl_live.analysis.documents import Documents
 
-        documents = Documents(formats, self._folders, read, self._documents)
+        constants = [symbol for symbol, _ in loader.declared if isinstance(symbol, Constant)]
+        documents = Documents(formats, self._folders, read, self._documents, constants)
         readers = [symbol for symbol, _ in loader.declared] + [
             each for process in processes for each in process.functions
         ]

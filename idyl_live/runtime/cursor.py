@@ -1,20 +1,26 @@
 """`flow[trigger]`."""
 
+from bisect import bisect_left
+
 from idyl_live.runtime import memory
 from idyl_live.runtime.flows import not_a_flow
 from idyl_live.runtime.places import Frame, Place
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Value, expired
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Timing, Value, expired
 from idyl_live.runtime.world import Sites
+
+# Sums of the same lengths differ by less than this, and any two rows by more.
+_SAME_BEAT = 1e-6
 
 
 class Cursor(Place):
-    __slots__ = ("_member_positions", "_rows", "held", "position", "started")
+    __slots__ = ("_beat", "_member_positions", "_rows", "held", "position", "started")
 
     def __init__(self) -> None:
         self.position = 0
         self.started = False
         self.held: Value = None
         self._rows = 0
+        self._beat: float | None = None  # where the last row ended, if it was of written music
         self._member_positions: dict[str, int] = {}
 
     @property
@@ -22,12 +28,31 @@ class Cursor(Place):
         return f"step {self._rows}" if self._rows else f"slot {self.position}"
 
     def next_row(self, record: Record) -> Row:
+        if record.timing:
+            return self._next_in_time(record, record.timing)
+        self._beat = None
         before = self.held.members if type(self.held) is Row else {}
         row: dict[str, Value] = {}
         for name in record.members:
             self._fill(record, name, row, before)
         self._rows += 1
         return Row({name: row[name] for name in record.members} if record.gates else row)
+
+    def _next_in_time(self, record: Record, timing: Timing) -> Row:
+        """If an edit has left no row at this beat, a rest leads to the next."""
+        starts = timing.starts
+        beat = starts[self._member_positions.get("duration", 0) % record.length] if self._beat is None else self._beat
+        beat = (beat + _SAME_BEAT) % starts[-1] - _SAME_BEAT
+        position = bisect_left(starts, beat - _SAME_BEAT)
+        if position == record.length or starts[position] - beat > _SAME_BEAT:
+            row = timing.rest(starts[position] - beat)
+        else:
+            row = Row({name: flow.slots[position] for name, flow in record.members.items()})
+            position += 1
+        self._beat = starts[position]
+        self._member_positions = dict.fromkeys(record.members, position % record.length)
+        self._rows += 1
+        return row
 
     def _fill(self, record: Record, name: str, row: dict[str, Value], before: dict[str, Value]) -> Value:
         if name not in row:

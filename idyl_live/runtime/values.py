@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeAlias
 
 from idyl_live.runtime.clock import MILLISECONDS, Clock, Handle
 
@@ -100,12 +100,20 @@ class LiveFlow(Flow):
         return [self.at(position) for position in range(len(self.slots))]
 
 
+class Timing(NamedTuple):
+    """Of written music, in which a cursor keeps its beat rather than its row."""
+
+    starts: tuple[float, ...]  # the beat of each row, and then that of the end
+    rest: Callable[[float], Row]  # of so many beats
+
+
 class Record:
     """A flow with members. `gates` maps a gated member to the member that gates it."""
 
-    __slots__ = ("echo", "gates", "length", "members", "size")
+    __slots__ = ("echo", "gates", "length", "members", "size", "timing")
 
-    def __init__(self, members: dict[str, Flow], gates: dict[str, str]) -> None:
+    def __init__(self, members: dict[str, Flow], gates: dict[str, str], timing: Timing | None = None) -> None:
+        self.timing = timing
         self.members = members
         self.gates = gates
         self.length = max((len(member.slots) for member in members.values()), default=0)

@@ -71,9 +71,11 @@ def test_the_tracks_of_a_file_loop_together():
 
 WAYS = {
     "staff": lambda text: {"main.idyl": HEAD + voice(f'staff("{text}")')},
+    "staff in a constant": lambda text: {"main.idyl": f'{HEAD}tune = staff(s)\ns = "{text}"\n{voice("tune")}'},
+    "text in a constant": lambda text: {"main.idyl": f'{HEAD}s = "{text}"\n{voice("staff(s)")}'},
     "score": lambda text: {"main.idyl": HEAD + voice('score("a.mus", "S")'), "a.mus": f"S = {text};"},
-    "constant": lambda text: {
-        "main.idyl": f'{HEAD}tune = score("a.mus", "S")\n{voice("tune")}',
+    "path in a constant": lambda text: {
+        "main.idyl": f'{HEAD}tune = score(song, "S")\nsong = "a.mus"\n{voice("tune")}',
         "a.mus": f"S = {text};",
     },
 }
@@ -88,6 +90,23 @@ def test_an_edit_keeps_the_place_and_a_faulty_one_is_refused(files):
     assert result.diagnostics[0].severity == "error"
 
 
+@pytest.mark.parametrize(
+    ("signs", "played"),
+    [
+        ("@c:8 @c:8 @d @e @f", "1000 64, 1500 65, 2000 60, 2250 60, 2500 62"),
+        ("@c:2 @e @f", "1000 64, 1500 65, 2000 60"),
+        ("@c @d:4d @e:8 @f", "1250 64, 1500 65, 2000 60, 2500 62"),
+        ("@c:1", "2000 60"),
+        ("@c @d @e @f | @g:1", "1000 64, 1500 65, 2000 67"),
+        ("0/4 @c @d:8", "1250 62, 1500 60, 2000 62, 2250 60"),
+    ],
+)
+def test_a_new_rhythm_goes_on_from_the_same_beat(signs, played):
+    saves = [(700, {"a.mus": f"S = $ {signs} ||;"})]
+    lines = output(HEAD + voice('score("a.mus", "S")'), 2600, files={"a.mus": f"S = {SCALE};"}, saves=saves)
+    assert ", ".join(lines) == "0 60, 500 62, " + played
+
+
 @pytest.mark.parametrize("faulty", [b"MThd", midi([(0, 480, 1)])], ids=["damaged", "without that track"])
 def test_so_does_an_edit_of_a_midi_file(faulty):
     saves = [(700, {"a.mid": scale_file(72, 74, 76, 77)}), (1700, {"a.mid": faulty})]
@@ -95,6 +114,11 @@ def test_so_does_an_edit_of_a_midi_file(faulty):
     result = run(HEAD + voice('midi_file("a.mid", "lead")'), 3000, files=files, saves=saves)
     assert notes(result) == [60, 62, 76, 77, 72, 74]
     assert [each.severity for each in result.diagnostics] == ["error"]
+
+
+def test_statements_of_one_shape_are_each_checked_with_their_own_constants():
+    program = HEAD + 'a = "$ @c ||"\nb = "$ @x ||"\nprocess: {\n x = staff(a)\n y = staff(b)\n z = staff(a)\n}'
+    assert [str(each.span) for each in run(program).diagnostics] == ["main.idyl:3:8"]
 
 
 FILES = {"a.mus": SONG, "a.mid": scale_file(60)}
