@@ -24,9 +24,9 @@ from benchmarks.wire import SO_TIMESTAMPNS, Run, free_port
 _DEMO = Path(__file__).parent.parent / "sessions" / "demo.idyl"
 _ENTRIES = (
     "root = {pitch}",
-    "extra{count} = {count}",
-    ":undo",
     ":watch light + {count}",
+    "extra{count} = {count}",
+    ":undo",  # with no save in between, so the program itself does not grow
     'process guest: {{ on metro(1b): play({pitch}, voice="bell")  print("guest", {count}) }}',
     ":mute bass",
     "slip{count} + (",
@@ -73,7 +73,7 @@ def soak(minutes: float, folder: Path, synth: socket.socket, sender: socket.sock
             commands = (
                 ("/idyl/tempo", 90 + count % 40),
                 ("/idyl/process/start", "guest"),
-                ("/idyl/eval", f"x = {count}"),
+                ("/idyl/eval", f"{count} + 1"),
             )
             sender.sendto(build_msg(*commands[count % 3]).dgram, run.control)
             sender.sendto(b"junk", run.control)

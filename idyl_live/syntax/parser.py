@@ -1,9 +1,11 @@
 """Text to pieces, through the grammar, reusing the pieces of earlier texts."""
 
 import re
+from collections import deque
 from functools import cache
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 from parsimonious.grammar import Grammar
 
@@ -22,7 +24,7 @@ _NEXT_PROCESS = re.compile(r"^process\b", re.MULTILINE)
 _NEXT_DECLARATION = re.compile(r"^[^\W\d]", re.MULTILINE)
 _ENDS_IN_KEYWORD = re.compile(rf"\b(?:{'|'.join(KEYWORDS)})\Z")
 _MAX_REPORTED = 10
-_MIN_REMEMBERED = 2_000
+_TEXTS_HELD = 16
 
 
 def grammar(name: str = "idyl") -> Grammar:
@@ -83,16 +85,13 @@ class _Stuck(Exception):
 
 class Parser:
     def __init__(self) -> None:
-        # By rule and first line. Two generations, so that what no text uses any more is forgotten.
-        self._recent: dict[tuple[str, str], Piece] = {}
-        self._older: dict[tuple[str, str], Piece] = {}
-        self._largest_text = 0
+        # By rule and first line. A piece is known while a program has it, or one of the latest texts did.
+        self._known: WeakValueDictionary[tuple[str, str], Piece] = WeakValueDictionary()
+        self._held: deque[list[Piece]] = deque([[]], maxlen=_TEXTS_HELD)
 
     def parse(self, source: Source) -> list[Item]:
         """Every top-level item, or IdylError with the syntax errors."""
-        self._largest_text = max(self._largest_text, source.text.count("\n"))
-        if len(self._recent) > 2 * self._largest_text + _MIN_REMEMBERED:
-            self._older, self._recent = self._recent, {}
+        self._held.append([])
         items: list[Item] = []
         dead_ends: set[int] = set()
         problems: list[Diagnostic] = []
@@ -149,7 +148,7 @@ class Parser:
         text = source.text
         line_end = text.find("\n", start, start + 200)
         key = rule, text[start : line_end if line_end >= 0 else start + 200]
-        piece = self._recent.get(key) or self._older.get(key)
+        piece = self._known.get(key)
         if (
             piece is None
             or not text.startswith(piece.text, start)
@@ -165,7 +164,8 @@ class Parser:
             piece = Piece(Builder(source, start).piece(match), text[start : match.end])
             if not _CLEAN_BREAK.match(text, match.end) or _ENDS_IN_KEYWORD.search(piece.text[-8:]):
                 return Placed(piece, source, start)
-        self._recent[key] = piece
+            self._known[key] = piece
+        self._held[-1].append(piece)
         return Placed(piece, source, start)
 
 

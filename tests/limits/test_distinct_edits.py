@@ -23,7 +23,7 @@ process a: {
 """
 
 
-def test_the_engine_and_the_compiler_keep_nothing_of_earlier_versions(tmp_path):
+def test_the_engine_the_compiler_and_the_parser_keep_nothing_of_earlier_versions(tmp_path):
     class Strict(Host):
         def report(self, time, diagnostic):
             problems.append(diagnostic)
@@ -37,7 +37,7 @@ def test_the_engine_and_the_compiler_keep_nothing_of_earlier_versions(tmp_path):
         core.engine.advance(edit * 60)
         if edit in (50, 150):
             gc.collect()
-            sizes.append(size_of((core.engine, core.editor._compiler, core.editor._analyser._templates)))
+            sizes.append(size_of((core.engine, core.editor._compiler, core.editor._analyser, core.editor.parser)))
     assert not problems
     assert sizes[1] - sizes[0] < 100 * 50
     allowances = core.engine.processes["a"].timeline.allowances
