@@ -8,6 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
+from math import inf
 from queue import Empty, Queue, SimpleQueue
 from time import perf_counter, sleep
 from typing import TYPE_CHECKING, NamedTuple
@@ -37,6 +38,7 @@ _SWITCH_INTERVAL = 0.0005
 # A recording notes this often how far it got, in case its end is never written.
 _MARK_EVERY_MS = 1_000.0
 _LONGEST_SLEEP = 1.0
+_LONG_COMPILE = 0.05
 _MOST_READY = 64
 # About twice what a swap takes on a slow machine, and a bound that still lets a run end promptly.
 _SWAP_MS_A_STATEMENT = 0.028
@@ -70,6 +72,7 @@ class Driver:
         self._backlogs = {is_data: Backlog() for is_data in (False, True)}
         self.hogs = HogWatch(core.engine, has_input=lambda: not self._ready.empty())
         self._marked = 0.0
+        self._long_from = inf  # when the compile that is under way counts as long
         stage.on_closed, stage.on_latency = self.quit, partial(setattr, self._pace, "latency")
 
     # From any thread
@@ -83,6 +86,9 @@ class Driver:
             if self._ready.empty():
                 self._ready.put(None)
         else:
+            # Silence cannot wait for a long compile. It is queued too, to silence what was entered before it.
+            if given.kind == "entry" and given.text.strip() == ":panic" and perf_counter() > self._long_from:
+                self._ready.put((Prepared(given, self.core.panic), None))
             self._requests.put(Request(given, on_reply, snapshot))
 
     def quit(self, status: int = 0) -> None:
@@ -93,7 +99,9 @@ class Driver:
 
     def _prepare_requests(self) -> None:
         while True:
+            self._long_from = inf
             given, on_reply, snapshot = self._requests.get()
+            self._long_from = perf_counter() + _LONG_COMPILE
             if on_reply:
                 self._backlogs[False].discharge(_size(given))
             try:

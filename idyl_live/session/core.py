@@ -15,11 +15,11 @@ from typing import NamedTuple
 from idyl_live.analysis.imports import File, Folders
 from idyl_live.engine.engine import EDIT, Engine
 from idyl_live.limits import PYTHON_RECURSION_LIMIT
-from idyl_live.modules.inlets import inlets_at
 from idyl_live.runtime.host import Host
-from idyl_live.runtime.text import show, show_event
+from idyl_live.runtime.text import show
 from idyl_live.runtime.world import World
 from idyl_live.session import commands
+from idyl_live.session.deliveries import deliver, holds_controls
 from idyl_live.session.editor import Edit, Editor
 from idyl_live.session.entries import REPL
 from idyl_live.session.hooks import LoadedModules
@@ -29,7 +29,7 @@ from idyl_live.session.report import describe_swap, how_to_hear
 from idyl_live.session.transport import Transport
 from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error, printable
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Source
 
@@ -78,10 +78,10 @@ class Core:
 
     def prepare(self, given: Input, snapshot: dict[str, File] | None = None) -> Prepared:
         """A refused load raises IdylError. Any other refusal is reported when the result is applied."""
-        if given.kind not in ("load", "resume", "entry") and _holds_controls((given.text, given.message)):
+        if given.kind not in ("load", "resume", "entry") and holds_controls((given.text, given.message)):
             self.host.escapes = True
         if given.is_data:
-            return Prepared(given, partial(self._deliver, given))
+            return Prepared(given, partial(deliver, self.world, given))
         prepared = self.read(given, snapshot)
         if not prepared.refusal:
             self._modules.load(self.editor.modules)
@@ -132,7 +132,7 @@ class Core:
 
                 return partial(self._transport.say, saving.diff(self.editor))
             case "panic":
-                return self._panic
+                return self.panic
             case "list":
                 return self._transport.list_processes
             case "watch":
@@ -159,7 +159,7 @@ class Core:
             self._transport.say("still playing the previous version")
         return Reply(False, str(refusal))
 
-    def _panic(self) -> Reply:
+    def panic(self) -> Reply:
         self.engine.panic()
         self._modules.panic()
         return self._transport.say("all is silent, and every process is muted; :unmute brings them back in time")
@@ -283,21 +283,3 @@ class Core:
         for name in names:
             self.editor.check_process(name)
         return (self._transport.mix if verb in ("mute", "unmute", "solo") else self._transport.control)(verb, names)
-
-    def _deliver(self, given: Input) -> Reply:
-        world, (first, second, *message) = self.world, given.message
-        if world.host.tracing and given.kind == "osc":
-            from idyl_live.modules.osc.receiving import as_value
-
-            world.host.trace(world.time, f"osc from port {second} {show(as_value(message))}")
-        elif world.host.tracing:
-            world.host.trace(world.time, show_event(f"{first} input", (second, *message)))
-        for inlet in inlets_at(world, ("osc", (first, second)) if given.kind == "osc" else (first, second)):
-            inlet.receive(message)
-        return Reply(True)
-
-
-def _holds_controls(value: object) -> bool:
-    if isinstance(value, list | tuple):
-        return any(map(_holds_controls, value))
-    return isinstance(value, str) and printable(value) != value

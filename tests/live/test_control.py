@@ -7,6 +7,7 @@ import time
 import pytest
 
 from tests.performing import assert_unbroken, command, counter_program, hear_version, need, packet, until
+from tests.support import write
 
 TWO = 'process a: { on metro(20ms): print("a") }\nprocess b: { on metro(20ms): print("b") }\n'
 
@@ -150,3 +151,15 @@ def test_mute_unmute_and_solo(listening, port, synth, new_synth, as_button):
 def test_a_reply_that_is_cut_short_shows_it(listening, port, synth):
     listening("")
     assert synth.ask(port, "/idyl/eval", f'"{"x" * 9_000}"') == ["/idyl/ok", "x" * 7_997 + "..."]
+
+
+def test_panic_does_not_wait_for_a_module_that_is_slow_to_load(listening, port, synth, tmp_path):
+    slow = "import os, time\nopen('began', 'w')\nwhile not os.path.exists('go'): time.sleep(0.01)"
+    write({"~/.idyl/modules/slow.py": slow})
+    performance = listening(TWO, "-p", "a")
+    synth.send(port, packet("/idyl/eval", 'module("slow")'))
+    until((tmp_path / "began").exists)
+    until(lambda: synth.send(port, packet("/idyl/panic")) or "all is silent" in performance.messages)
+    assert "slow" not in performance.messages
+    (tmp_path / "go").touch()
+    performance.says("cannot load the module 'slow'")
