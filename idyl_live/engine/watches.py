@@ -10,6 +10,7 @@ from idyl_live.engine.statement import Statement
 from idyl_live.runtime.timers import Timeline
 from idyl_live.runtime.values import TRIGGER, Value
 from idyl_live.runtime.world import Variable, World
+from idyl_live.syntax.diagnostics import warning
 
 # Their results change with no variable or clock of the expression's own.
 _ALWAYS_MOVING = frozenset(("now", "scheduler_time", "bpm", "tempo", "beat"))
@@ -52,6 +53,10 @@ class Watch(Process):
         elif self.state is not State.RUNNING:
             self.problem = self.problem or "it failed"
 
+    def _interrupted(self) -> None:
+        self.world.host.report(self.world.time, warning(f"{self.watched.text} takes too long to be watched"))
+        self._leaving = State.STOPPED
+
     def _link(self, variables: dict[str, Variable]) -> None:
         """The process has begun, ended or changed."""
         self.stop()
@@ -64,7 +69,7 @@ class Watch(Process):
             self.problem = f"'{absent[0]}' lasts only while its handler runs" if variables else has_none
             return
         self.problem, self.state, self.timeline = "", State.RUNNING, Timeline(self.world, "watch")
-        self.timeline.process = self
+        self.timeline.process, self.timeline.may_open = self, False
         self._is_always_moving = not _ALWAYS_MOVING.isdisjoint(compiled.placed.piece.shape.called)
         statement = Statement(compiled, self.world)
         statement.connect(dict(variables))

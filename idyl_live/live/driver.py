@@ -8,8 +8,9 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
 from math import inf
-from queue import Empty, Queue, SimpleQueue
+from queue import Empty, PriorityQueue, Queue, SimpleQueue
 from time import perf_counter, sleep
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -39,7 +40,7 @@ _SWITCH_INTERVAL = 0.0005
 _MARK_EVERY_MS = 1_000.0
 _LONGEST_SLEEP = 1.0
 _LONG_COMPILE = 0.05
-_MOST_READY = 64
+_MOST_READY = 8
 # About twice what a swap takes on a slow machine, and a bound that still lets a run end promptly.
 _SWAP_MS_A_STATEMENT = 0.028
 _FURTHEST_MS = 400.0
@@ -66,7 +67,8 @@ class Driver:
         self.stays_up = False  # even with nothing left to happen
         self.exit_status = 0
         self._pace = Pace(stage.lead, perf_counter, stage.warn)
-        self._requests: SimpleQueue[Request] = SimpleQueue()
+        self._requests: PriorityQueue[tuple[bool, int, Request]] = PriorityQueue()
+        self._arrivals = count()
         self._ready: SimpleQueue[tuple[Prepared, OnReply | None] | None] = SimpleQueue()  # None only wakes
         self._messages: deque[Input] = deque()  # for the program: apart, so that no flood of them delays a command
         self._backlogs = {is_data: Backlog() for is_data in (False, True)}
@@ -78,7 +80,7 @@ class Driver:
     # From any thread
 
     def submit(self, given: Input, on_reply: OnReply | None = None, snapshot: dict[str, File] | None = None) -> None:
-        """What the performer types or saves has no `on_reply`, and is never dropped."""
+        """What the performer types or saves has no `on_reply`, is never dropped, and goes before the network."""
         if (given.is_data or on_reply) and not self._backlogs[given.is_data].admit(_size(given)):
             self.stage.warn_rarely("more input is arriving than can be taken, so some is dropped")
         elif given.is_data:
@@ -86,10 +88,12 @@ class Driver:
             if self._ready.empty():
                 self._ready.put(None)
         else:
+            is_panic = given.kind == "entry" and given.text.strip() == ":panic"
             # Silence cannot wait for a long compile. It is queued too, to silence what was entered before it.
-            if given.kind == "entry" and given.text.strip() == ":panic" and perf_counter() > self._long_from:
+            if is_panic and perf_counter() > self._long_from:
                 self._ready.put((Prepared(given, self.core.panic), None))
-            self._requests.put(Request(given, on_reply, snapshot))
+            can_wait = bool(on_reply) and not is_panic
+            self._requests.put((can_wait, next(self._arrivals), Request(given, on_reply, snapshot)))
 
     def quit(self, status: int = 0) -> None:
         self.exit_status, self.hogs.is_ending = status, True
@@ -100,7 +104,7 @@ class Driver:
     def _prepare_requests(self) -> None:
         while True:
             self._long_from = inf
-            given, on_reply, snapshot = self._requests.get()
+            given, on_reply, snapshot = self._requests.get()[-1]
             self._long_from = perf_counter() + _LONG_COMPILE
             if on_reply:
                 self._backlogs[False].discharge(_size(given))
@@ -119,7 +123,7 @@ class Driver:
             self._ready.put((prepared, on_reply))
             # While the engine is busy, what is compiled but not yet taken must not pile up.
             while self._ready.qsize() > _MOST_READY:
-                sleep(0.005)
+                sleep(0.001)
             self._follow_files(prepared)
 
     def _follow_files(self, prepared: Prepared) -> None:

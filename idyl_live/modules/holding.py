@@ -20,6 +20,9 @@ def hold(site: Site, holder: Holder, key: object, opener: Callable[[], Handle | 
     is_edit, holder.asked = world.swapping and holder.asked != world.now, world.now
     if handle and not handle.closed:
         return handle
+    if not world.timeline.may_open:
+        site.warn("a watched expression opens nothing", "bind it to a name, and watch that")
+        return None
     if is_edit:
         holder.release()
     if len(holder.handles).bit_count() == 1:  # at every opening, this would take quadratic time

@@ -174,7 +174,7 @@ class Timeline:
 
     __slots__ = (
         *("_origins", "_paused_at", "_random", "_seed", "_shared", "_sides", "allowances", "bodies", "due"),
-        *("listeners", "lost", "players", "process", "ticking", "timers", "world"),
+        *("listeners", "lost", "may_open", "players", "process", "ticking", "timers", "world"),
     )
 
     def __init__(self, world: World, seed: str, allowances: Allowances | None = None) -> None:
@@ -187,6 +187,7 @@ class Timeline:
         self.bodies: list[Ticker] = []  # timed bodies to run in this instant
         self.listeners = 0  # instances that wait for input
         self.players: dict[Player, None] = {}
+        self.may_open = True
         self.lost = 0.0
         self._seed = f"{world.seed} {seed}"
         self._random: Random | None = None

@@ -48,7 +48,8 @@ class Editor:
         self._undone = History(self.parser)
         self._history = History(self.parser)
         self._warned: set[tuple[str, str]] = set()
-        self._documents: dict[str, File] = {}  # those of the libraries that are patches and scores
+        self.documents: dict[str, File] = {}  # those of the libraries that are patches and scores
+        self._last_read: dict[str, File] = {}  # the same, as the disk last had them
         self._fingerprints: dict[str, str] = {}
         self._tried: set[str] = set()
 
@@ -199,7 +200,7 @@ class Editor:
         return (
             mean_the_same(version.declarations, self.version.declarations)
             and mine.keys() == theirs.keys()
-            and all(mine[path] == file for path, file in self._documents.items())
+            and all(mine[path] == file for path, file in self.documents.items())
             and all(mean_the_same(*(self._declarations(Source("", each.text)) for each in pair)) for pair in edited)
         )
 
@@ -207,9 +208,14 @@ class Editor:
         self, declarations: Declarations, libraries: dict[str, File], notes: list[Diagnostic]
     ) -> tuple[Edit, Version]:
         used: dict[str, File] = {}
+        from_disk: dict[str, File] = {}
 
         def read(path: str) -> File | None:
-            file = libraries.get(path) or self._read(path)
+            file = libraries.get(path)
+            if not file and (file := self._read(path)):
+                from_disk[path] = file
+                # A patch or a score that was undone stays so, until its own file is saved again.
+                file = self.documents.get(path, file) if file == self._last_read.get(path) else file
             return file and used.setdefault(path, file)
 
         own = self.path and self.files_read.get(self.path)
@@ -223,11 +229,16 @@ class Editor:
         functions = {each.key: each for each in checked.functions if not each.is_local and not each.is_bundled}
         fingerprints = {key: each.unit.placed.piece.meaning for key, each in functions.items()}
         changed = [functions[key].name for key, each in fingerprints.items() if self._fingerprints.get(key) != each]
-        documents, self._documents = self._documents, checked.document_files
+        documents, self.documents = self.documents, checked.document_files
+        self._last_read = {path: file for path, file in (self._last_read | from_disk).items() if path in self.documents}
         changed += [
-            self.folders.shown(path) for path, file in self._documents.items() if documents.get(path, file) != file
+            self.folders.shown(path) for path, file in self.documents.items() if documents.get(path, file) != file
         ]
         self._warned, self._fingerprints = set(warnings), fingerprints
+        added = [
+            item for key, item in declarations.items() if key[0] == "import" and key not in self.version.declarations
+        ]
+        changed += [item.span.text for item in added]
         removed = [key[1] for key in self.version.declarations if key[0] == "name" and key not in declarations]
         return Edit(program, news, changed, removed), Version(declarations, used)
 

@@ -21,7 +21,13 @@ def _text_on_disk(path: str) -> str | None:
 def diff(editor: Editor) -> str:
     name = editor.folders.shown(editor.path) if editor.path else "no file"
     on_disk = (editor.path and _text_on_disk(editor.path)) or ""
-    lines = unified_diff(on_disk.splitlines(), editor.text.splitlines(), name, "playing", lineterm="")
+    lines = list(unified_diff(on_disk.splitlines(), editor.text.splitlines(), name, "playing", lineterm=""))
+    for path, file in editor.documents.items():
+        saved, playing, shown = _text_on_disk(path) or "", Source(path, file.text).text, editor.folders.shown(path)
+        if saved != playing and path.lower().endswith((".mid", ".midi")):
+            lines.append(f"{shown} differs from what is playing")
+        else:
+            lines += unified_diff(saved.splitlines(), playing.splitlines(), shown, "playing", lineterm="")
     return "\n".join(lines) or f"what is playing is the same as {name}"
 
 

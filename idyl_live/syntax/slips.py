@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from idyl_live.syntax.diagnostics import Diagnostic, error
 from idyl_live.syntax.source import Source, Span
@@ -88,6 +88,7 @@ _HINTS = (
     (r"(?<=\w\+)\+", "write it in full: x = x + 1"),
     (r"=(?!=)", "write '==' to compare"),
 )
+_PROCESS_HEAD = re.compile(r"process\b[^\n:{]*:")
 
 
 def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> Diagnostic:
@@ -110,6 +111,9 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
 
     if (unclosed := _unclosed_string(source.text)) and unclosed.start < failed_at:
         return _never_closed(source, unclosed)
+    line_start = source.text.rfind("\n", 0, token.start) + 1
+    if opened and opened[-1].start < line_start and _PROCESS_HEAD.match(source.text, line_start):
+        return _never_closed(source, _closed_too_far_left(source.text, start, line_start) or opened[-1])
     hint = _hint(source.text, token, opened)
     if not opened and re.match(r"process\b", source.text[start:]) and (token.text == ":" or not hint):
         hint = "a process is written: process name: { ... }"
@@ -123,6 +127,23 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     wanted = "" if "statement" in expected or token.kind == "unknown" else _wanted(expected)
     message = f"expected {wanted}, but found {found}" if wanted else f"unexpected {found}"
     return error(message, Span(source, token.start, token.end), hint)
+
+
+def _closed_too_far_left(text: str, start: int, end: int) -> Token | None:
+    """When a body lacks its brace it takes its parent's, and only the indentation tells."""
+    opened: list[Token] = []
+    for token in takewhile(lambda each: each.start < end, significant(text, start)):
+        if token.text == "{":
+            opened.append(token)
+        elif token.text == "}" and opened and _indentation(text, token) < _indentation(text, opener := opened.pop()):
+            return opener
+    return None
+
+
+def _indentation(text: str, token: Token) -> int:
+    start = text.rfind("\n", 0, token.start) + 1
+    before = text[start : min(token.start, start + 200)]
+    return len(before) - len(before.lstrip())
 
 
 def hint_for_word(span: Span) -> str:
@@ -171,6 +192,8 @@ def _hint(text: str, token: Token, opened: list[Token]) -> str:
         return f"a unit is glued to its number: 100{token.text}"
     if symbol := re.compile(r"(?<![\w)\]]):([^\W\d]\w*)").match(text, token.start):
         called = re.search(r"(\w+)[ \t]+$", line)
+        if not line.strip() and not opened:
+            return "a :command is an entry of its own, and cannot stand in code"
         is_note = re.fullmatch(r"(?i)[a-g][sb]?[0-9]", symbol[1])
         meant = symbol[1].lower() if is_note else f'"{symbol[1]}"'
         return "there are no symbols; write " + (f"{called[1]}({meant})" if called else meant)

@@ -10,6 +10,7 @@ from idyl_live.live.backlog import Backlog
 from idyl_live.live.rations import Rations
 from tests.live.test_control import bundle
 from tests.performing import assert_unbroken, command, counter_program, free_port, packet, until
+from tests.support import write
 
 
 def deep(levels):
@@ -122,3 +123,20 @@ def test_a_token_that_will_not_do_is_refused_at_the_start(tmp_path, text, words)
         (tmp_path / "token").write_text(text)
     done = command("-c", "", "--listen", str(free_port()), "--token-file", "token", cwd=tmp_path)
     assert (done.returncode, words in done.stderr, "short" in done.stderr) == (1, True, False)
+
+
+def test_a_save_goes_before_the_code_that_waits_from_the_network(listening, port, synth, tmp_path):
+    slow = "import os, time\nopen('began', 'w')\nwhile not os.path.exists('go'): time.sleep(0.01)"
+    write({"~/.idyl/modules/slow.py": slow})
+    performance = listening('process a: { print("old") }', "-p", "a", "--watch")
+    synth.send(port, packet("/idyl/eval", 'module("slow")'))
+    until((tmp_path / "began").exists)
+    for count in range(1_000):
+        synth.send(port, packet("/idyl/eval", f"v = {count}  v"))
+        if count % 100 == 0:  # the port itself answers this, and then has room for more
+            assert synth.ask(port, "/nowhere")[0] == "/idyl/error"
+    (tmp_path / "go").touch()
+    performance.prints("0")
+    (tmp_path / "set.idyl").write_text('process a: { print("new") }')
+    performance.prints("999")
+    assert performance.lines.index("new") < performance.lines.index("999")

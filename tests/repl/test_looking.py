@@ -92,6 +92,7 @@ def test_watching_is_inaudible():
     [
         ([":watch gian"], "did you mean 'gain'?"),
         ([":watch x = 1"], ":watch takes one expression"),
+        ([':watch open("made")'], "a watched expression opens nothing"),
         ([":unwatch up"], "'up' is not being watched"),
         ([f":watch {number}" for number in range(9)], "at most 8 values"),
         (["f(n) = f(n + 1) + 1", ":watch f(0)"], "limit of 2,000 nested calls"),

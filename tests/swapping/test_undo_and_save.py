@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from idyl_live.session.deltas import TextStack
+from tests.support import run
 
 PIECE = "// the piece\nk = 1 // gain\n\nprocess a: {\n    // counts\n    print(k * counter(dt=100ms))\n}\n"
 
@@ -160,3 +161,15 @@ def test_save_goes_through_a_link_and_keeps_the_mode(session):
     live.enter(0, ":save")
     assert os.path.islink("main.idyl")
     assert (os.stat("real.idyl").st_mode & 0o777, "k = 2" in Path("real.idyl").read_text()) == (0o640, True)
+
+
+def test_an_undone_score_shows_in_diff_and_stays_undone_until_it_is_saved_again():
+    program = 'module("score")\nx = 1\nprocess: { print(score("a.mus", "S").note) }'
+    saves = [(10, {"a.mus": "S = $ @d ||;"}), (40, program.replace("1", "2")), (50, {"a.mus": "S = $ @e ||;"})]
+    result = run(program, files={"a.mus": "S = $ @c ||;"}, saves=saves, at=[(20, ":undo"), (30, ":diff")])
+    assert result.lines == ["0 [60]", "10 [62]", "20 [60]", "50 [64]"]
+    assert "--- a.mus\n+++ playing\n@@ -1 +1 @@\n-S = $ @d ||;\n+S = $ @c ||;" in result.statuses
+
+
+def test_a_new_import_is_acknowledged():
+    assert run("", at=[(1, 'import("music")')]).statuses[0].startswith('import("music") set')

@@ -18,6 +18,8 @@ def found(program, **options):
         ("x = 1 +\n", "1:8", "expected a value"),
         ("x = (1 + 2\ny = 3", "1:5", "this '(' is never closed"),
         ("x = [1, 2\ny = 3", "1:5", "this '[' is never closed"),
+        ("process a: {\n print(1)\n\nprocess b: {\n print(2)\n}", "1:12", "this '{' is never closed"),
+        ("process: {\n on m: {\n  f(1)\n}\nprocess, dur=1s: {\n}", "2:8", "this '{' is never closed"),
         ("process: {\n print(1)\n", "1:10", "this '{' is never closed"),
         ('x = "abc\ny = 1', "1:5", "this string is never closed"),
         ('x = "abc\ny = "d"', "1:5", "this string is never closed"),
