@@ -5,8 +5,8 @@ from time import perf_counter
 from typing import Any
 
 from idyl_live.devices.device import Device, Parent, Setup
-from idyl_live.devices.pd_messages import Atom
-from idyl_live.devices.pd_patch import Patch, Version
+from idyl_live.devices.pd_messages import Atom, Version
+from idyl_live.devices.pd_patch import Patch
 from idyl_live.devices.pd_process import SILENT, Pd, audio_choices, find_pd
 
 # All in seconds.

@@ -1,7 +1,8 @@
-"""Messages as Pd reads them, and the last value that each receiver was sent."""
+"""Patches and messages as Pd reads them, and the last value that each receiver was sent."""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from idyl_live.limits import MAX_PD_RECEIVERS, MAX_PD_SYMBOL_BYTES
 
@@ -10,6 +11,17 @@ Atom = float | str
 LARGEST_NUMBER = 3.4e38  # Pd's floats have 32 bits
 # The first character of what might be a number is escaped too, which keeps it a symbol.
 _SPECIAL = re.compile(r"[\\;,$ \t\r\n]|^[-+.0-9]")
+
+
+class Version(NamedTuple):
+    """Of a patch. Its last three members give the lines for Pd's complaints."""
+
+    name: str
+    path: str
+    data: bytes  # in Pd's own format
+    objects: Sequence[tuple[str, str]]  # the text of each, and its line
+    cords: Sequence[tuple[str, str, str]] = ()  # as modules/pd/xipd/cords.py gives these two
+    stray_signals: Sequence[tuple[str, str]] = ()
 
 
 class LastValues(dict[str, Sequence[Atom]]):

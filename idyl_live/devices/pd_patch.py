@@ -11,20 +11,13 @@ from typing import NamedTuple
 
 from idyl_live.devices.device import Parent
 from idyl_live.devices.pd_console import Console
-from idyl_live.devices.pd_messages import Atom, LastValues, encode, written
+from idyl_live.devices.pd_messages import Atom, LastValues, Version, encode, written
 from idyl_live.devices.pd_process import Pd
 from idyl_live.limits import MAX_WAITING_OUTPUT
 
 # One that dies this often, each time within so many seconds, is left dead.
 _QUICK_DEATHS, _QUICKLY = 3, 15.0
 _STALE = 0.05  # seconds after which a note that waited for Pd to start is better left out
-
-
-class Version(NamedTuple):
-    name: str
-    path: str
-    data: bytes
-    objects: Sequence[tuple[str, str]]
 
 
 class _Message(NamedTuple):
@@ -144,7 +137,7 @@ class Patch:
             self._parent.warn(f"cannot write a copy of this for Pd: {problem.strerror}", version.name)
             return
         folder, alias = _as_if_beside(version.path, copy)
-        console = Console(self._parent, version.name, version.objects, alias)
+        console = Console(self._parent, version, alias)
 
         def opening() -> None:
             pd.on_line = console.hear

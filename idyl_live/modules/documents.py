@@ -12,16 +12,24 @@ from typing import Any, NamedTuple
 
 from idyl_live.limits import MAX_SOURCE_BYTES
 from idyl_live.modules.faults import Skipped
+from idyl_live.runtime.text import as_string
 from idyl_live.runtime.world import Site
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.files import on_disk, read_source, reason
-from idyl_live.syntax.source import NotText, Span
+from idyl_live.syntax.source import NotText, Source, Span
+
+
+class DocumentSource(Source):
+    """Read in its own notation, and not as a program."""
 
 
 class Document(NamedTuple):
     name: str  # as messages give it
     path: str  # absolute
     text: str  # of a MIDI file, its bytes as Latin-1
+
+    def source(self) -> Source:
+        return DocumentSource(self.name, self.text)
 
 
 # Gives another file by its absolute path, or None if there is none. Raises IdylError if it cannot be read.
@@ -31,6 +39,9 @@ Fetch = Callable[[str], Document | None]
 class Format(NamedTuple):
     suffixes: tuple[str, ...]
     load: Callable[[Document, Fetch], Any]  # raises IdylError; what it gives is shared, and must not change
+
+    def objection(self, path: str) -> str:
+        return "" if path.lower().endswith(self.suffixes) else f"'{path}' does not end in {' or '.join(self.suffixes)}"
 
 
 class Literal(NamedTuple):
@@ -45,6 +56,14 @@ class Literal(NamedTuple):
 Check = Callable[[Mapping[str, Literal]], None]
 
 
+def checked_content(literals: Mapping[str, Literal], form: Format) -> Any:
+    """What the argument `path` was loaded as, if it is written out. Raises IdylError if it has another ending."""
+    path = literals.get("path")
+    if path and (objection := form.objection(as_string(path.value))):
+        raise IdylError(error(objection, path.span))
+    return path and path.content
+
+
 def fetch_from_disk(path: str) -> Document | None:
     name = path.removeprefix(os.path.join(os.getcwd(), ""))
     try:
@@ -57,8 +76,8 @@ def fetch_from_disk(path: str) -> Document | None:
 
 def content_of(site: Site, form: Format, path: str) -> Any:
     """What `form.load` gave for that path. With a warning, raises Skipped."""
-    if not path.lower().endswith(form.suffixes):
-        site.warn(f"'{path}' does not end in {' or '.join(form.suffixes)}")
+    if objection := form.objection(path):
+        site.warn(objection)
         raise Skipped
     documents = site.world.documents
     for key in ((os.path.dirname(site.span.source.name), path), (None, path)):

@@ -1,21 +1,36 @@
 """What a session can add to a refusal: it knows its commands and its sounds, which the language does not."""
 
+import os
 import re
+from collections.abc import Iterator
 
+from idyl_live.modules.documents import DocumentSource
 from idyl_live.session.commands import COMMANDS, is_command
 from idyl_live.session.editor import Editor
 from idyl_live.session.inputs import Input
 from idyl_live.session.sounds import kind_of
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.parser import Parser
+from idyl_live.syntax.source import Source
 from idyl_live.syntax.tokens import KEYWORDS, significant
 
 _LIKE_A_COMMAND = re.compile(r'(\w+)(?:[ \t]+[\w"#~/.].*)?')
 _EDITING_COMMANDS = (":load", ":reload", ":undo", ":redo")
 _SIGNS_OF_AN_EDIT = ("=", "@", "process", "flow", "import", "module", "on", "each", "catch")
+_PATCH = 'play it with module("pd") and pd = pd_open("{0}")'
+_MIDI = "a MIDI file", 'read it with module("score") and midi_file("{0}")'
+# By a file's ending: what it is, and how it is used.
+_NOTATIONS = {
+    ".xipd": ("a patch", _PATCH + ", or compile it with: idyl-live patch {0}"),
+    ".pd": ("a Pd patch", _PATCH),
+    ".mus": ("a score", 'read a staff of it with module("score") and score("{0}", "NAME")'),
+    ".mid": _MIDI,
+    ".midi": _MIDI,
+}
 
 
 def explained(refusal: IdylError, given: Input, editor: Editor) -> IdylError:
-    first, *others = map(_with_quotes, refusal.diagnostics)
+    first, *others = map(_with_quotes, _without_other_notations(refusal.diagnostics))
     return IdylError(_with_colon(first, given.text.strip(), editor) if given.kind == "entry" else first, *others)
 
 
@@ -31,6 +46,29 @@ def was_an_edit(given: Input) -> bool:
             return True
         depth += token.nesting
     return False
+
+
+def _without_other_notations(problems: tuple[Diagnostic, ...]) -> Iterator[Diagnostic]:
+    """One line stands for all the errors of a patch or a score that was taken for a program."""
+    sources = dict.fromkeys(each.span.source for each in problems if each.span)
+    mistaken = {source: line for source in sources if (line := _mistaken(source))}
+    yield from mistaken.values()
+    for each in problems:
+        # Those with no place are about the same text: its encoding, or the count of its further errors.
+        if (each.span.source not in mistaken) if each.span else not mistaken:
+            yield each
+
+
+def _mistaken(source: Source) -> Diagnostic | None:
+    notation = _NOTATIONS.get(os.path.splitext(source.name)[1].lower())
+    if notation and not isinstance(source, DocumentSource):
+        try:
+            Parser().parse(source)
+        except IdylError:
+            return error(
+                f"'{source.name}' is {notation[0]}, not an Idƴl program", None, notation[1].format(source.name)
+            )
+    return None
 
 
 def _with_quotes(problem: Diagnostic) -> Diagnostic:

@@ -100,3 +100,38 @@ def test_a_live_save_is_noticed_and_recorded(perform, tmp_path, has_file):
     assert performance.end() == 0
     (tmp_path / "a.list").unlink()
     assert command("render", "take", cwd=tmp_path).stdout.splitlines() == performance.lines
+
+
+@pytest.mark.parametrize("call", ['pd_open("main.idyl")', 'score("main.idyl", "S")', 'midi_file("main.idyl")'])
+def test_a_wrong_ending_that_is_written_out_is_an_error(call):
+    result = run(f'module("pd")\nmodule("score")\nq = {call}')
+    assert result.refused
+    assert result.messages.startswith(f"main.idyl:3:{6 + call.index('(')}: error: 'main.idyl' does not end in .")
+
+
+NOTATIONS = {
+    "a.xipd": ("a = `osc~`\na -> `dac~`\n" * 20, 'pd_open("a.xipd"), or compile it with: idyl-live patch a.xipd'),
+    "a.pd": ("#N canvas 0 0 450 300 12;\n#X obj 0 0 osc~;", 'pd_open("a.pd")'),
+    "a.mus": ("# A round\nS = $ @c ||;", 'score("a.mus", "NAME")'),
+    "a.mid": ("MThd\0\0\0\6\0\0\0\1\0\x60", 'midi_file("a.mid")'),
+}
+
+
+@pytest.mark.parametrize("name", NOTATIONS)
+def test_another_notation_taken_for_a_program_gets_one_line(name, tmp_path):
+    text, advice = NOTATIONS[name]
+    (tmp_path / name).write_text(text)
+    played = command(name, cwd=tmp_path)
+    loaded, imported = (
+        run("", files={name: text}, at=[(5, f":load {name}")]),
+        run(f'import("{name}")', files={name: text}),
+    )
+    assert played.returncode == 1
+    for said in (played.stderr, loaded.messages, imported.messages):
+        (line,) = said.splitlines()
+        assert line.startswith(f"error: '{name}' is a") and line.endswith(advice)
+
+
+def test_the_ending_alone_hides_no_error():
+    assert "a.mus:1:5: error: 'y' is not defined" in run('import("a.mus")\nz = x', files={"a.mus": "x = y"}).messages
+    assert "a.xipd:1:5: error" in run('module("pd")\npd = pd_open("a.xipd")', files={"a.xipd": "a = ("}).messages

@@ -257,3 +257,34 @@ def test_a_flood_of_printing_is_cut_short(file, perform):
     assert performance.wait() == 0
     assert 1000 <= len(printed(performance, "flood")) < 20_000
     assert performance.messages.count("prints over 1,000 lines a second") == 1
+
+
+def test_faulty_cords_are_reported_at_their_lines(file, perform):
+    sound = (ROOT / "sessions/11_patch.xipd").read_text(encoding="utf-8")
+
+    def line_of(text):
+        return f"a.xipd:{sound[: sound.index(text)].count(chr(10)) + 1}"
+
+    file.write_text(sound.replace("*~ 0.4\n", "* 0.4\n"))
+    performance = perform("--watch", program=OPEN + "process: { x = metro(1b) }")
+    performance.says(f"{line_of('low =')}: warning: the signal of [*~] is lost: '*' takes no signal; for signals, use")
+    file.write_text(sound.replace("filter:1", "filter:4"))
+    performance.says(f"{line_of('filter:1')}: warning: Pd cannot connect outlet 0 of [+~] to inlet 4 of [vcf~]")
+    file.write_text(sound.replace("order:1", "order:2"))
+    performance.says(f"{line_of('input -> object')}: warning: Pd cannot connect outlet 2 of [trigger] to inlet 0 of")
+    performance.says(f"(reached from {line_of('rise =')}, {line_of('shape =')})")
+    file.write_text("`rzero~ 1` -> `mtof`")
+    performance.says("a.xipd: warning: a signal is lost: somewhere in this patch")
+    assert performance.end() == 0
+    assert "warning: Pd:" not in performance.messages
+
+
+def test_a_cord_of_an_abstraction_is_not_taken_for_one_of_the_patch(file, perform):
+    file.with_name("part.pd").write_text(CANVAS + "#X obj 0 0 f;\n" * 3 + "#X connect 1 0 2 2;\n")
+    file.write_text("a = `f`\na -> `pack 0 0 0`:2\n`part`")
+    performance = perform(program=OPEN + "process: { pd_close(pd) }")
+    assert performance.wait() == 0
+    assert (
+        "a.xipd: warning: Pd cannot connect outlet 0 of [float] to inlet 2 of [float] in part.pd"
+        in performance.messages
+    )

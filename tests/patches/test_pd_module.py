@@ -50,7 +50,7 @@ def test_values(arguments, atoms):
         (f'pd_send(pd, "x", {list(range(2000))})', "limit of 4,000 bytes", []),
         ('pd_send(3, "x")', "pd_open(...) opens one", []),
         ('pd_close(pd)  pd_send(pd, "x")', "<pd a.xipd> is closed", []),
-        ('pd_send(pd_open("a.wav"), "x")', "does not end in .xipd or .pd", []),
+        ('pd_send(pd_open("a" + ".wav"), "x")', "does not end in .xipd or .pd", []),
     ],
     ids=lambda each: str(each)[:20],
 )
@@ -131,3 +131,13 @@ def test_numbers_are_drawn_as_curves():
     result = run(OPEN + 'process p: { pd_send(pd, "note", 60, "a", 0.5)  pd_send(pd, "go") }', files=FILES)
     controls = [each[:3] for event in result.posted for each in Reader().read(*event)]
     assert controls == [("p", "pd note", 60), ("p", "pd note 3", 0.5)]
+
+
+@pytest.mark.parametrize(
+    ("at", "saves"), [([(200, "pd = 0"), (250, 'pd = pd_open("a.xipd")')], []), ([], [(250, NEW)])]
+)
+def test_the_ways_to_open_a_closed_patch_again(at, saves):
+    closing = [(150, "pd_close(pd)"), (160, 'pd = pd_open("a.xipd")')]
+    result = run(OPEN + f"process: {{ {SEND} }}", files=FILES, at=closing + at, saves=saves)
+    assert life(result) == [(0, "open", 1), (150, "close", 1), (250, "open", 2)]
+    assert [time for time, *_ in sent(result)][:4] == [0, 100, 300, 400]

@@ -173,3 +173,16 @@ def test_any_text_gives_a_flow_or_a_message(text):
     for read, before in ((staff, ""), (staff, "$ "), (score, ""), (score, "S = $ ")):
         survive(read, before + text)
         survive(read, f"{before}{text} ||")
+
+
+@pytest.mark.parametrize(
+    ("word", "cause"),
+    [
+        *((word, "decimal comma") for word in ("0,5", "@c:0,5", "@c:1,5", "+ 1,5")),
+        *((word, "typographic dash") for word in ("\u2212", "@c\u22121", "\u20134")),
+        *((word, "curly quote") for word in ("\u201c@c\u201d", "\u2019")),
+    ],
+)
+def test_a_slip_of_the_keyboard_is_named(word, cause):
+    with pytest.raises(IdylError, match=f"staff:1:6: error: .* has a {cause}"):
+        staff(f"$ @c {word} ||")

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Annotated, Any
 
-from idyl_live.devices.pd_messages import LARGEST_NUMBER, Atom, LastValues, as_symbol, encode
+from idyl_live.devices.pd_messages import LARGEST_NUMBER, Atom, LastValues, Version, as_symbol, encode
 from idyl_live.limits import MAX_PD_MESSAGE_BYTES, MAX_PD_SYMBOL_BYTES
-from idyl_live.modules.documents import content_of
+from idyl_live.modules.documents import checked_content, content_of
 from idyl_live.modules.faults import Skipped
 from idyl_live.modules.holding import hold
 from idyl_live.modules.interface import Module
-from idyl_live.modules.pd.loading import PATCH, Compiled
+from idyl_live.modules.pd.loading import PATCH
 from idyl_live.modules.remote import Remote
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.text import as_string
@@ -25,7 +25,7 @@ AsGiven = Annotated[Value, lambda site, value: value]
 class Patch(Remote):
     device, opener = "pd", "pd_open"
 
-    def __init__(self, site: Site, path: str, compiled: Compiled) -> None:
+    def __init__(self, site: Site, path: str, compiled: Version) -> None:
         self.path, self.compiled = path, compiled
         self.values = LastValues()
         super().__init__(site, *compiled)
@@ -33,10 +33,10 @@ class Patch(Remote):
     def __str__(self) -> str:
         return f"<pd {self.path}>"
 
-    def plays(self, compiled: Compiled) -> bool:
+    def plays(self, compiled: Version) -> bool:
         return (compiled.path, compiled.data) == (self.compiled.path, self.compiled.data)
 
-    def swap(self, site: Site, compiled: Compiled) -> None:
+    def swap(self, site: Site, compiled: Version) -> None:
         """It is a second opening, since the latest of those is what a restarted device gets."""
         if not self.plays(compiled):
             self.post("open", str(site.span), *compiled)
@@ -119,5 +119,5 @@ def pd_close(h: Patch) -> None:
     h.close()
 
 
-module.mark_reading("pd_open", PATCH)
+module.mark_reading("pd_open", PATCH, lambda literals: checked_content(literals, PATCH))
 module.mark_output(False, "pd_close")

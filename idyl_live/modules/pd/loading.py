@@ -1,8 +1,8 @@
 """Makes a patch that Pd can open of a .xipd or .pd file."""
 
 import re
-from typing import NamedTuple
 
+from idyl_live.devices.pd_messages import Version
 from idyl_live.modules.documents import Document, Fetch, Format
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Source, Span
@@ -12,34 +12,31 @@ _OBJECT_IN_PD = re.compile(r"^#X obj \S+ \S+ (.*?)(?:, f \d+)?;$", re.MULTILINE)
 _OBJECT_IN_XIPD = re.compile(r"^\s*#.*|\"[^\"\n]*\"|`([^`\n]*)`", re.MULTILINE)
 
 
-class Compiled(NamedTuple):
-    name: str
-    path: str
-    data: bytes  # in Pd's own format
-    objects: tuple[tuple[str, str], ...]  # the text of each and its line, for Pd's complaints
-
-
-def _load(document: Document, fetch: Fetch) -> Compiled:
-    sources = [Source(document.name, document.text)]
+def _load(document: Document, fetch: Fetch) -> Version:
+    sources = [document.source()]
 
     def fetch_and_keep(path: str) -> Document | None:
         if included := fetch(path):
-            sources.append(Source(included.name, included.text))
+            sources.append(included.source())
         return included
+
+    def compiled(text: str, pattern: re.Pattern[str]) -> Version:
+        objects: dict[str, str] = {}
+        for source in sources:
+            for found in pattern.finditer(source.text):
+                if found[1]:
+                    objects.setdefault(found[1], f"{source.name}:{source.position(found.start(1))[0]}")
+        return Version(document.name, document.path, text.encode(errors="replace"), tuple(objects.items()))
 
     if document.path.lower().endswith(".pd"):
         _check(sources[0])
-        text, pattern = sources[0].text, _OBJECT_IN_PD
-    else:
-        from idyl_live.modules.pd.xipd import compile_patch
+        return compiled(sources[0].text, _OBJECT_IN_PD)
+    from idyl_live.modules.pd.xipd import as_file, cords, expansion
 
-        text, pattern = compile_patch(document, fetch_and_keep), _OBJECT_IN_XIPD
-    objects: dict[str, str] = {}
-    for source in sources:
-        for found in pattern.finditer(source.text):
-            if found[1]:
-                objects.setdefault(found[1], f"{source.name}:{source.position(found.start(1))[0]}")
-    return Compiled(document.name, document.path, text.encode(errors="replace"), tuple(objects.items()))
+    patch = expansion.expand(document, fetch_and_keep)
+    return compiled(as_file(patch), _OBJECT_IN_XIPD)._replace(
+        cords=tuple(cords.places(patch)), stray_signals=tuple(cords.stray_signals(patch))
+    )
 
 
 def _check(source: Source) -> None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Annotated, Any
+from typing import Annotated
 from weakref import WeakValueDictionary
 
-from idyl_live.modules.documents import Format, Literal, content_of, warn_of
+from idyl_live.modules.documents import Format, Literal, checked_content, content_of, warn_of
 from idyl_live.modules.interface import Module
 from idyl_live.modules.score.midi_tracks import load_tracks
 from idyl_live.modules.score.mus import load_score
@@ -14,7 +14,7 @@ from idyl_live.modules.score.tune import Tune
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import Record, Value
 from idyl_live.runtime.world import Site
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.source import Source, Span
 
 module = Module("score")
@@ -108,22 +108,15 @@ def _within(literal: Literal, span: Span | None) -> Span:
 
 
 def _check_score(literals: Mapping[str, Literal]) -> None:
-    content, name = _content(literals, MUS), literals.get("name")
+    content, name = checked_content(literals, MUS), literals.get("name")
     if content and name:
         content.tune(as_string(name.value), name.span)
 
 
 def _check_midi_file(literals: Mapping[str, Literal]) -> None:
-    content, track = _content(literals, MIDI), literals.get("track")
+    content, track = checked_content(literals, MIDI), literals.get("track")
     if content and track:
         content.tune(track.value, track.span)
-
-
-def _content(literals: Mapping[str, Literal], form: Format) -> Any:
-    path = literals.get("path")
-    if path and not as_string(path.value).lower().endswith(form.suffixes):
-        raise IdylError(error(f"'{as_string(path.value)}' does not end in {' or '.join(form.suffixes)}", path.span))
-    return path and path.content
 
 
 module.mark_reading("staff", None, _check_staff)

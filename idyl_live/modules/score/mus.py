@@ -48,7 +48,7 @@ class Score:
 
 def load_score(document: Document, fetch: Fetch) -> Score:
     by_name = defaultdict(list)
-    for assignment in _assignments(list(_tokens(Source(document.name, document.text)))):
+    for assignment in _assignments(list(_tokens(document.source()))):
         by_name[assignment.name.text].append(assignment)
     staffs: dict[str, Tune | tuple[Diagnostic, ...]] = {}
     for name, assignments in by_name.items():

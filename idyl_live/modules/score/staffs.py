@@ -8,7 +8,7 @@ from parsimonious.exceptions import ParseError
 from parsimonious.nodes import Node
 
 from idyl_live.limits import MAX_NOTE_DIVISION, MAX_SCORE_SIZE
-from idyl_live.modules.score.slips import explain
+from idyl_live.modules.score.slips import GLUED_SLIP, explain
 from idyl_live.modules.score.tune import Step, Tune
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.parser import grammar
@@ -52,6 +52,8 @@ def read_staff(source: Source, start: int) -> tuple[Tune, int]:
             (sign,) = rules()["sign"].match(text, position).children
         except ParseError:
             raise IdylError(*staff.problems, explain(source, start, position)) from None
+        if GLUED_SLIP.match(text, sign.end):
+            raise IdylError(*staff.problems, explain(source, start, position))
         staff.take(sign)
         position = sign.end
         if sign.expr_name == "closing":

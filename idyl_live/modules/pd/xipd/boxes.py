@@ -23,9 +23,13 @@ class Port(NamedTuple):
     number: int = 0
 
 
+Cord = tuple[Port, Port]  # from outlet to inlet
+
+
 class Patch(NamedTuple):
     boxes: list[Box]
-    cords: dict[tuple[Port, Port], None]  # from outlet to inlet, each once, in the order that Pd fires them
+    # Each once, in the order that Pd fires them, with where it was made and the nearest calls that led there.
+    cords: dict[Cord, tuple[Span, ...]]
 
 
 def message(text: str, span: Span) -> Box:

@@ -9,17 +9,20 @@ from idyl_live.modules.pd.xipd import steps as s
 from idyl_live.modules.pd.xipd.boxes import Box, Patch, Port
 from idyl_live.modules.pd.xipd.includes import File, Includes, bundled
 from idyl_live.modules.pd.xipd.scopes import Function, Scope, explain_unknown, signature
+from idyl_live.modules.pd.xipd.slips import hint_for_arguments
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Span
 
 _LOADBANG = Port(0)
 _SHOWN_LINKS = 6
+_TRAIL = 3
 
 
 class _Frame(NamedTuple):
     steps: Iterator[s.Step]
     scope: Scope
     entered_at: Span | None
+    trail: tuple[Span, ...] = ()  # the first few of `_places`, which would be slow to find for every cord
 
 
 def expand(document: Document, fetch: Fetch) -> Patch:
@@ -65,7 +68,7 @@ class _Expansion:
                 stack.append(self._pick(stack.pop().box, step))
             case s.Connect():
                 inlet = stack.pop()
-                self._patch.cords[stack.pop(), inlet] = None
+                self._patch.cords.setdefault((stack.pop(), inlet), self._trail(step.span))
             case s.Name():
                 scope.nodes[step.name] = stack.pop()
             case s.Drop():
@@ -88,7 +91,7 @@ class _Expansion:
             raise self._too_large(f"{MAX_SOURCE_BYTES:,} characters", span)
         self._patch.boxes.append(box)
         if box.kind == "msg":
-            self._patch.cords[_LOADBANG, port] = None
+            self._patch.cords[_LOADBANG, port] = ()
         return port
 
     def _pick(self, box: int, step: s.Pick) -> Port:
@@ -104,7 +107,9 @@ class _Expansion:
         wanted = len(definition.parameters)
         if wanted != call.given:
             message = f"'{call.name}' takes {wanted} argument{'s' * (wanted != 1)}, but is given {call.given}"
-            raise self._refusal(message, call.span, f"it is defined as {signature(definition)}")
+            slip = hint_for_arguments(call.span) if call.given > wanted else ""
+            hint = f"it is defined as {signature(definition)}" + (slip and f"; {slip}")
+            raise self._refusal(message, call.span, hint)
         first = len(self._stack) - wanted
         inner = Scope(function.scope, dict(zip(definition.parameters, self._stack[first:], strict=True)))
         del self._stack[first:]
@@ -120,7 +125,11 @@ class _Expansion:
             raise IdylError(error(message, self._places(span)[0], " -> ".join(_shortened(names))))
         if len(self._frames) > MAX_CALL_DEPTH:
             raise self._refusal(f"calls and includes go too deep: the limit is {MAX_CALL_DEPTH:,}", span)
-        self._frames[entered] = frame
+        self._frames[entered] = frame._replace(trail=self._trail(span))
+
+    def _trail(self, span: Span) -> tuple[Span, ...]:
+        outer = next(reversed(self._frames.values())).trail
+        return outer if span.source is bundled().source else (span, *outer[: _TRAIL - 1])
 
     def _places(self, span: Span) -> list[Span]:
         """This one and those that led to it, without any in the bundled file."""

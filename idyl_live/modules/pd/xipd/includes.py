@@ -8,7 +8,6 @@ from idyl_live.modules.documents import Document, Fetch
 from idyl_live.modules.pd.xipd.parser import parse
 from idyl_live.modules.pd.xipd.steps import Include, Step
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
-from idyl_live.syntax.source import Source
 
 STANDARD = "std.xipd"
 
@@ -16,7 +15,7 @@ STANDARD = "std.xipd"
 class File:
     def __init__(self, document: Document) -> None:
         self.path = document.path
-        self.source = Source(document.name, document.text)
+        self.source = document.source()
         self.steps: list[Step] = parse(self.source)
 
 

@@ -3,16 +3,23 @@
 import re
 
 from idyl_live.limits import MAX_NESTING, MAX_PATCH_LINE
+from idyl_live.syntax import slips
 from idyl_live.syntax.bounds import TOO_DEEP
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
-from idyl_live.syntax.source import Span
+from idyl_live.syntax.source import Source, Span
 
 _PAIRED = re.compile(r'"[^"]*+"|`[^`]*+`|#.*|["`()]')
 _TOKEN = re.compile(r'"[^"]*+"|`[^`]*+`|->|\w{1,40}|[^#]')
+_CURLY_QUOTE = re.compile("[\u201c\u201d\u201e\xab\xbb]")
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),[0-9]")
+# Slips that are mended here as they are in Idƴl.
+_AS_IN_IDYL = re.compile(f"[\u2212\u2013\u2014]|{_CURLY_QUOTE.pattern}|{_DECIMAL_COMMA.pattern}")
+_QUOTES = 'a string stands in "plain quotes", and an object in `backticks`'
 # By the text before the place, and the text from there on.
 _HINTS = (
+    (r"", r"[\u2018\u2019]", f"this is a curly quote; {_QUOTES}"),
     (r"\A\s*(include|array)\s*\Z", r"", "a name in double quotes comes next"),
-    (r"", r"['\u2018\u2019\u201c\u201d\xb4]", 'a string stands in "plain quotes", and an object in `backticks`'),
+    (r"", r"['\xb4]", _QUOTES),
     (r":\s*\Z", r"", "a port is a whole number, as in 'node:1'"),
     (r"", r"->", "a line makes one connection, as in 'a -> b'"),
     (r"", r"-", "only a number takes a sign; write '0 - x'"),
@@ -34,7 +41,9 @@ def check_pairs(line: Span) -> None:
         at = found.start()
         if found[0] in ('"', "`"):
             what = "string" if found[0] == '"' else "backtick"
-            raise IdylError(error(f"this {what} is never closed", _within(line, at), "it must end on its line"))
+            is_curly = _CURLY_QUOTE.search(line.text) or re.search("[\u2018\u2019]", line.text[at:])
+            hint = f"a curly quote does not count; {_QUOTES}" if is_curly else "it must end on its line"
+            raise IdylError(error(f"this {what} is never closed", _within(line, at), hint))
         if found[0] == "(":
             brackets.append(at)
             if len(brackets) > MAX_NESTING:
@@ -52,10 +61,24 @@ def explain(line: Span, at: int) -> Diagnostic:
     at = len(line.text) - len(line.text[at:].lstrip())
     before, after = line.text[:at], line.text[at:]
     hint = next((hint for left, right, hint in _HINTS if re.match(right, after) and re.search(left, before)), "")
+    if _AS_IN_IDYL.match(line.text, at):
+        hint = _hint_of_idyl(line.text, at)
     token = _TOKEN.match(after)
     if token is None:
         return error("the line ends too soon", _within(line, len(before.rstrip()), 0), hint or "a value comes next")
     return error(f"unexpected '{token[0][:40]}'", _within(line, at, token.end()), hint)
+
+
+def hint_for_arguments(name: Span) -> str:
+    """For a call with too many, since `f(0,5)` parses."""
+    rest = name.source.text[name.end : name.end + MAX_PATCH_LINE].partition("\n")[0].partition("#")[0]
+    return _hint_of_idyl(rest, comma.start()) if (comma := _DECIMAL_COMMA.search(rest)) else ""
+
+
+def _hint_of_idyl(text: str, at: int) -> str:
+    """Only the slip is shown to it, since the rest of the line is no Idƴl."""
+    before = text[at - 1] if text[at] == "," else ""
+    return slips.explain(Source("", before + text[at : at + 1 + len(before)]), 0, len(before), set()).hint
 
 
 def _within(line: Span, at: int, length: int = 1) -> Span:
