@@ -167,7 +167,7 @@ def test_an_undone_score_shows_in_diff_and_stays_undone_until_it_is_saved_again(
     program = 'module("score")\nx = 1\nprocess: { print(score("a.mus", "S").note) }'
     saves = [(10, {"a.mus": "S = $ @d ||;"}), (40, program.replace("1", "2")), (50, {"a.mus": "S = $ @e ||;"})]
     result = run(program, files={"a.mus": "S = $ @c ||;"}, saves=saves, at=[(20, ":undo"), (30, ":diff")])
-    assert result.lines == ["0 [60]", "10 [62]", "20 [60]", "50 [64]"]
+    assert result.lines == ["0 60", "10 62", "20 60", "50 64"]
     assert "--- a.mus\n+++ playing\n@@ -1 +1 @@\n-S = $ @d ||;\n+S = $ @c ||;" in result.statuses
 
 
