@@ -53,7 +53,7 @@ class Stamped(list):
 
 
 class Player:
-    """Sends /bar with its tempo on each bar line, and /n with a count on each beat."""
+    """Sends /bar with its tempo on each bar line, /wrap as its phasor goes round, and /n with a count on each beat."""
 
     def __init__(self, host, bpm, *options):
         self.synth, self._desk = host.synth(), host.synth()
@@ -61,6 +61,7 @@ class Player:
         self._program = (
             f'version = 0\nprocess p: {{\n  tempo({bpm}bpm)\n  out = osc_out("127.0.0.1", {self.synth.port})\n'
             '  on sync(4b): osc_send(out, "/bar", bpm())\n  n = counter(dt=1b)\n'
+            '  phase = phasor(4b)\n  on trigger(phase < \'(phase)): osc_send(out, "/wrap")\n'
             '  on sync(1b): osc_send(out, "/version", version)\n  osc_send(out, "/n", n)\n  print(n, bpm())\n}\n'
         )
         self.run = host.perform("--link", "-c", self._program, "--listen", CONTROL, "-p", "p", *options)
@@ -102,6 +103,7 @@ def test_a_late_joiner_lands_on_the_bar_and_tempo_goes_both_ways(network, tmp_pa
     second = Player(network.host(), 96, "--record", tmp_path / "take")
     assert_together(second, first, 240)
     assert apart(second.times("/n")[:1], first.times("/bar")) < TOGETHER
+    assert apart(second.times("/wrap"), first.times("/bar")) < TOGETHER
     assert "Link: tempo" not in first.run.messages
     first.run.says("Link: 1 peer")
 
