@@ -1,9 +1,8 @@
 """The completions, as rows under the prompt: each with its signature and its line of help."""
 
 from prompt_toolkit.buffer import CompletionState
-from prompt_toolkit.utils import get_cwidth
 
-from idyl_live.repl.panel import Row, cut, fitted
+from idyl_live.repl.panel import Row, columns_of, cut, fitted
 from idyl_live.repl.scrollback import PROMPT
 
 
@@ -14,7 +13,7 @@ def menu(state: CompletionState, width: int, height: int) -> list[Row]:
     first = min(max((chosen or 0) - height // 2, 0), max(count - height, 0))
     shown = state.completions[first : first + height]
     indent = " " * (len(PROMPT) - 2)
-    name_width = min(max(get_cwidth(each.display_text) for each in shown), width // 2)
+    name_width = min(max(columns_of(each.display_text) for each in shown), width // 2)
     rows = []
     for at, completion in enumerate(shown, first):
         style, pointer = ("reverse", "▸ ") if at == chosen else ("", "  ")

@@ -1,6 +1,7 @@
 """What stands under the prompt: watched values, the roll, and the status bar. Each is rows of styled text."""
 
 import os
+import re
 from collections.abc import Sequence
 
 from prompt_toolkit.utils import get_cwidth
@@ -28,8 +29,13 @@ def panel(scene: Scene, width: int, height: int, *, has_roll: bool, mode: str = 
     return [_status(scene, width, mode), *(cut(row, width) for row in rows)]
 
 
+def columns_of(text: str) -> int:
+    """By the character, since prompt_toolkit remembers for good every short string that it measures."""
+    return sum(map(get_cwidth, text))
+
+
 def length(row: Row) -> int:
-    return sum(get_cwidth(text) for _, text in row)
+    return sum(columns_of(text) for _, text in row)
 
 
 def cut(row: Row, width: int) -> Row:
@@ -41,11 +47,11 @@ def cut(row: Row, width: int) -> Row:
 
 def fitted(text: str, width: int, *, pad: bool = True) -> str:
     text = printable(text[: max(width, 0) * 2]).replace("\n", " ").replace("\t", " ")
-    if get_cwidth(text) > width:
-        while text and get_cwidth(text) > width - 1:
+    if columns_of(text) > width:
+        while text and columns_of(text) > width - 1:
             text = text[:-1]
         text += "…" * (width > 0)
-    return text + " " * (width - get_cwidth(text)) * pad
+    return text + " " * (width - columns_of(text)) * pad
 
 
 def sparkline(samples: Sequence[float]) -> str:
@@ -72,7 +78,7 @@ def _status(scene: Scene, width: int, mode: str) -> Row:
         *((6 + rank, ("class:faint", hint)) for rank, hint in enumerate(_HINTS)),
     ]
     parts = [part for part in parts if part[1][1]]
-    while len(parts) > 1 and sum(get_cwidth(text) + 2 for _, (_, text) in parts) + 2 > width:
+    while len(parts) > 1 and sum(columns_of(text) + 2 for _, (_, text) in parts) + 2 > width:
         parts.remove(max(reversed(parts), key=lambda part: part[0]))
     row = [("class:faint", "── "), *(each for _, part in parts for each in (part, _GAP))][:-1]
     return cut([*row, ("class:faint", " " + "─" * (width - length(row) - 1))], width)
@@ -105,7 +111,7 @@ def _players(players: Sequence[Player], more: int, width: int) -> list[Row]:
 
 
 def _lanes(players: Sequence[Player], width: int) -> list[Row]:
-    name_width = min(max((get_cwidth(each.name) for each in players), default=0), 10)
+    name_width = min(max((columns_of(each.name) for each in players), default=0), 10)
     words_width = min(max(width // 5, 9), 24)
     cells = max(width - name_width - words_width - 4, 1)
     rows = []
@@ -113,13 +119,13 @@ def _lanes(players: Sequence[Player], width: int) -> list[Row]:
         head, (style, state) = _head(player, index, name_width), _state(player)
         picture = fitted(player.roll[-cells:].rjust(cells), cells)
         latest = player.latest if state in ("", "solo") else ""
-        marks = [("class:faint" if mark == "┊" else head[0][0], mark) for mark in picture]
+        marks = [("class:faint" if part == "┊" else head[0][0], part) for part in re.split("(┊)", picture)]
         rows.append([*head, ("", " "), *marks, (style, state and f" {state}"), ("", f" {latest}")])
     return rows
 
 
 def _readings(readings: Sequence[Reading], width: int) -> list[Row]:
-    label_width = min(max((get_cwidth(each.label) for each in readings), default=0), width // 3)
+    label_width = min(max((columns_of(each.label) for each in readings), default=0), width // 3)
     rows = []
     for label, value, samples in readings:
         row = [("class:status", fitted(label, label_width)), ("", " = " + value.ljust(9) + " ")]

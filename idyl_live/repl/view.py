@@ -15,13 +15,12 @@ from prompt_toolkit.layout.processors import (
     TabsProcessor,
 )
 from prompt_toolkit.lexers import PygmentsLexer
-from prompt_toolkit.utils import get_cwidth
 from prompt_toolkit.widgets import SearchToolbar
 
 from idyl_live.live.monitor import Scene
 from idyl_live.repl.advice import Advice
 from idyl_live.repl.menu import menu
-from idyl_live.repl.panel import Row, panel
+from idyl_live.repl.panel import Row, columns_of, panel
 from idyl_live.repl.scrollback import CONTINUATION, PROMPT
 from idyl_live.repl.tips import Tips
 from idyl_live.syntax.lexer import IdylLexer
@@ -72,7 +71,7 @@ class View:
     def _advice_rows(self) -> int:
         """Never none, so that the panel does not jump whenever advice comes and goes."""
         lines = "".join(text for _, text in self._words()).split("\n")
-        rows = sum(-(-get_cwidth(line) // max(get_app().output.get_size().columns, 1)) for line in lines)
+        rows = sum(-(-columns_of(line) // max(get_app().output.get_size().columns, 1)) for line in lines)
         return min(max(rows, 1), _MOST_ADVICE_ROWS)
 
     def _rows(self) -> list[Row]:

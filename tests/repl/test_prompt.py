@@ -3,13 +3,16 @@
 import threading
 
 import pytest
+from prompt_toolkit import utils
 from prompt_toolkit.history import InMemoryHistory
 from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 
+from idyl_live.live.monitor import Player, Reading, Scene
 from idyl_live.live.printer import Line
 from idyl_live.repl.assist import Assistant
 from idyl_live.repl.history import history_in
+from idyl_live.repl.panel import panel
 from idyl_live.repl.prompt import Prompt
 from idyl_live.repl.scrollback import Scrollback, thinned, wrapped
 from idyl_live.repl.tips import Tips
@@ -148,3 +151,15 @@ def test_messages_break_between_words_but_carets_stay_under_their_place():
     assert (
         wrapped(f"error: something went rather wrong\n{source}", 30) == f"error: something went rather\nwrong\n{source}"
     )
+
+
+def test_drawing_the_panel_leaves_nothing_in_prompt_toolkits_cache_of_widths():
+    def draw(count):
+        player, reading = Player("p", "running", False, f"{count:b}", f"/x {count}"), Reading("x", str(count), (0, 1))
+        panel(Scene(beat=count, players=(player,), readings=(reading,)), 80, 10, has_roll=True)
+
+    draw(1234567890)
+    known = len(utils._CHAR_SIZES_CACHE)
+    for count in range(200):
+        draw(count)
+    assert len(utils._CHAR_SIZES_CACHE) < known + 10
