@@ -29,12 +29,14 @@ class Cell:
 
 class Lane:
     def __init__(self) -> None:
-        self._cells: deque[Cell] = deque(maxlen=CELLS_KEPT)
+        self._cells: deque[Cell] = deque()
 
     def add(self, time: float, beat: float, item: Item) -> None:
         index = cell_of(beat)
         if not self._cells or self._cells[-1].index != index:
             self._cells.append(Cell(index, time, time))
+            while self._cells[0].index <= index - CELLS_KEPT:
+                self._cells.popleft()
         cell = self._cells[-1]
         cell.latest = time
         if type(item) is not Note:

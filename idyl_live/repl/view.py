@@ -20,7 +20,7 @@ from prompt_toolkit.widgets import SearchToolbar
 from idyl_live.live.monitor import Scene
 from idyl_live.repl.advice import Advice
 from idyl_live.repl.menu import menu
-from idyl_live.repl.panel import Row, columns_of, panel
+from idyl_live.repl.panel import Row, panel
 from idyl_live.repl.scrollback import CONTINUATION, PROMPT
 from idyl_live.repl.tips import Tips
 from idyl_live.syntax.lexer import IdylLexer
@@ -50,9 +50,9 @@ class View:
             ],
         )
         entry = Window(control, wrap_lines=True, dont_extend_height=True, get_line_prefix=_prefix)
+        # It is wrapped already. Wrapping unchanged text, prompt_toolkit would remember its height at every redraw.
         words = Window(
             FormattedTextControl(lambda: list(self._words())),
-            wrap_lines=True,
             height=lambda: Dimension.exact(self._advice_rows()),
         )
         below = Window(FormattedTextControl(self._below), height=lambda: Dimension.exact(len(self._rows())))
@@ -70,9 +70,7 @@ class View:
 
     def _advice_rows(self) -> int:
         """Never none, so that the panel does not jump whenever advice comes and goes."""
-        lines = "".join(text for _, text in self._words()).split("\n")
-        rows = sum(-(-columns_of(line) // max(get_app().output.get_size().columns, 1)) for line in lines)
-        return min(max(rows, 1), _MOST_ADVICE_ROWS)
+        return min(1 + sum(text.count("\n") for _, text in self._words()), _MOST_ADVICE_ROWS)
 
     def _rows(self) -> list[Row]:
         app = get_app()
