@@ -2,6 +2,8 @@
 
 import gc
 
+import pytest
+
 from idyl_live.runtime.host import Host
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
@@ -23,6 +25,13 @@ process a: {
 """
 
 
+@pytest.fixture(autouse=True)
+def quick_collections():
+    gc.freeze()
+    yield
+    gc.unfreeze()
+
+
 def test_the_engine_the_compiler_and_the_parser_keep_nothing_of_earlier_versions(tmp_path):
     class Strict(Host):
         def report(self, time, diagnostic):
@@ -35,8 +44,8 @@ def test_the_engine_the_compiler_and_the_parser_keep_nothing_of_earlier_versions
         assert core.take(Input("load", name=str(path)) if edit == 1 else Input("save")).ok
         assert core.take(Input("entry", f"k{edit}[0] + {edit}")).ok
         core.engine.advance(edit * 60)
+        gc.collect()  # each time, or the weak tables would grow by however much garbage happened to be waiting
         if edit in (50, 150):
-            gc.collect()
             sizes.append(size_of((core.engine, core.editor._compiler, core.editor._analyser, core.editor.parser)))
     assert not problems
     assert sizes[1] - sizes[0] < 100 * 50
