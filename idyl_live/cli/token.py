@@ -2,6 +2,7 @@
 
 import os
 
+from idyl_live.cli.options import as_text
 from idyl_live.limits import MIN_TOKEN_LENGTH
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import NotText, decode
@@ -21,7 +22,7 @@ def read_token(path: str | None) -> str | None:
             raise IdylError(error(f"cannot read the token from '{path}': {reason}")) from None
     if token is None:
         return None
-    token = token.strip().encode(errors="surrogateescape").decode(errors="replace")
+    token = as_text(token.strip())
     if len(token) < MIN_TOKEN_LENGTH or "\n" in token:
         hint = "make one with: python3 -c 'import secrets; print(secrets.token_hex())'"
         raise IdylError(

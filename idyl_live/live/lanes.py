@@ -10,7 +10,7 @@ from idyl_live.runtime.text import show_number
 CELLS_A_BEAT = 4
 CELLS_A_BAR = 16
 CELLS_KEPT = 256
-_HEIGHTS = "▁▂▃▄▅▆▇█"
+HEIGHTS = "▁▂▃▄▅▆▇█"
 _LIT_MS = 90.0
 _MOST_IN_A_CELL = 12
 
@@ -71,7 +71,7 @@ class Lane:
             at = cell.index - first
             if cell.notes:
                 top = max(cell.notes, key=lambda each: each.pitch or 0)
-                marks[at] = _drum_mark(top.name) if top.pitch is None else _HEIGHTS[round((top.pitch - low) / span * 7)]
+                marks[at] = _drum_mark(top.name) if top.pitch is None else HEIGHTS[round((top.pitch - low) / span * 7)]
                 length = min(max(each.end for each in cell.notes) - cell.began, 1e9) / beat_ms * CELLS_A_BEAT
                 start, held = max(held, at + 1), max(held, min(at + round(length), CELLS_KEPT))
                 marks[start:held] = "─" * (held - start)

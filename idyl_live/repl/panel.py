@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from prompt_toolkit.utils import get_cwidth
 
+from idyl_live.live.lanes import HEIGHTS
 from idyl_live.live.monitor import Player, Reading, Scene
 from idyl_live.syntax.diagnostics import printable
 
 Row = list[tuple[str, str]]
 
-_HEIGHTS = "▁▂▃▄▅▆▇█"
 _GAP = "", "  "
 _HINTS = ("F2 roll", ":help", "Tab completes")
 _HEAVY_LOAD = 70
@@ -57,7 +57,7 @@ def fitted(text: str, width: int, *, pad: bool = True) -> str:
 def sparkline(samples: Sequence[float]) -> str:
     low, high = min(samples, default=0), max(samples, default=0)
     # Halved, since the span of two huge numbers may overflow.
-    return "".join(_HEIGHTS[round((each / 2 - low / 2) / (high / 2 - low / 2 or 1) * 7)] for each in samples)
+    return "".join(HEIGHTS[round((each / 2 - low / 2) / (high / 2 - low / 2 or 1) * 7)] for each in samples)
 
 
 def _status(scene: Scene, width: int, mode: str) -> Row:
