@@ -5,6 +5,7 @@ import json
 import sys
 import threading
 import time
+from contextlib import suppress
 
 import rtmidi
 
@@ -16,6 +17,14 @@ def listen(ear, done):
         time.sleep(0.002)
 
 
+def place_of(name, end):
+    """Waits for the port. Listing fails if another goes meanwhile, as one does while idyl-live starts."""
+    while True:
+        with suppress(rtmidi.InvalidPortError, ValueError):
+            return [name in each for each in end.get_ports()].index(True)
+        time.sleep(0.01)
+
+
 def main(name, connects):
     faulthandler.dump_traceback_later(120, exit=True)  # or a stalled server would stall the tests for good
     ear = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, f"{name} ear")
@@ -23,9 +32,7 @@ def main(name, connects):
     ear.ignore_types(False, False, False)
     for end in (ear, mouth):
         if connects:
-            while not any(connects in each for each in end.get_ports()):
-                time.sleep(0.01)
-            end.open_port([connects in each for each in end.get_ports()].index(True))
+            end.open_port(place_of(connects, end))
         else:
             end.open_virtual_port("port")
     done = threading.Event()

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import mido
@@ -17,6 +17,9 @@ _CLIENT = "idyl-live"
 _PLUG = re.compile(r":RtMidi (input|output)\b")
 # ALSA and Windows end a name in numbers that change when the cable is plugged in again.
 _ADDRESS = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
+
+# Each try fails only if a port comes or goes within it.
+_TRIES = 5
 
 
 def lasting_name(name: str) -> str:
@@ -46,6 +49,7 @@ class System:
         self._backend = backend
         self._listers: list[Any] = []
         self._own: set[tuple[str, str]] = set()
+        self._known: dict[str, list[str]] = {}
         self._list = {"in": backend.get_input_names, "out": backend.get_output_names}
         if backend.name == _RTMIDI:
             self._keep_listers()
@@ -71,9 +75,40 @@ class System:
 
     def names(self, kind: str) -> list[str]:
         """Our own virtual ports are left out, so that no program hears itself by accident."""
-        found = self._list[kind]()
+        found = self._settled(kind)
         self._own -= {own for own in self._own if own[0] == kind and own[1] not in found}
         return [name for name in found if name and not _PLUG.search(name) and (kind, name) not in self._own]
+
+    def _settled(self, kind: str) -> list[str]:
+        """Ports are counted and then named one by one, so a change between makes that fail, skip or repeat one."""
+        last = self._known.get(kind)
+        for tries_left in reversed(range(_TRIES)):
+            try:
+                found: list[str] = self._list[kind]()
+            except Exception:  # each backend has its own
+                if tries_left:
+                    continue
+                raise
+            if found == last:
+                break
+            last = found
+        self._known[kind] = found
+        return found
+
+    def _open_listed(self, kind: str, name: str, opener: Callable[[str], Any]) -> Any:
+        """A port is opened by its place in the list, which is another's if one above it comes or goes meanwhile."""
+        for _ in range(_TRIES):
+            before = self._settled(kind)
+            try:
+                port = opener(name)
+            except Exception:
+                if self._settled(kind) == before:
+                    raise
+            else:
+                if name in before and self._settled(kind)[before.index(name) :][:1] == [name]:
+                    return port
+                port.close()
+        raise OSError("the list of ports keeps changing")
 
     def open(self, kind: str, name: str, *, is_virtual: bool = False) -> Any:
         opener = self._backend.open_input if kind == "in" else self._backend.open_output
@@ -83,7 +118,7 @@ class System:
             port = opener(name, virtual=True, client_name=_CLIENT)
             self._own |= {(seen_as, each) for each in self.names(seen_as) if each not in before and _CLIENT in each}
         else:
-            port = opener(name)
+            port = self._open_listed(kind, name, opener)
         if kind == "in" and hasattr(port, "_rt"):
             # A callback would have JACK's own thread wait for Python's lock, which is held while a port opens.
             port._rt.cancel_callback()
