@@ -25,6 +25,9 @@ _SPIN = 0.0004 if os.name == "posix" else 0.002
 _STALL = 0.25
 _MOST_WAITING = 200_000
 _MOST_SOCKETS = 200
+# A program may make up addresses without end. This is a script, so it cannot import these from the limits.
+_MOST_ROUTES = 50_000
+_MOST_LOOKUPS = 500
 _LINGER = 0.5  # after the parent has gone, for what is still due
 _RETRY_LOOKUP_AFTER = 5.0
 _SECONDS_FROM_1900_TO_1970 = 2_208_988_800
@@ -47,6 +50,9 @@ class Wire:
         try:
             self._add_route(address, host, socket.AI_NUMERICHOST)
         except (OSError, ValueError):
+            if len(self._looking_up) >= _MOST_LOOKUPS:
+                self.report("lookups", f"{_MOST_LOOKUPS} host names are being looked up, so OSC to more is dropped")
+                return
             self._looking_up[address] = deque(maxlen=64)
             threading.Thread(target=self._look_up, args=(address,), daemon=True).start()
 
@@ -66,6 +72,8 @@ class Wire:
             sender.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
             sender.setblocking(False)
             self._sockets[key] = sender
+        if len(self._routes) >= _MOST_ROUTES:
+            self._routes.clear()  # those still in use are found again
         self._routes[address] = self._sockets[key], target
 
     def _look_up(self, address: Address) -> None:
@@ -81,6 +89,9 @@ class Wire:
     def send(self, address: Address, data: bytes) -> None:
         route = self._routes.get(address)
         if route is None:
+            self.prepare(address)
+            route = self._routes.get(address)
+        if route is None:
             self._looking_up.get(address, deque()).append(data)
             return
         try:
@@ -90,6 +101,8 @@ class Wire:
 
     def report(self, subject: object, message: str) -> None:
         if subject not in self._reported:
+            if len(self._reported) >= _MOST_ROUTES:
+                self._reported.clear()
             self._reported.add(subject)
             os.write(1, message.encode(errors="replace") + b"\n")
 

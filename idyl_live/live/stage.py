@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 # Seconds between two warnings of one kind that others can cause at will.
 _WARN_AT_MOST_EVERY = 2.0
+_MOST_DESTINATIONS = 50_000
 
 
 class Stage(Host):
@@ -132,6 +133,8 @@ class Stage(Host):
     def release(self, deadline: float) -> None:
         if self._datagrams:
             self.outbox.post(deadline, self._datagrams)
+            if len(self.destinations) > _MOST_DESTINATIONS:
+                self.destinations.clear()  # those still in use come back at once
             self.destinations.update(map(itemgetter(0), self._datagrams))
             self._datagrams.clear()
         while self._events:
