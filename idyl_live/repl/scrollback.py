@@ -20,6 +20,8 @@ _LINES_A_SECOND = 250
 # One line that fills many screens would hold the keys up as a flood does.
 _LONGEST_OUTPUT = 10_000
 _SOURCE_ROW = re.compile(r" *\d* \|")
+_HINTED_CARET = re.compile(r"( +\| +\^+) (.+)")
+_MARGIN = "      | "
 
 
 def thinned(lines: list[Line], allowed: int) -> list[Line]:
@@ -52,7 +54,9 @@ def wrapped(message: str, width: int) -> str:
         return message
     rows = []
     for row in message.split("\n"):
-        if len(row) < width or _SOURCE_ROW.match(row):
+        if len(row) >= width and (hinted := _HINTED_CARET.fullmatch(row)):
+            rows += [hinted[1], *wrap(hinted[2], max(width - 1, 20), initial_indent=_MARGIN, subsequent_indent=_MARGIN)]
+        elif len(row) < width or _SOURCE_ROW.match(row):
             rows.append(row)
         else:
             # A table's row goes on under its second column.

@@ -153,6 +153,16 @@ def test_messages_break_between_words_but_carets_stay_under_their_place():
     )
 
 
+def test_a_hint_that_does_not_fit_beside_its_caret_goes_below():
+    caret = "      |           ^^^^^"
+    assert wrapped(f"{caret} write it as one word", 50) == f"{caret} write it as one word"
+    assert wrapped(f"{caret} write it as one word, with no space", 30).split("\n") == [
+        caret,
+        "      | write it as one word,",
+        "      | with no space",
+    ]
+
+
 def test_drawing_the_panel_leaves_nothing_in_prompt_toolkits_cache_of_widths():
     def draw(count):
         player, reading = Player("p", "running", False, f"{count:b}", f"/x {count}"), Reading("x", str(count), (0, 1))
