@@ -25,7 +25,7 @@ from idyl_live.session.entries import REPL
 from idyl_live.session.hooks import LoadedModules
 from idyl_live.session.inputs import Action, Input, Reply
 from idyl_live.session.refusals import explained, was_an_edit
-from idyl_live.session.report import describe_swap, how_to_hear
+from idyl_live.session.report import NO_CHANGE, describe_swap, how_to_hear
 from idyl_live.session.transport import Transport
 from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
@@ -68,6 +68,7 @@ class Core:
         self._transport = Transport(self.engine)
         self.watching = Watching(self.editor, self.engine, self._transport)
         self._written: dict[str, str] = {}
+        self._expects_own_save = False  # the watcher sees what `:save` wrote as it sees any save
         self._began = 0.0
         self._statements = 0
         if settings.quant:
@@ -108,7 +109,9 @@ class Core:
         if given.kind in ("load", "resume"):
             return self._load(given)
         if given.kind == "save":
-            return self._reload("") if self.editor.path else self._swap(self.editor.refresh())
+            is_own, self._expects_own_save = self._expects_own_save, False
+            path = self.editor.path
+            return self._swap(self.editor.reload(path) if path else self.editor.refresh(), only_news=is_own)
         if given.kind == "eval" or not commands.is_command(given.text):
             return self._enter(Source("<repl>" if given.kind == "entry" else "<osc>", given.text))
         name, rest = commands.split_command(given.text)
@@ -212,7 +215,7 @@ class Core:
         for warning in capped(edit.warnings):
             self.host.report(self.world.time, warning)
 
-    def _swap(self, edit: Edit, prefix: str = "", then: Collection[Action] = ()) -> Action:
+    def _swap(self, edit: Edit, prefix: str = "", then: Collection[Action] = (), *, only_news: bool = False) -> Action:
         took = perf_counter() - self._began
         self._statements = sum(len(process.statements) for process in edit.program.processes)
 
@@ -222,7 +225,9 @@ class Core:
             began = perf_counter()
             report = self.engine.swap(edit.program, lambda key: key == REPL or self._starts_at_load(key))
             summary = describe_swap(report, edit.functions, edit.removed, (took + perf_counter() - began) * 1000)
-            text = self._transport.say(prefix + summary + how_to_hear(report, edit.joined, self.engine)).text
+            text = prefix + summary + how_to_hear(report, edit.joined, self.engine)
+            if not (only_news and summary.startswith(NO_CHANGE)):
+                self._transport.say(text)
             for action in (*watches, *then):
                 action()
             return text
@@ -274,6 +279,7 @@ class Core:
         elif path not in editor.given_files:
             raise IdylError(error(f"'{editor.folders.shown(path)}' was not written"))
         if editor.path in (None, path):
+            self._expects_own_save |= editor.text != editor.file_text
             editor.adopt_file(path, editor.text)
         return partial(self._transport.say, f"saved {editor.folders.shown(path)}")
 

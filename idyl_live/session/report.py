@@ -5,6 +5,7 @@ from collections import Counter
 from idyl_live.engine.engine import Engine, SwapReport
 from idyl_live.engine.process import State
 
+NO_CHANGE = "no change"
 _MOST_NAMED = 6
 _REVIVING = {State.STOPPED: "start", State.PAUSED: "resume"}
 
@@ -15,7 +16,7 @@ def describe_swap(report: SwapReport, functions: list[str], removed: list[str], 
         parts[_MOST_NAMED:] = [f"and {len(parts) - _MOST_NAMED} more"]
     declarations = ([*report.constants, *functions], "set"), (removed, "removed")
     parts[:0] = [f"{_listed(names)} {what}" for names, what in declarations if names]
-    return f"{'; '.join(parts) or 'no change'} ({took_ms:.0f} ms)"
+    return f"{'; '.join(parts) or NO_CHANGE} ({took_ms:.0f} ms)"
 
 
 def how_to_hear(report: SwapReport, joined: str, engine: Engine) -> str:

@@ -109,6 +109,14 @@ def test_save_writes_repl_edits_among_the_comments(session):
     assert live.lines(450)[-2:] == ["400 8", "400 m -2"] == session(text).lines(450)[-2:]
 
 
+def test_the_echo_of_save_is_not_announced_but_other_saves_are():
+    commands = [(10, "k = 2"), (20, ":save")]
+    said = run(PIECE, at=commands, saves=[(30, {}), (40, {})]).statuses
+    assert [line.partition(" (")[0] for line in said[1:]] == ["saved main.idyl", "no change"]
+    said = run(PIECE, at=commands, saves=[(30, PIECE.replace("k = 1", "k = 3"))]).statuses
+    assert said[-1].startswith("k set")
+
+
 def test_save_writes_the_processes_in_the_order_in_which_they_play(session):
     a, b = "process a: { print(1) }\n", "process b: { print(2) }\n"
     live = session(a + b)
