@@ -23,6 +23,9 @@ from idyl_live.syntax.source import Source
 if TYPE_CHECKING:
     from idyl_live.rendering.host import TakeHost
 
+# With no deadline to keep, few long collections cost less than many short ones: most of all in a runaway.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 
 def inspect(options: Namespace) -> int:
     from idyl_live.syntax.outline import token_lines, tree_lines
@@ -78,6 +81,7 @@ def _run(options: Namespace, host: Host, taker: "TakeHost | None" = None) -> Non
     try:
         core.take(first[1])
         gc.freeze()
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()
         if taker:
             taker.begin(core.world, until, last_input=inputs[-1][0] if inputs else 0.0)
