@@ -272,3 +272,25 @@ def test_a_program_may_begin_outside_the_range():
 def test_a_tempo_off_the_wire_is_the_number_that_was_meant():
     meant = [20, 97, 120.5, 133.33, 999]
     assert [as_written(60e6 / round(60e6 / bpm)) for bpm in meant] == meant
+
+
+def test_midi_clock_keeps_the_shared_beat_through_a_peers_tempo_change():
+    class ClockRig(Rig):
+        def _release(self):
+            super()._release()
+            beat = self.beat_at(self.pace.deadline(self.core.world.time))
+            messages = [event[2] for *_, event in self.host.posted if event[0] == "send"]
+            sent.extend((message, beat) for message in messages[len(sent) :])
+
+    sent = []
+    rig = ClockRig('module("midi")\n' + beginning_with("midi_clock(midi_out(0))"), bpm=97)
+    rig.play(2)
+    rig.peer_sets(140)
+    rig.play(4)
+    (start, first_beat), *pulses = sent
+    assert (start, first_beat) == ((0xFA,), pytest.approx(4))
+    assert {message for message, _ in pulses} == {(0xF8,)}
+    off = [abs((beat - 4) * 24 - count) for count, (_, beat) in enumerate(pulses)]
+    assert len(off) > 250
+    assert max(off) < 1  # in pulses: none is lost or doubled
+    assert max(off[-24:]) < 0.01
