@@ -20,6 +20,7 @@ from idyl_live.session.inputs import Input
 from idyl_live.session.offline import last_program
 from idyl_live.session.recording import is_recording, read_recording
 from idyl_live.syntax.diagnostics import IdylError, error
+from idyl_live.syntax.files import reason
 
 if TYPE_CHECKING:
     from idyl_live.cli.prompting import Console
@@ -96,7 +97,7 @@ def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: Exit
             listener = ControlPort((each, port), Door(token), driver.submit, driver.stage).listener
         except OSError as problem:
             place = f"port {port}" + f" of {host}" * (each == host)
-            raise IdylError(error(f"cannot listen on {place}: {str(problem.strerror or problem).lower()}")) from None
+            raise IdylError(error(f"cannot listen on {place}: {reason(problem)}")) from None
         cleanup.callback(listener.close)
         listener.start()
         code = "code with the token" if token else "no code"

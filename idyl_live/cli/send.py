@@ -16,6 +16,7 @@ from idyl_live.cli.token import read_token
 from idyl_live.limits import MAX_SOURCE_BYTES
 from idyl_live.live.packets import Malformed, Message, pack, unpack
 from idyl_live.syntax.diagnostics import IdylError, printable
+from idyl_live.syntax.files import reason
 from idyl_live.syntax.source import NotText, Source, decode
 
 _REFUSED, _NO_SESSION, _NO_REPLY = 1, 3, 4
@@ -136,7 +137,7 @@ def _read(path: str | None) -> str:
             raise _Failed(_TOO_LARGE)
         text, guessed = decode(data)
     except (OSError, NotText) as problem:
-        raise _Failed(f"cannot read {name}: {_reason(problem)}") from None
+        raise _Failed(f"cannot read {name}: {reason(problem)}") from None
     if guessed:
         print(printable(f"warning: {name} is not UTF-8, so it was read as Windows-1252"), file=sys.stderr)
     return text
@@ -162,7 +163,7 @@ def _ask(data: bytes, options: Namespace) -> Message:
     except (OSError, TypeError) as problem:  # the latter for a name that no host can have
         if getattr(problem, "errno", None) == errno.EMSGSIZE:  # some systems allow less
             raise _Failed(_TOO_LARGE) from None
-        raise _Failed(f"cannot reach {place}: {_reason(problem)}", _NO_SESSION) from None
+        raise _Failed(f"cannot reach {place}: {reason(problem)}", _NO_SESSION) from None
 
 
 def _reply(line: socket.socket, deadline: float) -> Message:
@@ -184,7 +185,3 @@ def _placed_in(code: Source, errors: str) -> str:
         return code.name if is_ours else place[0]
 
     return _PLACE.sub(name, errors)
-
-
-def _reason(problem: Exception) -> str:
-    return str(getattr(problem, "strerror", None) or problem).lower()

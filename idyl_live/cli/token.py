@@ -5,6 +5,7 @@ import os
 from idyl_live.cli.options import as_text
 from idyl_live.limits import MIN_TOKEN_LENGTH
 from idyl_live.syntax.diagnostics import IdylError, error
+from idyl_live.syntax.files import reason
 from idyl_live.syntax.source import NotText, decode
 
 _LONGEST = 4_096
@@ -18,8 +19,7 @@ def read_token(path: str | None) -> str | None:
             with open(path, "rb") as stream:
                 token, origin = decode(stream.read(_LONGEST)).text, f"'{path}'"
         except (OSError, NotText) as problem:
-            reason = str(getattr(problem, "strerror", problem)).lower()
-            raise IdylError(error(f"cannot read the token from '{path}': {reason}")) from None
+            raise IdylError(error(f"cannot read the token from '{path}': {reason(problem)}")) from None
     if token is None:
         return None
     token = as_text(token.strip())

@@ -1,7 +1,7 @@
 """Turns new text into compiled programs, and remembers the earlier ones. It never touches the engine."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from idyl_live.analysis.imports import File, Folders, Unreadable, read_file
 from idyl_live.analysis.loading import check_top_level, encoding_note
 from idyl_live.analysis.names import Scope
 from idyl_live.analysis.program import Analyser
+from idyl_live.analysis.symbols import Definition
 from idyl_live.compiler.program import CompiledProgram, Compiler
 from idyl_live.modules.interface import Module
 from idyl_live.runtime.world import World
@@ -224,23 +225,33 @@ class Editor:
         self._analyser.forget_unused()
         self.scope = checked.scope
         self.watched |= used.keys()
-        warnings = {(each.message, each.span.text if each.span else ""): each for each in (*notes, *checked.warnings)}
-        news = [each for key, each in warnings.items() if key not in self._warned]
-        functions = {each.key: each for each in checked.functions if not each.is_local and not each.is_bundled}
-        fingerprints = {key: each.unit.placed.piece.meaning for key, each in functions.items()}
-        changed = [functions[key].name for key, each in fingerprints.items() if self._fingerprints.get(key) != each]
-        documents, self.documents = self.documents, checked.document_files
-        self._last_read = {path: file for path, file in (self._last_read | from_disk).items() if path in self.documents}
-        changed += [
-            self.folders.shown(path) for path, file in self.documents.items() if documents.get(path, file) != file
+        playing = self.version.declarations
+        changed = [
+            *self._take_functions(checked.functions),
+            *self._take_documents(checked.document_files, from_disk),
+            *(item.span.text for key, item in declarations.items() if key[0] == "import" and key not in playing),
         ]
-        self._warned, self._fingerprints = set(warnings), fingerprints
-        added = [
-            item for key, item in declarations.items() if key[0] == "import" and key not in self.version.declarations
-        ]
-        changed += [item.span.text for item in added]
-        removed = [key[1] for key in self.version.declarations if key[0] == "name" and key not in declarations]
+        removed = [key[1] for key in playing if key[0] == "name" and key not in declarations]
+        news = self._take_warnings([*notes, *checked.warnings])
         return Edit(program, news, changed, removed), Version(declarations, used)
+
+    # Each of these remembers its part of a new version, and gives what is news.
+
+    def _take_warnings(self, found: list[Diagnostic]) -> list[Diagnostic]:
+        warnings = {(each.message, each.span.text if each.span else ""): each for each in found}
+        known, self._warned = self._warned, set(warnings)
+        return [each for key, each in warnings.items() if key not in known]
+
+    def _take_functions(self, found: Iterable[Definition]) -> list[str]:
+        functions = {each.key: each for each in found if not each.is_local and not each.is_bundled}
+        known = self._fingerprints
+        self._fingerprints = {key: each.unit.placed.piece.meaning for key, each in functions.items()}
+        return [functions[key].name for key, each in self._fingerprints.items() if known.get(key) != each]
+
+    def _take_documents(self, found: dict[str, File], from_disk: dict[str, File]) -> list[str]:
+        known, self.documents = self.documents, found
+        self._last_read = {path: file for path, file in (self._last_read | from_disk).items() if path in found}
+        return [self.folders.shown(path) for path, file in found.items() if known.get(path, file) != file]
 
     def _trial(self, declarations: Declarations) -> CompiledProgram:
         def read(path: str) -> File | None:
