@@ -15,6 +15,8 @@ from tests.support import ROOT
 
 PIECE = 'word = "tick"\nprocess a: { print(word, counter(dt=50ms)) }\n'
 
+HIDE_CURSOR, SHOW_CURSOR = b"\x1b[?25l", b"\x1b[?25h"
+
 
 class Terminal:
     def __init__(self, arguments, cwd, size):
@@ -24,11 +26,16 @@ class Terminal:
         self.screen.write_process_input = self.child.send
         self.child.delaybeforesend = None
         self.type = self.child.send
+        self.unshown = b""
 
     def text(self):
+        """Never half a frame, which is drawn between hiding the cursor and showing it."""
         with suppress(pexpect.TIMEOUT, pexpect.EOF):
             for _ in range(50):
-                self._stream.feed(self.child.read_nonblocking(1 << 16, timeout=0))
+                self.unshown += self.child.read_nonblocking(1 << 16, timeout=0)
+        before, hide, frame = self.unshown.rpartition(HIDE_CURSOR)
+        shown, self.unshown = (before, hide + frame) if hide and SHOW_CURSOR not in frame else (self.unshown, b"")
+        self._stream.feed(shown)
         return "\n".join(line.rstrip() for line in self.screen.display).rstrip()
 
     def shows(self, words):
@@ -135,6 +142,7 @@ def test_leaving_restores_the_terminal(terminal, way):
     assert screen.ends() == 0
     assert termios.tcgetattr(screen.child.child_fd)[3] & termios.ECHO
     assert not screen.screen.cursor.hidden
+    assert not screen.unshown
 
 
 def test_a_flood_of_output_leaves_the_prompt_working(terminal):
@@ -262,8 +270,8 @@ def test_a_small_screen_and_a_change_of_size(terminal):
         until(lambda: len(screen.matches("^── 104 bpm.*")[0]) == columns - 1, screen.text)  # noqa: B023
         screen.shows("idƴl> 1 +")
     screen.type("2\r")
-    screen.shows("\n3\n")
-    assert screen.text().count("104 bpm") == 1
+    redrawn = screen.matches(r"^3\n[\s\S]*104 bpm")  # the panel is wiped while a line is printed
+    assert redrawn.string.count("104 bpm") == 1
 
 
 @pytest.mark.parametrize("is_plain", [False, True])
