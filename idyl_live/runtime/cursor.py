@@ -6,10 +6,12 @@ from idyl_live.runtime import memory
 from idyl_live.runtime.flows import not_a_flow
 from idyl_live.runtime.places import Frame, Place
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Timing, Value, expired
-from idyl_live.runtime.world import Sites
+from idyl_live.runtime.world import Sites, World
 
 # Sums of the same lengths differ by less than this, and any two rows by more.
 _SAME_BEAT = 1e-6
+# A row this near to now has had its instant, at any usual tempo.
+_PAST = 1e-4
 
 
 class Cursor(Place):
@@ -26,6 +28,10 @@ class Cursor(Place):
     @property
     def next_place(self) -> str:
         return f"step {self._rows}" if self._rows else f"slot {self.position}"
+
+    def fall_in(self, world: World) -> None:
+        """Written music that an edit adds is where it would be, had it begun with its process."""
+        self._beat = _beats_played(world)
 
     def next_row(self, record: Record) -> Row:
         if record.timing:
@@ -70,11 +76,15 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
     cursor: Cursor | None = frame.get(node_id)
     if not live or sites.world.quiet:
         if cursor is None or not cursor.started:
+            if sites.world.is_joining and type(flow) is Record and flow.timing:
+                return _rest_until_entry(sites.world, flow.timing)
             return _first(flow) if isinstance(flow, Flow | Record) else not_a_flow(sites[node_id], flow)
         return cursor.held
     if cursor is None:
         cursor = frame[node_id] = Cursor()
         sites[node_id].built(cursor, memory.PLACE)
+        if sites.world.is_joining:
+            cursor.fall_in(sites.world)
     if isinstance(flow, Flow):
         length = len(flow.slots)
         if not length:
@@ -89,6 +99,17 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
     cursor.started = True
     cursor.held = REST if value is TRIGGER else expired(value) if type(value) is Row else value
     return value
+
+
+def _beats_played(world: World) -> float:
+    return world.clock.beat_at(world.time) - world.timeline.began(world.clock)
+
+
+def _rest_until_entry(world: World, timing: Timing) -> Row:
+    """From the start of the process to the next row, since a new call first ticks a whole dt after that start."""
+    starts = timing.starts
+    laps, beat = divmod(_beats_played(world) + (-_SAME_BEAT if world.agenda.ticks_are_due else _PAST), starts[-1])
+    return timing.rest(laps * starts[-1] + starts[bisect_left(starts, beat)] or starts[-1])
 
 
 def _first(flow: Flow | Record) -> Value:

@@ -112,7 +112,8 @@ class Instance(Place, Ticker):
 
     def _first_pass(self, depth: int) -> None:
         behaviour, world = self.behaviour, self.world
-        outer = world.quiet_random
+        outer = world.quiet_random, world.is_joining
+        world.is_joining |= self._debut is not None
         if self._debut or world.quiet:
             world.quiet_random = Random(self._debut.seed if self._debut else self.timeline.side_seed())
         try:
@@ -121,7 +122,7 @@ class Instance(Place, Ticker):
                 self.store(OUTPUT, behaviour.first(self, depth, *self.arguments))
                 self.stamp = world.now
         finally:
-            world.quiet_random = outer
+            world.quiet_random, world.is_joining = outer
         if self.ending:
             self._end()
 

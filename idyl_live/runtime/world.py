@@ -64,6 +64,7 @@ class World:
         *(
             "chores",
             "folder",
+            "is_joining",
             "is_sparing",
             "muted",
             "shared",
@@ -94,6 +95,7 @@ class World:
         self.posted = 0  # counts events
         self.stray_players: deque[Player] = deque(maxlen=_STRAYS_KEPT)  # of the latest expressions at the prompt
         self.documents: dict[tuple[str | None, str], Any] = {}  # the playing version's patches and scores
+        self.is_joining = False  # a call that an edit added is making its first value
         self.is_sparing = False  # the places being released ended by themselves, so their notes ring on
         self.functions: dict[str, FunctionCode] = {}  # the playing version of each
         self.new_functions: set[FunctionCode] = set()  # those that the last swap brought

@@ -224,3 +224,30 @@ def test_the_round_is_one_tune_two_measures_apart():
     result = run("", 24_000, files=files | {"main.idyl": files["12_score.idyl"]})
     first, second = ([int(line.split()[0]) for line in result.lines if name in line] for name in ("leader", "follower"))
     assert len(first) == 32 and [time + 4800 for time in first] == second
+
+
+DOTTED = 'staff("$ 4/4 @e:4d @f:8 @g:2 ||")'
+
+
+@pytest.mark.parametrize(
+    ("time", "quant", "first"),
+    [(1700, "4b", 2000), (1700, "off", 2000), (2000, "off", 2750), (2100, "1b", 2750), (9333, "off", 10_000)],
+)
+@pytest.mark.parametrize("second", [f"row = seq({DOTTED})", "row = part()"])
+def test_a_voice_added_to_a_process_is_where_it_would_have_been(time, quant, first, second):
+    head = HEAD + f"part() = seq({DOTTED})\n"
+    band = f'process p: {{\n low = seq(staff("$ @c:1 ||"))\n {second}\n on row.gate: print(row.note)\n}}'
+    at = [(1, f":quant {quant}"), (time, band)]
+    joined = output(head + 'process p: { low = seq(staff("$ @c:1 ||")) }', 14_000, at=at)
+    assert joined == [line for line in output(head + band, 14_000) if int(line.split()[0]) >= first]
+
+
+def test_a_joining_voice_counts_from_the_start_of_its_process_and_not_its_pauses():
+    band = f"process p: {{\n row = seq({DOTTED})\n on row.gate: print(row.note)\n}}"
+    at = [(100, ":start p"), (200, ":pause p"), (230, ":resume p"), (500, band)]
+    assert output(HEAD + "process p: { x = 1 }", 2200, at=at) == ["880 65", "1130 67", "2130 64"]
+
+
+def test_a_voice_that_a_timed_body_begins_still_starts_at_its_top():
+    edit = f"process p: {{ @(1b): print(seq({DOTTED}).note) }}"
+    assert output(HEAD + "process p: { x = 1 }", 1000, at=[(300, edit)]) == ["800 64"]
