@@ -29,6 +29,7 @@ class Inlet(Handle):
         if not self.closed:
             self.closed = True
             for receiver in list(self.receivers):
+                receiver.cut_off()
                 receiver.close()
             inlets = self.world.shared["inlets"]
             inlets[self.key].remove(self)
@@ -60,6 +61,9 @@ class Receiver(Temporal):
         self._waiting.append(message)
         self.instance.tick_now()
 
+    def cut_off(self) -> None:
+        """Its input has been closed or exchanged, and it goes on."""
+
     def first(self, *arguments: Value, **named: Value) -> Value:
         if not self.world.rehearsing:
             self.adopt(*arguments)
@@ -67,6 +71,8 @@ class Receiver(Temporal):
 
     def adopt(self, *arguments: Value, **named: Value) -> None:
         h = arguments[0]
+        if h is not self._inlet:
+            self.cut_off()
         self.close()
         if isinstance(h, self.accepts) and not h.closed:
             self._inlet = h

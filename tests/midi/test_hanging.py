@@ -205,3 +205,32 @@ def test_an_unrelated_edit_is_inaudible(parts, time):
 def test_panic_ends_a_note_that_the_prompt_played_through_a_paused_process():
     entries = ["process repl: { own = midi_out(1) }", ":pause", "0 + midi_note_on(own, 1, 60)", ":panic"]
     assert notes(play("", at=[(100 * at, entry) for at, entry in enumerate(entries, 1)])) == "300+60 400-60"
+
+
+THRU = """
+    keys = midi_in(0)
+    other = midi_in(1)
+    process thru: {
+        k = midi_recv(keys)
+        on k::note_on: midi_note_on(out, 1, k[2] + 4, k[3])
+        on k::note_off: midi_note_off(out, 1, k[2] + 4)
+        on k::cc: midi_cc(out, 1, k[2], k[3])
+    }
+"""
+
+
+@pytest.mark.parametrize(
+    ("change", "left"),
+    [
+        ({"at": ['keys = midi_in("pads")']}, set()),
+        ({"at": ["midi_close(keys)"]}, set()),
+        ({"saves": [THRU.replace("recv(keys)", "recv(other)")]}, set()),
+        ({"saves": [THRU.replace("recv(keys)", "recv(keys, dt=1ms)")]}, {(0, 64), (0, 66), (0, "pedal")}),
+    ],
+)
+def test_keys_that_are_down_when_an_edit_takes_their_input_away(change, left):
+    messages = (0x90, 60, 90), (0x90, 62, 90), (0xB0, 64, 127), (0x90, 65, 90), (0x90, 65, 0)
+    played = [(100, Input("device", message=("midi", 2, *each))) for each in messages]
+    edits = {how: [(200, text) for text in change.get(how, [])] for how in ("at", "saves")}
+    result = play(THRU, at=played + edits["at"], saves=edits["saves"])
+    assert (len(sounding_at(result, 199)), sounding_at(result, 200)) == (3, left)

@@ -32,10 +32,25 @@ class MidiReceiver(Receiver):
     signals = tuple(_SIGNALS.values())
     accepts, wanted = Input, ("an open MIDI input", "midi_in(port) or midi_virtual(name) opens one")
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._down: dict[protocol.Message, None] = {}  # by the message that lets each go
+
+    def cut_off(self) -> None:
+        """The keys that were down come up, or what echoes them would hang."""
+        down, self._down = self._down, {}
+        for release in () if self.instance.timeline.paused else down:
+            super().receive(release)
+
     def receive(self, message: Sequence[Any]) -> None:
         # A recording may hold anything.
         if message and all(type(each) is int and 0 <= each < 256 for each in message) and message[0] & 0xF0 in _SIGNALS:
             super().receive(message)
+            whole = (*message, 0, 0)[:3]
+            if key := protocol.release_of(whole):
+                self._down.pop(key, None)
+                if protocol.presses(whole):
+                    self._down[key] = None
 
     def decode(self, message: Sequence[Any]) -> Value:
         status, first, second = (*message, 0, 0)[:3]
