@@ -63,7 +63,9 @@ class Console:
         """An abstraction or a subpatch numbers its own boxes."""
         cords, within = (self._version.cords, "") if canvas == self._name else ((), f" in {canvas}")
         place, within = next((rest for each, *rest in cords if each == numbers), ("", within))
-        message = f"Pd cannot connect outlet {outlet} of [{source}] to inlet {inlet} of [{sink}]{within}"
+        # That is Pd's class for a box that it could not make.
+        source, sink = ("an unknown object" if each == "text" else f"[{each}]" for each in (source, sink))
+        message = f"Pd cannot connect outlet {outlet} of {source} to inlet {inlet} of {sink}{within}"
         self._warn(f"{message}; one of them has no such port, counting from 0", place)
 
     def _warn(self, message: str, place: str = "") -> None:

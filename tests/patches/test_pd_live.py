@@ -123,7 +123,8 @@ def test_a_save_swaps_the_patch_a_broken_one_does_not_and_the_recording_renders(
 def test_complaints_name_their_place_once_and_a_removed_receiver_draws_none(file, perform):
     performance = perform("--watch", program=COUNT)
     performance.says("nA: 1")
-    file.write_text("n = `r n`\nn -> `print nB`\n`osk~  440.0`")
+    file.write_text("n = `r n`\nn -> `print nB`\no = `osk~  440.0`\nd = `dac~`\no -> d:5")
+    performance.says("a.xipd:5: warning: Pd cannot connect outlet 0 of an unknown object to inlet 5 of [dac~]")
     performance.says("a.xipd:3: warning: Pd cannot make [osk~ 440]")
     file.write_text("n = `r n`\nn -> `print nC`\ns = `makefilename x%d`\nn -> s\nt = `list trim`\ns -> t\nt -> `osc~`")
     performance.says("a.xipd: warning: Pd has more complaints")
