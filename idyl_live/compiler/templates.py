@@ -14,6 +14,7 @@ from idyl_live.compiler.linker import Linker
 from idyl_live.compiler.operands import ALWAYS, ANY, STALE, Operand
 from idyl_live.compiler.writer import Watch, Writer, any_of
 from idyl_live.runtime.bodies import TURN
+from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 
 
@@ -23,6 +24,7 @@ class StatementCode:
     def __init__(self, linker: Linker, template: Template) -> None:
         piece, out = template.unit.placed.piece, Emitter(linker.world)
         self.constants = template.constants
+        self.has_setting = any(isinstance(each, Native) and each.is_setting for each in template.reachable)
         self.callees = template.unit.callees
         self._out = out
         self._cells = {variable: out.name("v") for variable in template.variables}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from idyl_live.compiler.program import CompiledProcess, CompiledProgram, CompiledStatement
 from idyl_live.engine.constants import Constants
-from idyl_live.engine.mixer import Mixer
+from idyl_live.engine.mixer import Mixer, send_held_back
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.statement import Statement
 from idyl_live.engine.swap import ProcessSwap
@@ -52,7 +52,7 @@ class Engine:
         self.changes: deque[Change] = deque()
         self._starting: dict[Process, bool] = {}  # and whether each was told to pause meanwhile
         self._about_to_start: dict[Process, bool] = {}  # later in the instant that is playing
-        self._resumed: list[Process] = []
+        self._resumed: list[Process] = []  # or heard again
         self._restarts: tuple[float, Counter[Process]] = (0.0, Counter())
         self._starters: dict[Process, Site] = {}  # where code asked for those starts
         self._evaluations = Timeline(world, "expressions")  # they share one random stream
@@ -165,7 +165,7 @@ class Engine:
             report.processes[key] = "removed"
         suspects = self.constants.prepare(program.constants)
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
-        self.mixer.apply(self.processes)
+        self._resumed += self.mixer.apply(self.processes)
         if not is_first:
             world.end_instant()
         world.documents = program.documents
@@ -216,6 +216,7 @@ class Engine:
                 swap, process.owed = process.owed, None
                 swap.apply()
                 self.world.end_instant()
+            send_held_back(process)
 
     # Control
 
@@ -239,11 +240,15 @@ class Engine:
         if self.watches:
             self.watch([each.watched for each in self.watches])
 
+    def mix(self, verb: str, names: Collection[str]) -> None:
+        self._resumed += self.mixer.change(verb, names, self.processes)
+        self._pay_what_is_owed()
+
     def panic(self) -> None:
         """Mute everything now. Time goes on, so the music can come back on the beat."""
         # An edit that waits must still come, since later ones build on it.
         self.changes = deque(each for each in self.changes if each.label == EDIT)
-        self.mixer.change("mute", (), self.processes)
+        self.mix("mute", ())
         self.hush_all()
 
     def hush_all(self) -> None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Mapping
 
-from idyl_live.engine.process import Process
+from idyl_live.engine.process import Process, State
+from idyl_live.runtime.world import RERUNNING, Variable
 
 
 class Mixer:
@@ -10,8 +11,8 @@ class Mixer:
         self.muted: set[str] = set()
         self.soloed: set[str] = set()  # while there are any, they alone are heard
 
-    def change(self, verb: str, names: Collection[str], processes: Mapping[str, Process]) -> None:
-        """`mute`, `unmute` or `solo`."""
+    def change(self, verb: str, names: Collection[str], processes: Mapping[str, Process]) -> list[Process]:
+        """`mute`, `unmute` or `solo`. Gives those that are heard again."""
         if verb == "solo":
             self.soloed = set(names)
         elif not names:
@@ -25,12 +26,39 @@ class Mixer:
         else:
             self.muted |= set(names)
             self.soloed -= set(names)
-        self.apply(processes)
+        return self.apply(processes)
 
-    def apply(self, processes: Mapping[str, Process]) -> None:
+    def apply(self, processes: Mapping[str, Process]) -> list[Process]:
+        heard_again = []
         self.muted &= processes.keys()
         self.soloed &= processes.keys()
         for key, process in processes.items():
             was, process.is_muted = process.is_muted, key not in self.soloed if self.soloed else key in self.muted
             if process.is_muted and not was:
                 process.timeline.hush()
+                process.unheard_since = process.unheard_since or process.world.now
+            elif was and not process.is_muted:
+                heard_again.append(process)
+        return heard_again
+
+
+def send_held_back(process: Process) -> None:
+    """A setting on a line with no clock would otherwise be lost for good, if it was made during a mute."""
+    since, world = process.unheard_since, process.world
+    if since is None or process.is_muted or process.state is not State.RUNNING:
+        return
+    process.unheard_since = None
+
+    def run() -> None:
+        clocked: set[Variable] = set()
+        for statement in process.statements:
+            code = statement.compiled.code
+            if code.has_clock or code.may_have_clock or not clocked.isdisjoint(statement.watches):
+                clocked.add(statement.target)
+            elif code.has_setting and statement.started >= since and not statement.is_timed:
+                with world.running(RERUNNING):
+                    statement.start(world.now)
+        process.run_bodies([])
+
+    process.guarded(run)
+    world.end_instant()

@@ -34,7 +34,7 @@ class Process:
     # With thousands of processes, each line of memory that a tick touches counts.
     __slots__ = (
         *("_end", "_leaving", "_planner", "_runs", "compiled", "has_begun", "is_muted", "is_playing", "order", "owed"),
-        *("state", "statements", "timeline", "variables", "world"),
+        *("state", "statements", "timeline", "unheard_since", "variables", "world"),
     )
 
     def __init__(self, compiled: CompiledProcess, world: World) -> None:
@@ -48,6 +48,7 @@ class Process:
         self.owed: ProcessSwap | None = None
         self.is_playing = False  # its code is running right now
         self.is_muted = False
+        self.unheard_since: int | None = None  # an instant; kept until what was held back is made up for
         self.has_begun = False  # its first pass was not cut short
         self._leaving: State | None = None
         self._planner = Planner([])
@@ -111,6 +112,7 @@ class Process:
         self.timeline.process = self
         self.state = State.RUNNING
         self.has_begun = False
+        self.unheard_since = self.world.now if self.is_muted else None
         self._runs += 1
         self.guarded(self._first_pass)
 
@@ -146,6 +148,7 @@ class Process:
     def _play(self) -> None:
         due, now = self.timeline.begin_instant(), self.world.now
         if self._end.stamp == now:
+            self.timeline.let_ring()
             self._leaving = State.STOPPED
             return
         (steps, slots, statements), strays = (len(due) == 1 and due[0].plan) or self._plan(due)

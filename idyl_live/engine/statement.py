@@ -30,6 +30,11 @@ class Statement(Owner):
     def root(self) -> n.Node:
         return self.compiled.placed.piece.root
 
+    @property
+    def is_timed(self) -> bool:
+        """It sets something for later, and is never armed again."""
+        return isinstance(root := self.root, n.At) or (isinstance(root, n.Each) and bool(root.spacing))
+
     def connect(self, variables: dict[str, Variable]) -> None:
         """Link the code to the process's variables, making any that are new."""
         compiled, clock = self.compiled, self.sites.world.clock

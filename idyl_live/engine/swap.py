@@ -12,7 +12,6 @@ from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.places import move, places_in, release, renew
 from idyl_live.runtime.values import Value, expired, is_same
 from idyl_live.runtime.world import PROBING, REHEARSING, RERUNNING, SETTLING, Sites, Variable
-from idyl_live.syntax import nodes as n
 
 
 class ProcessSwap:
@@ -138,8 +137,8 @@ class ProcessSwap:
         return statement
 
     def _bring_up_to_date(self, statement: Statement, has_clock: bool, is_new: bool, is_rewritten: bool) -> None:
-        world, root = self._process.world, statement.root
-        if not is_new and (isinstance(root, n.At) or (isinstance(root, n.Each) and root.spacing)):
+        world = self._process.world
+        if not is_new and statement.is_timed:
             return
         if has_clock or statement.compiled.code.may_have_clock:
             before = statement.target.value

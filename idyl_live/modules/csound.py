@@ -135,3 +135,4 @@ def cs_close(h: Orchestra) -> None:
 
 
 module.mark_output(False, "cs_close")
+module.mark_setting("cs_chnset")

@@ -55,16 +55,22 @@ class Module:
     def mark_output(self, is_output: bool, *names: str) -> None:
         """Whether muting skips these effects. Unmarked, it skips those of `function`, and not those of `native`."""
         for name in names:
-            native = self.names[name]
-            assert isinstance(native, Native)
-            native.is_output = is_output
+            self._native(name).is_output = is_output
+
+    def mark_setting(self, *names: str) -> None:
+        """What these send may last. A line with no clock that calls one while muted runs again once it is heard."""
+        for name in names:
+            self._native(name).is_setting = True
 
     def mark_reading(self, name: str, form: "Format | None", check: "Check" = lambda literals: None) -> None:
         """That function reads a notation: from the file `path`, in that format, or from an argument that is checked."""
+        self._native(name).check = check
+        self.formats += [form] if form and form not in self.formats else []
+
+    def _native(self, name: str) -> Native:
         native = self.names[name]
         assert isinstance(native, Native)
-        native.check = check
-        self.formats += [form] if form and form not in self.formats else []
+        return native
 
     def on_load(self, hook: Hook) -> Hook:
         """Called once in a session, before any of the module's functions, and off the playing path."""

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from idyl_live.limits import MAX_CHORD
 from idyl_live.modules.faults import Skipped
-from idyl_live.runtime.text import show_number
+from idyl_live.runtime.text import as_string, show_number
 from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Time, Value, type_name
 from idyl_live.runtime.world import Site
 from idyl_live.syntax.diagnostics import did_you_mean
@@ -51,6 +51,13 @@ def _notes(site: Site, value: Value) -> list[float]:
     return []
 
 
+def _chosen(site: Site, value: Value) -> str:
+    """In a pattern of names, a rest plays nothing."""
+    if value is None or value is REST or (isinstance(value, Flow) and not value.slots):
+        raise Skipped
+    return as_string(value)
+
+
 def _length(site: Site, value: Value) -> Time:
     if value is None:
         return Beats(1.0, site.world.clock)
@@ -62,6 +69,7 @@ def _length(site: Site, value: Value) -> Time:
     return Milliseconds(ms)
 
 
+Chosen = Annotated[str, _chosen]
 Hertz = Annotated[float, _hertz]
 Notes = Annotated[list[float], _notes]
 Length = Annotated[Time, _length]  # a beat, if it is left out

@@ -1,7 +1,8 @@
-"""serial_open, serial_write, serial_recv and serial_close. The ports themselves are in devices/serial.py."""
+"""The functions for serial ports. The ports themselves are in devices/serial.py."""
 
 import re
 from collections.abc import Sequence
+from math import isfinite
 from typing import Any
 
 from idyl_live.modules.faults import Skipped
@@ -12,6 +13,9 @@ from idyl_live.runtime.values import Value
 from idyl_live.runtime.world import Site
 
 module = Module("serial", device="idyl_live.devices.serial:Ports")
+
+# Digits within a word, as in "A0", are part of its name.
+_NUMBER = re.compile(r"(?<![\w.])[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
 @module.function("serial_open")
@@ -68,6 +72,15 @@ class LineReceiver(Receiver):
         return str(message[0])
 
 
+@module.function
+def serial_numbers(line: str) -> list[float]:
+    """The numbers in a line of text, as a flow.
+
+    Example: serial_numbers("A0: 512, A1: -3.5")
+    """
+    return list(filter(isfinite, map(float, _NUMBER.findall(line))))
+
+
 @module.function(effect=True)
 def serial_close(h: Port) -> None:
     """Closes the port, once what was written has gone.
@@ -79,3 +92,4 @@ def serial_close(h: Port) -> None:
 
 
 module.mark_output(False, "serial_close")
+module.mark_setting("serial_write")

@@ -4,7 +4,7 @@ import os
 
 from idyl_live.devices.synth.names import DRUMS, VOICES
 from idyl_live.modules.interface import Module
-from idyl_live.modules.musical import Hertz, Length, Notes, clamped, one_of
+from idyl_live.modules.musical import Chosen, Hertz, Length, Notes, clamped, one_of
 from idyl_live.runtime.natives import Temporal
 from idyl_live.runtime.players import Player
 from idyl_live.runtime.world import Site
@@ -25,6 +25,8 @@ _RANGES = {
 
 
 class Sounds(Player):
+    rings_on = True
+
     def post(self, site: Site, verb: str, *leading: object, **settings: float | None) -> None:
         """The settings follow in the order given. None leaves one to the voice."""
         checked = (
@@ -67,7 +69,9 @@ def play(
 
 
 @module.function(effect=True)
-def hit(site: Site, sounds: Sounds, name: str, amp: float = 0.8, pan: float = 0, reverb: float | None = None) -> None:
+def hit(
+    site: Site, sounds: Sounds, name: Chosen, amp: float = 0.8, pan: float = 0, reverb: float | None = None
+) -> None:
     """Strikes a drum.
 
     `:help drums` lists them. `pan` is from -1 to 1, and `reverb`, if given, from 0 to 1.
@@ -81,7 +85,7 @@ def hit(site: Site, sounds: Sounds, name: str, amp: float = 0.8, pan: float = 0,
 
 @module.function(effect=True)
 def sample(
-    site: Site, sounds: Sounds, path: str, rate: float = 1, amp: float = 0.8, pan: float = 0, reverb: float = 0
+    site: Site, sounds: Sounds, path: Chosen, rate: float = 1, amp: float = 0.8, pan: float = 0, reverb: float = 0
 ) -> None:
     """Plays a sound file: WAV, FLAC, MP3 or Ogg Vorbis.
 
@@ -108,6 +112,7 @@ class Drone(Temporal):
 
     def __init__(self) -> None:
         self._sounds = Sounds(self.world)
+        self._sounds.rings_on = False
 
     def step(
         self,

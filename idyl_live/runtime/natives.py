@@ -69,6 +69,7 @@ class Native(Function):
         "effect",
         "holds",
         "is_output",
+        "is_setting",
         "key",
         "name",
         "repeating",
@@ -80,6 +81,7 @@ class Native(Function):
         self.doc = function.__doc__ or ""
         self.effect = effect  # not called while the world is quiet
         self.is_output = False  # nor while its process is muted
+        self.is_setting = False  # what it sends may last, so an unmute makes up for it
         self.holds = holds
         self.check: Callable[[Any], None] | None = None  # of its literal arguments; such a function reads documents
         self.repeating: Native | None = None  # stands in when the call names `dt`

@@ -12,6 +12,8 @@ class Player(Handle):
     An expression at the prompt is over at once, so its notes run their length, unless everything is stopped.
     """
 
+    rings_on = False  # when `dur=` ends its process; its sounds must then end by themselves
+
     def __init__(self, world: World) -> None:
         self.world = world
         self.timeline = world.timeline

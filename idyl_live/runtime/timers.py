@@ -281,6 +281,12 @@ class Timeline:
         for player in list(self.players):
             player.hush()
 
+    def let_ring(self) -> None:
+        """Such sounds now run their length, as those from the prompt do."""
+        for player in [each for each in self.players if each.rings_on]:
+            del self.players[player]
+            self.world.stray_players.append(player)
+
     def pause(self) -> None:
         self.hush()
         clocks = {*self._origins, *(timer.clock for timer in self.timers)}

@@ -57,7 +57,7 @@ class Transport:
     def mix(self, verb: str, names: list[str]) -> Action:
         def mix() -> str:
             engine = self._engine
-            engine.mixer.change(verb, names, engine.processes)
+            engine.mix(verb, names)
             if not names and verb == "mute":
                 engine.hush_all()
             if engine.mixer.soloed:

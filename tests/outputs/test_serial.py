@@ -12,7 +12,7 @@ from idyl_live.devices.serial_lines import Lines
 from idyl_live.limits import MAX_SERIAL_LINE
 from idyl_live.session.inputs import Input
 from tests.performing import command, free_port, until
-from tests.support import ROOT, run
+from tests.support import ROOT, run, value
 
 tty = pytest.importorskip("tty")
 
@@ -203,3 +203,17 @@ def test_the_piece_lights_the_lamp_and_the_button_changes_the_key():
     assert written[:4] == [(500, "lamp 255\n"), (580, "lamp 0\n"), (1000, "lamp 90\n"), (1080, "lamp 0\n")]
     steps = [int(new.split()[-1]) - int(old.split()[-1]) for old, new in zip(plain.lines, pressed.lines, strict=True)]
     assert steps == [0, 0, 3, 3]
+
+
+@pytest.mark.parametrize(
+    ("line", "numbers"),
+    [("512", "[512]"), ("A0: 512,A1=-3.5\t.5 2e3mV", "[512, -3.5, 0.5, 2000]"), ("ready", "[]"), ("1e999 7", "[7]")],
+)
+def test_the_numbers_in_a_line(line, numbers):
+    assert value(f'serial_numbers("{line}")', 'module("serial")\n') == numbers
+
+
+def test_a_knob_is_0_until_it_has_spoken():
+    program = 'module("serial")\nprocess: { print(serial_numbers(serial_recv(serial_open("knob", 9600)))[0]) }'
+    result = run(program, at=[(100, Input("device", message=("serial", 1, "512")))])
+    assert (result.lines, result.messages) == (["0 0", "100 512"], "")

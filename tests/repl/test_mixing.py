@@ -95,3 +95,42 @@ def test_panic_does_not_wait_for_the_grid_and_the_music_comes_back_in_time():
 def test_stopping_everything_ends_the_notes_of_the_prompt(command, is_ended):
     posted = run(BAND, at=[(10, "play(60, 99s)"), (20, command)]).posted
     assert [(time, event[:2]) for time, *_, event in posted[1:]] == [(20, ("release", posted[0][3][1]))] * is_ended
+
+
+SETTINGS = """
+module("midi")
+out = midi_out(0)
+patch = 5
+choose(number) = midi_program(out, 1, number)
+process p: {
+    choose(patch)
+    midi_cc(out, 1, 7, 99)
+    midi_note(out, 1, patch)
+    step = counter(dt=10s)
+    midi_cc(out, 1, patch, step)
+    @(10s): midi_program(out, 2, patch)
+}
+process other: { }
+"""
+
+
+@pytest.mark.parametrize(
+    ("entries", "expected"),
+    [
+        ([":mute p", "patch = 8", "patch = 9", ":unmute", ":mute", ":unmute"], [(400, (0xC0, 9))]),
+        ([":mute p", ":unmute"], []),
+        (["patch = 5", ":panic", ":unmute"], []),
+        ([":solo other", ":start p", ":solo"], [(300, (0xC0, 5)), (300, (0xB0, 7, 99))]),
+        ([":mute p", "patch = 9", ":pause p", ":unmute", ":resume p"], [(500, (0xC0, 9))]),
+        ([":mute p", "patch = 9", ":stop p", ":unmute"], []),
+    ],
+)
+def test_a_setting_made_during_a_mute_is_sent_after_it_but_no_note(entries, expected):
+    result = run(SETTINGS, at=[(100 * turn, entry) for turn, entry in enumerate(entries, 1)])
+    sent = [(time, event[2]) for time, _, _, event in result.posted if time and event[0] == "send"]
+    assert [each for each in sent if each[1] != (0x80, 5, 0)] == expected
+
+
+def test_a_solo_that_ends_because_its_process_went_also_sends_them():
+    result = run(SETTINGS, at=[(100, ":solo other"), (200, "patch = 9")], saves=[(300, SETTINGS.split("process o")[0])])
+    assert (300, "p", "midi", ("send", 1, (0xC0, 9))) in [(t, p, d, (e[0], 1, e[-1])) for t, p, d, e in result.posted]

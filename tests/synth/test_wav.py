@@ -78,3 +78,25 @@ def test_a_program_is_heard_as_written():
     signal = sound(*[(time, event) for time, _, _, event in result.posted])
     assert onsets(signal) == [0, 12_000, 24_000]
     assert [pitch(during(signal, ms, ms + 100)[:, 0]) for ms in (0, 250, 500)] == pytest.approx([220, 440, 880], abs=1)
+
+
+def synth_events(body, ms=2000, head="process p", **options):
+    result = run(f"{head}: {{ {body} }}", ms, **options)
+    assert not result.diagnostics, result.messages
+    return [(time, event[0]) for time, _, _, event in result.posted if time < ms]
+
+
+def test_the_last_notes_ring_on_when_a_process_has_run_its_length():
+    body, head = 'play(69, 1b, voice="bell")  hit("crash")', "process p, dur=1b"
+    assert synth_events(body, head=head) == [(0, "note"), (0, "hit")]
+    assert synth_events(body, head=head, at=[(900, ":stop")])[2:] == [(900, "release")] * 2
+    assert synth_events(body, head=head, at=[(400, ":stop p")])[2:] == [(400, "release")] * 2
+    assert synth_events("drone(45, dt=1s)", head=head) == [(0, "drone"), (500, "release")]
+
+
+def test_a_rest_in_a_pattern_of_names_is_silent():
+    assert synth_events('hit(["kick", _, "snare", []][metro(1b)])  sample(_)') == [(0, "hit"), (1000, "hit")]
+
+
+def test_an_empty_chord_is_a_rest_that_can_be_transposed():
+    assert synth_events("play([60, [], 64, []][metro(1b)] + 12)") == [(0, "note"), (1000, "note")]

@@ -138,3 +138,6 @@ def midi_aftertouch(site: Site, h: Output, ch: Channel, note: Notes, value: Amou
     """
     for pitch in _pitches(site, note):
         h.line.send((protocol.AFTERTOUCH | ch, pitch, value))
+
+
+module.mark_setting("midi_cc", "midi_program", "midi_pitch_bend", "midi_pressure")

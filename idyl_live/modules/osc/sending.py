@@ -115,3 +115,4 @@ def osc_int(site: Site, x: Value) -> Value:
 
 
 module.mark_output(True, "osc_send")
+module.mark_setting("osc_send")

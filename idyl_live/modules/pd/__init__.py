@@ -121,3 +121,4 @@ def pd_close(h: Patch) -> None:
 
 module.mark_reading("pd_open", PATCH, lambda literals: checked_content(literals, PATCH))
 module.mark_output(False, "pd_close")
+module.mark_setting("pd_send")
