@@ -14,6 +14,7 @@ from idyl_live.syntax.diagnostics import printable
 
 # Typing must rest this long before it is judged, so that a word is not underlined while it grows.
 _PAUSE = 0.2
+_GOES_ON = "Enter runs it once all is closed; Ctrl-C clears it"
 
 
 class Advice(Processor):
@@ -56,6 +57,8 @@ class Advice(Processor):
             first = min(problems, key=lambda each: each.severity != "error")
             words = f"{first.severity}: {first.message}" + (first.hint and f"; {first.hint}")
             return [(f"class:{first.severity}", wrapped(printable(words), width + 1))]
+        if not self._signature and text.rstrip(" ").endswith("\n"):
+            return cut([("class:faint", _GOES_ON)], width)
         if not text or not self._signature:
             return []
         before, parameter, after, summary = map(printable, self._signature)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from prompt_toolkit.application import get_app
 from prompt_toolkit.buffer import Buffer, CompletionState
 from prompt_toolkit.completion import CompleteEvent
+from prompt_toolkit.document import Document
 from prompt_toolkit.enums import EditingMode
 from prompt_toolkit.filters import Condition, emacs_insert_mode, emacs_mode, is_searching, vi_insert_mode
 from prompt_toolkit.key_binding import KeyBindings, KeyBindingsBase, KeyPressEvent, merge_key_bindings
@@ -14,7 +15,7 @@ from prompt_toolkit.key_binding.vi_state import InputMode
 
 from idyl_live.repl.tips import Tips
 from idyl_live.repl.view import View
-from idyl_live.session.commands import is_command
+from idyl_live.session.commands import interjection, is_command
 from idyl_live.syntax.tokens import is_unfinished, significant
 
 _INDENT = "    "
@@ -81,7 +82,12 @@ def _entry_keys(tips: Tips) -> KeyBindings:
     def run_or_continue(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
         event.app.vi_state.input_mode = InputMode.INSERT
-        if is_command(buffer.text) or not is_unfinished(buffer.text):
+        if command := interjection(buffer.text):
+            unfinished = buffer.text.rpartition("\n")[0]
+            buffer.text = command
+            buffer.validate_and_handle()
+            buffer.document = Document(unfinished)
+        elif is_command(buffer.text) or not is_unfinished(buffer.text):
             buffer.validate_and_handle()
         else:
             new_line(event)
@@ -98,16 +104,12 @@ def _entry_keys(tips: Tips) -> KeyBindings:
         _drop_given_indentation(event)
         event.current_buffer.insert_text(" ")
 
-    @keys.add("}", filter=_typing)
-    @keys.add("]", filter=_typing)
-    @keys.add(")", filter=_typing)
+    @keys.add("}", filter=_typing & _in_indentation)
+    @keys.add("]", filter=_typing & _in_indentation)
+    @keys.add(")", filter=_typing & _in_indentation)
     def close_bracket(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
-        if (
-            _in_indentation()
-            and buffer.document.text_before_cursor.endswith(_INDENT)
-            and not _follows(event, " ", "c-i")
-        ):
+        if buffer.document.text_before_cursor.endswith(_INDENT) and not _follows(event, " ", "c-i"):
             buffer.delete_before_cursor(len(_INDENT))
         buffer.insert_text(event.data)
 

@@ -2,8 +2,8 @@
 
 import asyncio
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from time import sleep
 from typing import Any
 
@@ -71,6 +71,7 @@ class Prompt:
             include_default_pygments_style=False,
             key_bindings=key_bindings(self._view, tips, lambda: self.on_interrupt()),
             editing_mode=EditingMode.VI if vi else EditingMode.EMACS,
+            reverse_vi_search_direction=True,  # as in a shell, `/` looks back through the history
             erase_when_done=True,
             terminal_size_polling_interval=0.2,
             input=self._input,
@@ -94,7 +95,7 @@ class Prompt:
         def draw() -> None:
             try:
                 if not drawn.is_set():
-                    self._draw(text)
+                    self._draw(text, is_whole=True)
             finally:
                 drawn.set()
 
@@ -161,9 +162,28 @@ class Prompt:
             self.on_entry(entry)
         return False
 
-    def _draw(self, text: StyleAndTextTuples) -> None:
+    def _draw(self, text: StyleAndTextTuples, *, is_whole: bool = False) -> None:
+        """With `is_whole`, the prompt is back below it in the same write, and so does not flicker."""
         app = self._app if self._app and self._app.is_running and not self._app.is_done else None
-        if app:
-            app.renderer.erase()
-        print_formatted_text(self._output, text, STYLE, color_depth=self._output.get_default_color_depth())
-        self._invalidate()
+        with _one_write(self._output):
+            if app:
+                # Erasing would turn bracketed paste off, and a paste in that moment would run line by line.
+                renderer = app.renderer
+                takes_pastes, renderer._bracketed_paste_enabled = renderer._bracketed_paste_enabled, False
+                renderer.erase()
+                renderer._bracketed_paste_enabled = takes_pastes
+            print_formatted_text(self._output, text, STYLE, color_depth=self._output.get_default_color_depth())
+            if app and is_whole:
+                app._redraw()
+            else:
+                self._invalidate()
+
+
+@contextmanager
+def _one_write(output: Output) -> Iterator[None]:
+    vars(output)["flush"] = lambda: None
+    try:
+        yield
+    finally:
+        vars(output).pop("flush", None)
+        output.flush()

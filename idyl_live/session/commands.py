@@ -61,6 +61,7 @@ EXAMPLES = """\
 _ON_THE_BAR = ":quant 4b makes things start on the bar."
 # A plain number up to this is too few milliseconds to be heard as a grid.
 _MOST_MEANT_AS_BEATS = 64
+_TAKING_PATHS = "load", "reload", "save", "save!"
 _SHORT = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "save!": "save!"}
 
 
@@ -79,6 +80,13 @@ def separate(text: str) -> list[str]:
     return [entry.removesuffix("\n") for entry in entries if entry.strip()]
 
 
+def interjection(text: str) -> str:
+    """A command on the last line of code that a missing quote or bracket keeps open. `:panic` cannot wait for that."""
+    code, _, line = text.rpartition("\n")
+    is_known = is_command(line) and line.split()[0][1:] in (*COMMANDS, *_SHORT)
+    return line.strip() if is_known and is_unfinished(code) else ""
+
+
 def is_quit(text: str) -> bool:
     word = text.strip()[1:]
     return is_command(text) and _SHORT.get(word, word) == "quit"
@@ -91,9 +99,11 @@ def split_command(text: str) -> tuple[str, str]:
         hint = f'to play it: hit("{word}")' if word in DRUMS else did_you_mean(word, COMMANDS) or "try :help"
         raise IdylError(error(f"there is no command ':{word}'", None, hint))
     name = _SHORT.get(word, word)
+    if name not in (*_TAKING_PATHS, "watch", "unwatch", "help"):
+        rest = rest.partition("//")[0].rstrip()
     if rest and name in COMMANDS and not COMMANDS[name].arguments:
         raise IdylError(error(f":{name} takes no argument"))
-    return name, rest if name in ("load", "reload", "save", "save!") else composed(rest)
+    return name, rest if name in _TAKING_PATHS else composed(rest)
 
 
 def help_text() -> str:

@@ -1,12 +1,15 @@
 """The prompt alone, through a pipe."""
 
+import io
 import threading
 
 import pytest
 from prompt_toolkit import utils
+from prompt_toolkit.data_structures import Size
 from prompt_toolkit.history import InMemoryHistory
 from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
+from prompt_toolkit.output.vt100 import Vt100_Output
 
 from idyl_live.live.monitor import Player, Reading, Scene
 from idyl_live.live.printer import Line
@@ -48,6 +51,9 @@ def entries(keys, history=None, program="process: {}", **options):
         (":load a(.idyl\r", [":load a(.idyl"]),
         ("process a: {\r\x03x = 1\r", ["x = 1"]),
         ("\x1b[200~:quant 1b\ra = 1\rb = 2\r:list\x1b[201~\r", [":quant 1b", "a = 1\nb = 2", ":list"]),
+        ("k = [!, _\r:panic\r]\r", [":panic", "k = [!, _]"]),
+        ('s = "bell\r:mute bass\r"\r', [":mute bass", 's = "bell"']),
+        ('s = "a\r:-)"\r', ['s = "a\n:-)"']),
         ("a = 1\x1b\rb = 2\r", ["a = 1\nb = 2"]),
         ("\x1b[200~a = 1\r\nb = {\r\n  2\r\n}\x1b[201~\r", ["a = 1\nb = {\n  2\n}"]),
     ],
@@ -119,6 +125,25 @@ def test_emacs_keys_and_f4(keys, expected):
 
 def test_vi_keys():
     assert entries("x = 1\x1b0sgain\x1bA0\x1b\rnext\r", vi=True) == ["gain = 10", "next"]
+
+
+def test_output_neither_hides_the_prompt_nor_turns_pasting_off():
+    class Tty(io.StringIO):
+        def write(self, text):
+            writes.append(text)
+
+    writes = []
+    with create_pipe_input() as keyboard:
+        prompt = Prompt((keyboard, Vt100_Output(Tty(), lambda: Size(24, 80))))
+        prompt.open(InMemoryHistory(), Assistant(Core(Host(), Settings()).editor, list), Tips(""))
+        keyboard.send_text("typed")
+        until(lambda: "typed" in "".join(writes))
+        prompt.show([Line(0.0, "printed", "output")])
+        assert "\x1b[?2004l" not in "".join(writes)
+        prompt.close()
+    (write,) = [each for each in writes if "printed" in each]
+    assert "typed" in write.partition("printed")[2]
+    assert "\x1b[?2004l" in "".join(writes)
 
 
 def test_the_right_arrow_takes_each_of_the_pieces_tips_in_turn():

@@ -293,3 +293,23 @@ def test_closing_the_terminal_ends_the_run(terminal):
     screen.shows("tick 1")
     screen.child.ptyproc.fileobj.close()
     until(lambda: not screen.child.isalive())
+
+
+def test_a_missing_quote_does_not_swallow_a_command(terminal):
+    screen = terminal("process a: { }")
+    screen.shows("idƴl>")
+    screen.type('sound = "bell\r')
+    screen.shows("Ctrl-C clears it")
+    screen.type(":mute a\r")
+    screen.shows("muted: a")
+    screen.type('"\r')
+    screen.shows("sound set")
+
+
+def test_a_slash_searches_back_with_vi_keys(terminal):
+    screen = terminal(None, "--vi")
+    screen.shows("idƴl>")
+    screen.type("tones = 1\r6 * 7\r")
+    screen.matches("^42\nidƴl>")  # the history is loaded as the prompt is drawn
+    screen.type("\x1b/ton")
+    until(lambda: screen.text().count("idƴl> tones = 1") == 2, screen.text)

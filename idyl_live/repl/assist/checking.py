@@ -45,7 +45,7 @@ class Checker:
         self._lock = threading.Lock()
 
     def problems(self, text: str, cursor: int) -> list[Problem]:
-        if len(text) > MAX_ASSISTED:
+        if len(text) > MAX_ASSISTED or commands.interjection(text):
             return []
         found = self._all(text)
         begins = self._half_typed(text, cursor) if found else None
