@@ -74,6 +74,7 @@ _HINTS = (
     (r"(?<=&)&", "write '&' for \"and\""),
     (r"(?<=\|)\|", "write '|' for \"or\""),
     (r"(?<=!)[\w(]", "'!' is a trigger; for \"not\", write x == 0"),
+    (r"(?<=\b[a-gA-G])#[0-9]\b", 'a sharp is written s, as in cs4, after import("music")'),
     (r"#", "a comment begins with '//'"),
     (_CURLY_QUOTE.pattern, 'this is a curly quote; a string needs straight ones: "..."'),
     ("[\u2018\u2019]", "this is a curly quote; a delay needs a straight one: '(x)"),

@@ -32,6 +32,7 @@ def found(program, **options):
         ("x = 1 && 2", "1:8", "write '&'"),
         ("x = 1 || 2", "1:8", "write '|'"),
         ("x = 2 ** 3", "1:8", "pow(x, y)"),
+        ("root = c#4", "1:9", "a sharp is written s"),
         ("x = 1 # note", "1:7", "a comment begins with '//'"),
         ("x = \u201chi\u201d", "1:5", "curly quote"),
         ("x = 'hi'", "1:6", "double quotes"),
