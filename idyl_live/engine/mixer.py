@@ -9,31 +9,30 @@ from idyl_live.runtime.world import RERUNNING, Variable
 class Mixer:
     def __init__(self) -> None:
         self.muted: set[str] = set()
-        self.soloed: set[str] = set()  # while there are any, they alone are heard
+        self.soloed: set[str] | None = None  # they alone are heard, even once the last of them is muted
 
     def change(self, verb: str, names: Collection[str], processes: Mapping[str, Process]) -> list[Process]:
         """`mute`, `unmute` or `solo`. Gives those that are heard again."""
         if verb == "solo":
-            self.soloed = set(names)
+            self.soloed = set(names) or None
         elif not names:
-            self.muted, self.soloed = set(processes) if verb == "mute" else set(), set()
+            self.muted, self.soloed = set(processes) if verb == "mute" else set(), None
         elif verb == "unmute":
             self.muted -= set(names)
-            self.soloed |= set(names if self.soloed else ())
-        elif self.soloed and self.soloed <= set(names):
-            # Muting the last soloist must not bring the whole band in.
-            self.muted, self.soloed = set(processes), set()
+            self.soloed = None if self.soloed is None else self.soloed | set(names)
         else:
             self.muted |= set(names)
-            self.soloed -= set(names)
+            self.soloed = self.soloed and self.soloed - set(names)
         return self.apply(processes)
 
     def apply(self, processes: Mapping[str, Process]) -> list[Process]:
         heard_again = []
         self.muted &= processes.keys()
-        self.soloed &= processes.keys()
+        if self.soloed:
+            self.soloed = self.soloed & processes.keys() or None
         for key, process in processes.items():
-            was, process.is_muted = process.is_muted, key not in self.soloed if self.soloed else key in self.muted
+            was = process.is_muted
+            process.is_muted = key in self.muted if self.soloed is None else key not in self.soloed
             if process.is_muted and not was:
                 process.timeline.hush()
                 process.unheard_since = process.unheard_since or process.world.now

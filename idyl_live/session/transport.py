@@ -13,6 +13,7 @@ from idyl_live.session.inputs import Action, Reply
 from idyl_live.syntax.diagnostics import IdylError, error
 
 # The states in which a command with no names applies to a process.
+_AFTER_A_PAUSE = "; :resume lets what is paused go on"
 _APPLIES_TO = {"start": (State.STOPPED,), "restart": (State.RUNNING,)}
 
 
@@ -50,7 +51,8 @@ class Transport:
                 f"{each.label}: {'started' if 'start' in verb else each.state.value}{_if_muted(each)}"
                 for each in chosen
             )
-            return self.say("; ".join(states) or f"nothing to {verb}").text
+            is_any_paused = "start" in verb and any(each.state is State.PAUSED for each in processes.values())
+            return self.say("; ".join(states) or f"nothing to {verb}" + _AFTER_A_PAUSE * is_any_paused).text
 
         return partial(self.on_grid, control, " ".join([verb, *names]))
 
@@ -60,8 +62,8 @@ class Transport:
             engine.mix(verb, names)
             if not names and verb == "mute":
                 engine.hush_all()
-            if engine.mixer.soloed:
-                return self.say(f"solo: {', '.join(sorted(engine.mixer.soloed))}; :solo alone ends it").text
+            if engine.mixer.soloed is not None:
+                return self.say(f"solo: {', '.join(sorted(engine.mixer.soloed)) or 'no one'}; :solo alone ends it").text
             muted = ", ".join(key for key in engine.processes if key in engine.mixer.muted)
             return self.say(f"muted: {muted}" if muted else "nothing is muted").text
 

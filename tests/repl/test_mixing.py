@@ -26,6 +26,9 @@ def heard(*entries):
         ([":solo a", ":unmute b"], "ab"),
         ([":solo a b", ":mute b"], "a"),
         ([":solo a", ":mute a"], ""),
+        ([":mute c", ":solo a", ":mute a", ":solo"], "b"),
+        ([":solo a", ":mute a", ":unmute b"], "b"),
+        ([":mute a // for the break"], "bc"),
         ([":solo a", 'process d: { print("d", counter(dt=50ms)) }'], "a"),
         ([":mute a", 'process a: { print("a", counter(dt=100ms)) }'], "bc"),
     ],
@@ -134,3 +137,8 @@ def test_a_setting_made_during_a_mute_is_sent_after_it_but_no_note(entries, expe
 def test_a_solo_that_ends_because_its_process_went_also_sends_them():
     result = run(SETTINGS, at=[(100, ":solo other"), (200, "patch = 9")], saves=[(300, SETTINGS.split("process o")[0])])
     assert (300, "p", "midi", ("send", 1, (0xC0, 9))) in [(t, p, d, (e[0], 1, e[-1])) for t, p, d, e in result.posted]
+
+
+def test_starting_after_a_pause_points_to_resume():
+    said = run(BAND, at=[(10, ":start"), (20, ":pause"), (30, ":start")]).statuses
+    assert (said[0], said[2]) == ("nothing to start", "nothing to start; :resume lets what is paused go on")
