@@ -18,7 +18,7 @@ from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
 from idyl_live.runtime.values import Time, Value
 from idyl_live.runtime.world import Site, World
-from idyl_live.syntax.diagnostics import did_you_mean, error
+from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error
 
 EDIT = "edit"  # the label of a change that swaps code
 _IN_SOURCE_ORDER = attrgetter("order")
@@ -294,10 +294,11 @@ class Engine:
                 self._starters[process] = site
             self._control(verb, process)
 
-    def evaluate(self, program: CompiledProgram, expression: CompiledStatement, among: str) -> list[Value]:
-        """Run a binding once, among the variables of a process. The list is empty if it failed."""
+    def evaluate(self, program: CompiledProgram, expression: CompiledStatement, among: str) -> Value | Diagnostic:
+        """Run a binding once, among the variables of a process. Gives its value, or why it failed."""
         self._add_missing(program)
-        scratch, values = Process(CompiledProcess("", None, []), self.world), []
+        scratch = Process(CompiledProcess("", None, []), self.world)
+        values: list[Value] = []
         scratch.timeline.continue_stream(self._evaluations)
         statement = Statement(expression, self.world)
         statement.connect(dict(self.processes[among].variables) if among in self.processes else {})
@@ -312,7 +313,7 @@ class Engine:
         self._evaluations.continue_stream(scratch.timeline)
         self.world.end_instant()
         self._pay_what_is_owed()
-        return values
+        return scratch.failure or values[0]
 
     def _add_missing(self, program: CompiledProgram) -> None:
         self.world.documents = program.documents | self.world.documents

@@ -34,7 +34,7 @@ class Process:
     # With thousands of processes, each line of memory that a tick touches counts.
     __slots__ = (
         *("_end", "_leaving", "_planner", "_runs", "compiled", "has_begun", "is_muted", "is_playing", "order", "owed"),
-        *("state", "statements", "timeline", "unheard_since", "variables", "world"),
+        *("failure", "state", "statements", "timeline", "unheard_since", "variables", "world"),
     )
 
     def __init__(self, compiled: CompiledProcess, world: World) -> None:
@@ -50,6 +50,7 @@ class Process:
         self.is_muted = False
         self.unheard_since: int | None = None  # an instant; kept until what was held back is made up for
         self.has_begun = False  # its first pass was not cut short
+        self.failure: Diagnostic | None = None  # the last thing that cut it short
         self._leaving: State | None = None
         self._planner = Planner([])
         self._end = NEVER
@@ -97,13 +98,13 @@ class Process:
         name = self.label
         message = f"process {name} computed for too long and is paused" if name else "the evaluation was interrupted"
         hint = f"mend it, then :resume {name}" if name else "it was taking long, and nothing can play while it computes"
-        self.world.host.report(self.world.time, warning(message, None, hint))
+        self.failure = warning(message, None, hint)
+        self.world.host.report(self.world.time, self.failure)
         self._leaving = self._leaving or State.PAUSED
 
     def _failed(self, diagnostic: Diagnostic) -> None:
-        self.world.host.report(
-            self.world.time, diagnostic._replace(hint=self.label and f"process {self.label} has stopped")
-        )
+        self.failure = diagnostic._replace(hint=self.label and f"process {self.label} has stopped")
+        self.world.host.report(self.world.time, self.failure)
         self._leaving = State.STOPPED
 
     def start(self) -> None:

@@ -220,6 +220,7 @@ class Core:
         self._statements = sum(len(process.statements) for process in edit.program.processes)
 
         watches = self.watching.renewed()
+        failures: list[str] = []
 
         def swap() -> str:
             began = perf_counter()
@@ -228,13 +229,15 @@ class Core:
             text = prefix + summary + how_to_hear(report, edit.joined, self.engine)
             if not (only_news and summary.startswith(NO_CHANGE)):
                 self._transport.say(text)
-            for action in (*watches, *then):
+            for action in watches:
                 action()
+            failures.extend(reply.text for reply in [action() for action in then] if not reply.ok)
             return text
 
         def apply() -> Reply:
             self._warn(edit)
-            return self._transport.on_grid(swap, EDIT)
+            reply = self._transport.on_grid(swap, EDIT)
+            return Reply(False, "\n".join([reply.text, *failures])) if failures else reply
 
         return apply
 
@@ -259,11 +262,13 @@ class Core:
         program = self.editor.expression(placed)
 
         def apply() -> Reply:
-            values = self.engine.evaluate(program, program.processes[0].statements[-1], REPL)
-            text = "" if values in ([], [None]) else show(values[0])
-            if values and values[0] is not None:
-                self.host.print(self.world.time, text)
-            return Reply(bool(values), text if values else "the evaluation did not finish")
+            value = self.engine.evaluate(program, program.processes[0].statements[-1], REPL)
+            if isinstance(value, Diagnostic):
+                return Reply(False, f"{value}\nthe evaluation did not finish")
+            if value is None:
+                return Reply(True)
+            self.host.print(self.world.time, text := show(value))
+            return Reply(True, text)
 
         return apply
 
@@ -281,7 +286,10 @@ class Core:
         if editor.path in (None, path):
             self._expects_own_save |= editor.text != editor.file_text
             editor.adopt_file(path, editor.text)
-        return partial(self._transport.say, f"saved {editor.folders.shown(path)}")
+        text = f"saved {editor.folders.shown(path)}"
+        if editor.path and os.path.dirname(path) != os.path.dirname(editor.path) and editor.version.libraries:
+            text += "; it is in another folder, so copy the files that it imports or reads along with it"
+        return partial(self._transport.say, text)
 
     # Processes
 

@@ -1,5 +1,6 @@
 """The text of the playing program, declaration by declaration."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from idyl_live.syntax.pieces import Item
 
 Key = tuple[str, str]
 Declarations = dict[Key, Item]
+
+_COMMENT_BESIDE = re.compile(r"(?:[ \t]*//[^\n]*)?")
 
 
 class Version(NamedTuple):
@@ -80,5 +83,18 @@ def as_text(playing: Declarations, saved: Declarations, saved_text: str) -> str:
     text = "".join([*parts, saved_text[position:]])
     for key, item in playing.items():
         if key not in written:
-            text = (text.rstrip("\n") + "\n\n" if text.strip() else text) + item.span.text + "\n"
+            text = (text.rstrip("\n") + "\n\n" if text.strip() else text) + _with_comments(item) + "\n"
     return text
+
+
+def _with_comments(item: Item) -> str:
+    """Those above a function are its help."""
+    source, start, end = item.span
+    number, column = source.position(start)
+    first = last = number - 1
+    if not source.lines[last][: column - 1].strip():
+        while first and source.lines[first - 1].lstrip()[:2] in ("", "//"):
+            first -= 1
+    above = "".join(f"{line.strip()}\n" for line in source.lines[first:last]).lstrip()
+    beside = _COMMENT_BESIDE.match(source.text, end)
+    return above + source.text[start : beside.end() if beside else end]

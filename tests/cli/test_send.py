@@ -93,6 +93,13 @@ def test_an_error_in_code_sent_earlier_is_not_blamed_on_this_file(session, send)
     assert send("--name", "other.idyl", "-c", "f(x, y) = x + y")[2].startswith("<osc>:1:20: error: ")
 
 
+def test_code_that_fails_as_it_runs_is_a_failure_with_its_reason(session, send):
+    for code in ("deep(x) = deep(x + 1)  deep(1)", "deep(1)"):
+        status, output, errors = send("-c", code)
+        assert (status, output) == (1, "")
+        assert ":1:11: error: 'deep' passed the limit of 2,000 nested calls" in errors
+
+
 def test_the_largest_code_arrives_and_one_byte_more_is_refused(session, send):
     assert send(input=f'len("{"x" * 65_480}")') == (0, "65480\n", "")
     status, _, errors = send(input=f'len("{"x" * 65_481}")')

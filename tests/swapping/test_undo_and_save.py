@@ -117,6 +117,23 @@ def test_the_echo_of_save_is_not_announced_but_other_saves_are():
     assert said[-1].startswith("k set")
 
 
+def test_save_keeps_the_comments_of_what_was_added_at_the_prompt(session):
+    live = session(PIECE)
+    added = "// Helpers\n\n// Triples it.\ntriple(x) = x * 3 // Try: triple(2)\n\nlow = 1"
+    live.enter(0, f"\n{added}  high = 2")
+    live.enter(0, ":save")
+    assert Path("main.idyl").read_text() == f"{PIECE}\n{added}\n\nhigh = 2\n"
+
+
+def test_saving_to_another_folder_says_when_imports_are_left_behind():
+    def said(program, path):
+        return run(program, at=[(10, f":save {path}")], files={"lib.idyl": "u = 1", "gig/x": ""}).statuses[-1]
+
+    assert "copy the files that it imports" in said('import("lib.idyl")', "gig/copy.idyl")
+    assert said('import("lib.idyl")', "copy.idyl") == "saved copy.idyl"
+    assert said('import("music")', "gig/copy.idyl") == "saved gig/copy.idyl"
+
+
 def test_save_writes_the_processes_in_the_order_in_which_they_play(session):
     a, b = "process a: { print(1) }\n", "process b: { print(2) }\n"
     live = session(a + b)
