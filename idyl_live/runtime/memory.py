@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # Roughly what things take, in bytes.
 SLOT = 32
 SMALL_VALUE = 128  # a short flow, a row or a function, which is counted where it is put
-PLACE = 400
+PLACE = 800  # over twice its bytes, for what its several objects cost the garbage collector
 INSTANCE = 800
 
 _USUAL_GAP = 65_536
