@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
+from time import sleep
 from typing import Any
 
 import mido
@@ -20,6 +21,9 @@ _ADDRESS = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
 
 # Each try fails only if a port comes or goes within it.
 _TRIES = 5
+# JACK's cycle under way has the old connections, and would take a first note nowhere. In several
+# sleeps, so that a stall of the whole machine, which holds up that cycle too, uses up only one.
+_SETTLING = (0.005,) * 4
 
 
 def lasting_name(name: str) -> str:
@@ -48,6 +52,7 @@ class System:
     def __init__(self, backend: Any) -> None:
         self._backend = backend
         self._listers: list[Any] = []
+        self._is_jack = False
         self._own: set[tuple[str, str]] = set()
         self._known: dict[str, list[str]] = {}
         self._list = {"in": backend.get_input_names, "out": backend.get_output_names}
@@ -61,7 +66,8 @@ class System:
 
         api = getattr(rtmidi, f"API_{self._backend.api or 'UNSPECIFIED'}")
         inputs, outputs = self._listers = [rtmidi.MidiIn(api, "idyl-list"), rtmidi.MidiOut(api, "idyl-list")]
-        if outputs.get_current_api() == rtmidi.API_UNIX_JACK:
+        self._is_jack = outputs.get_current_api() == rtmidi.API_UNIX_JACK
+        if self._is_jack:
             # With no server, nothing else fails.
             outputs.open_virtual_port("RtMidi output")
             outputs.close_port()
@@ -119,6 +125,8 @@ class System:
             self._own |= {(seen_as, each) for each in self.names(seen_as) if each not in before and _CLIENT in each}
         else:
             port = self._open_listed(kind, name, opener)
+            for pause in _SETTLING if kind == "out" and self._is_jack else ():
+                sleep(pause)
         if kind == "in" and hasattr(port, "_rt"):
             # A callback would have JACK's own thread wait for Python's lock, which is held while a port opens.
             port._rt.cancel_callback()
