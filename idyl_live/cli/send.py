@@ -16,7 +16,7 @@ from idyl_live.cli.token import read_token
 from idyl_live.limits import MAX_SOURCE_BYTES
 from idyl_live.live.packets import Malformed, Message, pack, unpack
 from idyl_live.syntax.diagnostics import IdylError, printable
-from idyl_live.syntax.files import reason
+from idyl_live.syntax.files import guess_note, reason
 from idyl_live.syntax.source import NotText, Source, decode
 
 _REFUSED, _NO_SESSION, _NO_REPLY = 1, 3, 4
@@ -139,7 +139,7 @@ def _read(path: str | None) -> str:
     except (OSError, NotText) as problem:
         raise _Failed(f"cannot read {name}: {reason(problem)}") from None
     if guessed:
-        print(printable(f"warning: {name} is not UTF-8, so it was read as Windows-1252"), file=sys.stderr)
+        print(printable(f"warning: {guess_note(name)}"), file=sys.stderr)
     return text
 
 

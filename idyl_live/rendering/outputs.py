@@ -12,6 +12,7 @@ from idyl_live.rendering.take import Take
 from idyl_live.rendering.words import duration
 from idyl_live.session.drafts import replacing
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, printable, warning
+from idyl_live.syntax.files import reason
 
 
 class Format(NamedTuple):
@@ -84,7 +85,7 @@ class Outputs:
                 with replacing(path) as draft:
                     summary = self._write(draft, _extension(name), take, progress.show, warn)
             except OSError as problem:
-                failures.append(_cannot(name, str(problem.strerror or problem).lower()))
+                failures.append(_cannot(name, reason(problem)))
                 continue
             if kind.is_empty(take):
                 others = ", ".join(sorted(take.devices - {"synth"}))
@@ -123,5 +124,5 @@ def _is_same_file(one: str, other: str) -> bool:
     return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
 
 
-def _cannot(name: str, reason: str, hint: str = "") -> Diagnostic:
-    return error(f"cannot write '{name}': {reason}", None, hint)
+def _cannot(name: str, why: str, hint: str = "") -> Diagnostic:
+    return error(f"cannot write '{name}': {why}", None, hint)

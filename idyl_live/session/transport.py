@@ -12,8 +12,8 @@ from idyl_live.session import commands
 from idyl_live.session.inputs import Action, Reply
 from idyl_live.syntax.diagnostics import IdylError, error
 
-# The states in which a command with no names applies to a process.
 _AFTER_A_PAUSE = "; :resume lets what is paused go on"
+# The states in which a command with no names applies to a process.
 _APPLIES_TO = {"start": (State.STOPPED,), "restart": (State.RUNNING,)}
 
 
