@@ -11,7 +11,7 @@ from itertools import count
 
 import pytest
 
-from tests.performing import PATIENCE, need
+from tests.performing import PATIENCE, need, until
 
 
 class Server:
@@ -73,6 +73,12 @@ def jack_server():
             yield server
         finally:
             server.stop()
+
+
+def connect(source, sink):
+    """A port is listed before its client is active, and takes no connection until then."""
+    call = [need("jack_connect"), source, sink]
+    until(lambda: subprocess.run(call, timeout=PATIENCE).returncode == 0, lambda: f"cannot connect {source} to {sink}")
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from tests.jack import jack_server
+from tests.jack import connect, jack_server
 from tests.patches.test_pd_live import pds
 from tests.performing import free_port, need, until
 from tests.support import ROOT
@@ -33,7 +33,7 @@ def server(monkeypatch):
 def plug_in():
     outputs = until(lambda: sorted(each for each in ports() if each.startswith("pure_data") and "output" in each))
     for side, port in enumerate(outputs):
-        subprocess.run(["jack_connect", port, f"ear:capture{side}"], check=True)
+        connect(port, f"ear:capture{side}")
 
 
 @contextmanager

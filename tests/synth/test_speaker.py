@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from idyl_live.devices.synth.card import Card, chosen_backends
-from tests.jack import jack_server
+from tests.jack import connect, jack_server
 from tests.performing import PATIENCE, command, need, until
 from tests.support import write as write_files
 from tests.synth.listening import RATE, level, onsets, pitch, spectrum, tone, write
@@ -72,7 +72,7 @@ def record(server, tmp_path):
             assert recorder.stdout.readline()
             until(lambda: "idyl-live:playback1" in ports(), ports)
             for side in "01":
-                subprocess.run(["jack_connect", f"idyl-live:playback{side}", f"ear:capture{side}"], check=True)
+                connect(f"idyl-live:playback{side}", f"ear:capture{side}")
             yield Tape(path)
 
     return recording
