@@ -114,6 +114,9 @@ MAX_VOICES = 128
 # Values pinned under the prompt. More would leave no room for the prompt, and each is compiled again at every edit.
 MAX_WATCHES = 8
 
+# Scenes that `:mark` keeps. Each holds a whole program, and anyone who reaches the control port can make one.
+MAX_SCENES = 200
+
 # Characters in the prompt. Completing and checking share the interpreter with the music, so more get neither.
 MAX_ASSISTED = 50_000
 

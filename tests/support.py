@@ -46,7 +46,7 @@ class Result(Host):
         return "\n".join(map(str, self.diagnostics))
 
 
-def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None):
+def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None, align=False):
     """Play `program` as main.idyl, up to but not including `ms`.
 
     `at` holds (ms, text) pairs to enter as in the REPL, or (ms, Input). `saves` holds (ms, new program), or
@@ -55,7 +55,7 @@ def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None):
     result = Result()
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         write({"main.idyl": program, **(files or {})})
-        core = Core(result, Settings(seed, only))
+        core = Core(result, Settings(seed, only, align=align))
         try:
             core.take(Input("load", name="main.idyl"))
         except IdylError as refusal:

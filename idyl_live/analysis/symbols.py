@@ -162,6 +162,12 @@ def is_temporal(symbol: Symbol | None) -> bool:
     return symbol.temporal if isinstance(symbol, Definition) else isinstance(symbol, Native) and bool(symbol.behaviour)
 
 
+def has_indexes(definition: Definition) -> bool:
+    """Whether a cursor may stand in it, or in a function that it reaches."""
+    pieces = (each.unit.placed.piece for each in (definition, *definition.functions))
+    return any(isinstance(node, n.Index) for piece in pieces for node in piece.nodes)
+
+
 def keeps_time(symbol: Symbol | None) -> bool:
     """Whether using the symbol can bring a temporal call into play."""
     if is_temporal(symbol):

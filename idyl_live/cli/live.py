@@ -49,10 +49,11 @@ def play(options: Namespace) -> int:
         given = first_input(options, may_be_empty=has_prompt or bool(options.listen))
     with ExitStack() as cleanup:
         console = _console(options) if has_prompt else None
-        driver = _driver(options, settings_from(options, int.from_bytes(os.urandom(4))), console, cleanup)
+        watches = has_prompt or options.watch or options.watch_poll
+        settings = settings_from(options, int.from_bytes(os.urandom(4)), usually_aligns=watches)
+        driver = _driver(options, settings, console, cleanup)
         core, stage = driver.core, driver.stage
         program = core.prepare(given)
-        watches = has_prompt or options.watch or options.watch_poll
         driver.stays_up, stage.on_message = bool(watches or options.listen), driver.submit
         driver.wants_link = options.link
         if options.listen:

@@ -64,6 +64,8 @@ def _parser() -> FlagParser:
     add("-p", "--process", action="append", metavar="NAME", help="start only this process; repeatable")
     add("--seed", type=int, metavar="N", help="seed of the random numbers (default: 0 in render, else a new one)")
     add("--quant", metavar="TIME", help="make edits, starts and stops wait for the next multiple of TIME")
+    align = "keep edits on the bar (default: with a prompt, or when watching the file)"
+    add("--align", action=argparse.BooleanOptionalAction, help=align)
     add("--trace", action="store_true", help="show ticks, values, messages and tempo changes on standard error")
 
     add = parser.add_argument_group("playing").add_argument

@@ -3,7 +3,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from idyl_live.analysis.symbols import Definition, ProcessVariable, Symbol, hidden_by, is_temporal, keeps_time
+from idyl_live.analysis.symbols import (
+    Definition,
+    ProcessVariable,
+    Symbol,
+    has_indexes,
+    hidden_by,
+    is_temporal,
+    keeps_time,
+)
 from idyl_live.compiler.operands import (
     ANY,
     LEFT_OUT,
@@ -24,6 +32,7 @@ from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 
 _LARGEST_INLINED = 40  # nodes
+_PULSES = ("<stdlib>::metro", "timing::sync")
 
 _RESULT_KINDS = {
     **dict.fromkeys(("len", "tempo", "bpm", "scheduler_time"), NUMBER),
@@ -167,6 +176,10 @@ def _plain_call(writer: Writer, node: n.Call, definition: Definition, tail: Fres
         return Operand(result, variant.kind, fresh)
 
     place = f"{writer.frame}, {node.id}, {out.constant(linker.code(definition))}"
+    out.creates_late = True
+    if has_indexes(definition):
+        pulses = (f"{at}: {each.pulse}" for at, each in enumerate(arguments) if each.pulse != "None")
+        out.line(f"W.pulses = {{{', '.join(pulses)}}}")
     if not watch:
         inner = out.assign(f"enter({place})")
         _keeping(writer, place, inner, f"{result} = {function}({', '.join([inner, writer.depth, *codes])})")
@@ -236,7 +249,7 @@ def _value_call(writer: Writer, node: n.Call, callee: Operand, tail: Fresh | Non
     with writer.changed(is_heard=True):
         given = [writer.value(argument.value) for argument in node.arguments]
     _check_depth(writer, node, node.callee.name if isinstance(node.callee, n.Name | n.Scoped) else "this function")
-    mask = str(EVERYTHING)
+    mask, out.creates_late = str(EVERYTHING), True
     if watch:
         watch.can_be_quiet = True
         mask = _mask(writer, given, None if tail is None else tail | callee.fresh)
@@ -279,6 +292,8 @@ def _temporal_call(writer: Writer, node: n.Call, callee: Definition | Native) ->
         captured = _captures(writer, callee) if isinstance(callee, Definition) else []
     instance, result, is_sure = out.name("s"), out.name(), bool(watch) and writer.is_sure
     writer.makes_calls = True
+    out.creates_late |= not is_sure or (isinstance(callee, Definition) and _has_inner_state(callee))
+    output = Operand(result, ANY, writer.stamped(instance), pulse=instance if callee.key in _PULSES else "None")
 
     def reach() -> None:
         place = f"{writer.frame}, {node.id}, {writer.sites}, {out.constant(behaviour)}"
@@ -288,7 +303,7 @@ def _temporal_call(writer: Writer, node: n.Call, callee: Definition | Native) ->
 
     if not (watch and is_sure and isinstance(callee, Definition) and can_inline(callee, arguments)):
         reach()
-        return Operand(result, ANY, writer.stamped(instance))
+        return output
     out.line(f"try: {instance} = {writer.frame}[{node.id}]")
     out.line(f"except KeyError: {instance} = ABSENT")
     with out.block("if") as header:
@@ -300,4 +315,8 @@ def _temporal_call(writer: Writer, node: n.Call, callee: Definition | Native) ->
         out.freshness_line(f"{instance}.stamp = {watch.now}")
     with out.block("else:"):
         reach()
-    return Operand(result, ANY, writer.stamped(instance))
+    return output
+
+
+def _has_inner_state(definition: Definition) -> bool:
+    return has_indexes(definition) or any(map(is_temporal, definition.reachable))

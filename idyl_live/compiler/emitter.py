@@ -22,6 +22,7 @@ class Emitter:
         self.namespace: dict[str, Any] = {"__builtins__": SUPPORT, "W": world}
         self.counter = 0
         self.is_freshness_read = False
+        self.creates_late = False  # an instance or a cursor may be first reached long after the start
         self._indent = ""
         self._names: dict[int, str] = {}
         self._freshness_lines: list[int] = []

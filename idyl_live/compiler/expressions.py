@@ -83,7 +83,8 @@ class NodeWriter(Writer):
         if isinstance(symbol, ProcessVariable):
             if self.watch and self.is_heard:
                 self.watch.variables.add(symbol)
-            return Operand(out.assign(f"{self.cells[symbol]}.value"), ANY, self.stamped(self.cells[symbol]))
+            cell = self.cells[symbol]
+            return Operand(out.assign(f"{cell}.value"), ANY, self.stamped(cell), pulse=f"{cell}.pulse")
         if isinstance(symbol, Constant):
             return Operand(out.assign(f"{out.constant(self.linker.cell(symbol.key))}.value"), ANY, self.starting)
         if isinstance(symbol, Definition):

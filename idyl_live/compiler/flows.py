@@ -189,7 +189,8 @@ def write_index(writer: Writer, node: n.Index) -> Operand:
 
     def by_trigger() -> None:
         out.line(f"{flag} = {index.code} is TRIGGER and {writer.gate(index.fresh)}")
-        out.line(f"{result} = step_cursor({writer.frame}, {node.id}, {writer.sites}, {flow.code}, {flag})")
+        place, out.creates_late = f"{writer.frame}, {node.id}, {writer.sites}", True
+        out.line(f"{result} = step_cursor({place}, {flow.code}, {flag}, {index.pulse})")
 
     if not index.kind & PULSE:
         by_number()

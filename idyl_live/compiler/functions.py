@@ -7,7 +7,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from idyl_live.analysis.identity import Tree, match_places
-from idyl_live.analysis.symbols import Definition, Local, ProcessVariable
+from idyl_live.analysis.symbols import Definition, Local, ProcessVariable, has_indexes
 from idyl_live.compiler import passes
 from idyl_live.compiler.blame import LibrarySites
 from idyl_live.compiler.emitter import Emitter
@@ -116,6 +116,9 @@ def write_variant(
             arguments = [each._replace(fresh=frozenset([bit])) for each, bit in zip(arguments, bits, strict=True)]
             writer.watch, writer.is_sure, watch.skipped = watch, is_sure, out.assign("False")
             watch.can_be_quiet = True
+        if has_indexes(definition):
+            pulses = out.assign("W.pulses", "x")
+            arguments = [each._replace(pulse=f"{pulses}.get({at})") for at, each in enumerate(arguments)]
         _bind_all(writer, definition, arguments)
         writer.returning = None if watch else definition.node.output
         result = _write_result(writer, definition)
@@ -172,6 +175,7 @@ class CompiledBehaviour(Behaviour):
         self.variables = tuple(definition.slots)
         self.initial = initial_values(definition)
         self.signals = definition.signals
+        self.cursors = tuple(node.id for node in n.walk(definition.node) if isinstance(node, n.Index))
 
     def write(self, linker: Linker) -> None:
         definition, out = self.code.definition, Emitter(linker.world)

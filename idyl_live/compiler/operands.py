@@ -30,6 +30,7 @@ class Operand(NamedTuple):
     bound: float = LARGEST  # on its size, if it is a number or a time
     is_interval: bool = False  # probably a time, so not worth trying as a number
     least: float = 0.0  # the same from below, which tells whether dividing by it is safe
+    pulse: str = "None"  # code for the instance of `metro` or `sync` that it comes straight from
 
 
 def passing_terms(fresh: Fresh) -> Fresh:

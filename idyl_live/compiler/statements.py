@@ -33,6 +33,8 @@ def set_variable(writer: Writer, cell: str, operand: Operand, source: n.Node, *,
     out = writer.out
     out.line(f"{cell}.value = {operand.code}")
     writer.expire(operand, f"W.expiring.append({cell})")
+    if operand.pulse != "None" or not is_own_statement:
+        out.line(f"{cell}.pulse = {operand.pulse if is_own_statement else None}")
     alias = writer.unit.uses.get(source.id)
     if isinstance(alias, ProcessVariable):
         out.line(f"{cell}.frame = {writer.cells[alias]}.frame")

@@ -25,7 +25,7 @@ class StatementCode:
         piece, out = template.unit.placed.piece, Emitter(linker.world)
         self.constants = template.constants
         self.has_setting = any(isinstance(each, Native) and each.is_setting for each in template.reachable)
-        self.callees = template.unit.callees
+        self.callees, self.uses = template.unit.callees, template.unit.uses
         self._out = out
         self._cells = {variable: out.name("v") for variable in template.variables}
         self._literals = {literal.id: out.name("k") for literal in piece.shape.literals}
@@ -35,10 +35,14 @@ class StatementCode:
 
         watch = Watch("me", "me.started == now", "me.forced == now", "now")
         with out.block(f"def run(now, frame, {link}):"):
+            openings = [out.line("pass")]
             self._write(self._writer(linker, template), watch, piece.root)
         for node, visible in self._timed:
             with out.block(f"def body{node.id}(frame, captured, {link}):"):
+                openings.append(out.line("pass"))
                 self._write_body(self._writer(linker, template), node, visible)
+        for line in openings if out.creates_late else ():
+            out.rewrite(line, "W.statement = me")
 
         self.watches = tuple(position for position, each in enumerate(template.variables) if each in watch.variables)
         self.has_clock = watch.has_clock

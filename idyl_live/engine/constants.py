@@ -108,6 +108,9 @@ class Constants(Process):
     def _failed(self, diagnostic: Diagnostic) -> None:
         self.world.host.report(self.world.time, diagnostic._replace(hint="the constant keeps its last value, or 0"))
 
+    def value_of(self, key: str) -> Value:
+        return self._held[key].compiled.cell.value if key in self._held else None
+
     def own_values(self) -> list[tuple[str, Value]]:
         """Those that no bundled library declares."""
         return [(held.compiled.name, held.compiled.cell.value) for key, held in self._held.items() if key[0] != "<"]

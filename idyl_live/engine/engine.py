@@ -1,39 +1,31 @@
 """Advances logical time, and takes changes between instants."""
 
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Collection
-from math import inf
 from operator import attrgetter
 from typing import NamedTuple
 
 from idyl_live.compiler.program import CompiledProcess, CompiledProgram, CompiledStatement
+from idyl_live.engine.beats import counts_beats
+from idyl_live.engine.changes import Change, Changes
 from idyl_live.engine.constants import Constants
 from idyl_live.engine.mixer import Mixer, send_held_back
 from idyl_live.engine.process import Process, State
+from idyl_live.engine.resuming import recount_grids
 from idyl_live.engine.statement import Statement
 from idyl_live.engine.swap import ProcessSwap
 from idyl_live.engine.watches import Watch, Watched
 from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
-from idyl_live.runtime.clock import Clock
+from idyl_live.runtime.clock import BEATS_IN_A_BAR
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
 from idyl_live.runtime.values import Time, Value
 from idyl_live.runtime.world import Site, World
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error
 
-EDIT = "edit"  # the label of a change that swaps code
 _IN_SOURCE_ORDER = attrgetter("order")
 
 # Restarts this close together count as one moment's, or `@(0.001ms): start a` would make time crawl.
 _MOMENT_MS = 1.0
-
-
-class Change(NamedTuple):
-    """Waits for a beat of a clock."""
-
-    clock: Clock
-    beat: float
-    apply: Callable[[], None]
-    label: str
 
 
 class SwapReport(NamedTuple):
@@ -49,7 +41,8 @@ class Engine:
         self.mixer = Mixer()
         self.watches: list[Watch] = []
         self.quantum: Time | None = None
-        self.changes: deque[Change] = deque()
+        self.changes = Changes()
+        self._joining: set[Process] = set()  # of those about to start, the ones that an aligned edit added
         self._starting: dict[Process, bool] = {}  # and whether each was told to pause meanwhile
         self._about_to_start: dict[Process, bool] = {}  # later in the instant that is playing
         self._resumed: list[Process] = []  # or heard again
@@ -64,10 +57,7 @@ class Engine:
         """When something next happens, or infinity."""
         if self._starting:
             return self.world.time
-        return min(self.world.agenda.next_time(), self._next_change())
-
-    def _next_change(self) -> float:
-        return self.changes[0].clock.time_of(self.changes[0].beat) if self.changes else inf
+        return min(self.world.agenda.next_time(), self.changes.next_time())
 
     @property
     def is_idle(self) -> bool:
@@ -120,8 +110,10 @@ class Engine:
                 process.play()
                 continue
             is_paused = self._about_to_start.pop(process)
+            is_joining = process in self._joining
+            self._joining.discard(process)
             if self._may_restart(process):
-                process.start()
+                process.start(on_grid=is_joining)
             if is_paused:
                 process.pause()
 
@@ -142,18 +134,33 @@ class Engine:
     def on_grid(self, apply: Callable[[], None], label: str) -> None:
         """Make a change now, or with a quantum, just before the ticks of its next multiple."""
         if self.quantum is None:
-            while self.changes:
-                self.changes.popleft().apply()
+            while self.changes.quantised:
+                self.changes.quantised.popleft().apply()
             apply()
             return
         clock, period = self.quantum.clock, self.quantum.amount
         count = multiples_until(clock, 0.0, period, self.world.time, inclusive=False)
-        self.changes.append(Change(clock, count * period, apply, label))
+        self.changes.quantised.append(Change(clock, count * period, apply, label))
+
+    def on_the_bar(self, verb: str, process: Process, apply: Callable[[], object]) -> bool:
+        """Hold a start or a resume back until it falls right in the bar. Says False if it need not wait."""
+        world, clock = self.world, self.world.clock
+        is_resume = verb == "resume" and process.has_begun
+        if not world.aligns or self.quantum or (verb == "resume" and process.state is not State.PAUSED):
+            return False
+        if not counts_beats(process, self.constants):
+            return False
+        origin = process.timeline.paused_at(clock) if is_resume else 0.0
+        beat = origin + BEATS_IN_A_BAR * multiples_until(clock, origin, BEATS_IN_A_BAR, world.time, inclusive=is_resume)
+        if clock.time_of(beat) < world.time + MICROSECOND:
+            return False
+        self.changes.on_the_bar[process] = Change(clock, beat, apply, f"{verb} {process.label}")
+        return True
 
     def _apply_due_changes(self) -> None:
         self.world.agenda.ticks_are_due = True
-        while self._next_change() < self.world.time + MICROSECOND:
-            self.changes.popleft().apply()
+        while self.changes.next_time() < self.world.time + MICROSECOND:
+            self.changes.pop().apply()
         self.world.agenda.ticks_are_due = False
 
     def swap(self, program: CompiledProgram, starts: Callable[[str], bool], *, is_first: bool = False) -> SwapReport:
@@ -164,7 +171,10 @@ class Engine:
             self._stop(self.processes.pop(key))
             report.processes[key] = "removed"
         suspects = self.constants.prepare(program.constants)
+        known = set(self.processes.values())
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
+        if world.aligns and not is_first:
+            self._joining |= self._starting.keys() - known
         self._resumed += self.mixer.apply(self.processes)
         if not is_first:
             world.end_instant()
@@ -216,6 +226,7 @@ class Engine:
                 swap, process.owed = process.owed, None
                 swap.apply()
                 self.world.end_instant()
+            recount_grids(process)
             send_held_back(process)
 
     # Control
@@ -246,8 +257,7 @@ class Engine:
 
     def panic(self) -> None:
         """Mute everything now. Time goes on, so the music can come back on the beat."""
-        # An edit that waits must still come, since later ones build on it.
-        self.changes = deque(each for each in self.changes if each.label == EDIT)
+        self.changes.cancel_commands()
         self.mix("mute", ())
         self.hush_all()
 
@@ -259,6 +269,10 @@ class Engine:
             self.world.stray_players.pop().hush()
 
     def _control(self, verb: str, process: Process) -> None:
+        if verb != "resume" or process.state is State.PAUSED:
+            self.changes.on_the_bar.pop(process, None)
+        if verb == "start":
+            self._joining.discard(process)
         if verb == "start" or (verb == "resume" and process.state is State.PAUSED and not process.has_begun):
             self._starting[process] = False
         elif verb == "stop":
@@ -276,6 +290,8 @@ class Engine:
     def _stop(self, process: Process) -> None:
         self._starting.pop(process, None)
         self._starters.pop(process, None)
+        self._joining.discard(process)
+        self.changes.on_the_bar.pop(process, None)
         self._about_to_start.pop(process, None)
         process.stop()
 
@@ -334,7 +350,7 @@ class Engine:
         self.world.end_instant()
 
     def close(self) -> None:
-        self.changes.clear()
+        self.changes = Changes()
         self.watch([])
         for process in self.processes.values():
             self._stop(process)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from enum import Enum
+from functools import partial
 from typing import TYPE_CHECKING
 
 from idyl_live.compiler.program import CompiledProcess
 from idyl_live.engine.interruptions import Interrupted, run_briefly
+from idyl_live.engine.joining import join_the_grid
 from idyl_live.engine.plans import Plan, Planner
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.bodies import Waiting
@@ -72,7 +74,7 @@ class Process:
     def guarded(self, action: Callable[[], None]) -> None:
         """Run some of its code. Whatever goes wrong there ends this process alone."""
         world = self.world
-        world.timeline, self.is_playing = self.timeline, True
+        world.timeline, world.statement, self.is_playing = self.timeline, None, True
         if world.muted is not self.is_muted:
             world.mute(self.is_muted)
         try:
@@ -107,7 +109,8 @@ class Process:
         self.world.host.report(self.world.time, self.failure)
         self._leaving = State.STOPPED
 
-    def start(self) -> None:
+    def start(self, *, on_grid: bool = False) -> None:
+        """With `on_grid`, what counts beats goes on as if the process had begun at beat 0."""
         self.stop()
         self.timeline = Timeline(self.world, f"{self.label} {self._runs}", self.timeline.allowances)
         self.timeline.process = self
@@ -115,14 +118,18 @@ class Process:
         self.has_begun = False
         self.unheard_since = self.world.now if self.is_muted else None
         self._runs += 1
-        self.guarded(self._first_pass)
+        self.guarded(partial(self._first_pass, on_grid))
 
-    def _first_pass(self) -> None:
+    def _first_pass(self, on_grid: bool) -> None:
         statements = [Statement(compiled, self.world) for compiled in self.compiled.statements]
         for statement in statements:
             statement.connect(self.variables)
-        for statement in self.arrange(statements):
-            statement.start(self.world.now)
+        if on_grid:
+            self.timeline.count_from_zero()
+            join_the_grid(self.arrange(statements), self.world)
+        else:
+            for statement in self.arrange(statements):
+                statement.start(self.world.now)
         self.has_begun = True
         self.set_end()
         self.run_bodies([])
@@ -186,6 +193,9 @@ class Process:
             if type(body) is Waiting and self._leaving is not State.STOPPED:
                 body.run()
         bodies.clear()
+
+    def woken_by(self, timers: list[Timer]) -> list[Statement]:
+        return self._planner.plan(timers).statements
 
     def _trace(self, event: str, statements: list[Statement]) -> None:
         fresh = (each for each in statements if each.target.stamp == self.world.now and each.compiled.target)

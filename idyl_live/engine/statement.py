@@ -10,13 +10,14 @@ from idyl_live.compiler.program import CompiledStatement
 from idyl_live.runtime.bodies import Captured
 from idyl_live.runtime.places import Frame
 from idyl_live.runtime.timers import Owner
-from idyl_live.runtime.world import Mode, Sites, Variable, World
+from idyl_live.runtime.values import expired
+from idyl_live.runtime.world import SETTLING, Mode, Sites, Variable, World
 from idyl_live.syntax import nodes as n
 
 
 class Statement(Owner):
     __slots__ = (
-        *("compiled", "forced", "frame", "link", "position", "run"),
+        *("compiled", "forced", "frame", "is_edited", "link", "position", "run"),
         *("sites", "started", "target", "variables", "watches"),
     )
 
@@ -25,6 +26,7 @@ class Statement(Owner):
         self.sites = Sites(world, compiled.placed)
         self.frame: Frame = {}
         self.started = self.forced = self.position = 0
+        self.is_edited = False
 
     @property
     def root(self) -> n.Node:
@@ -42,7 +44,7 @@ class Statement(Owner):
         self.watches = [self.variables[position] for position in compiled.code.watches]
         name = compiled.target
         self.target = Variable() if name is None else variables.get(name) or variables.setdefault(name, Variable())
-        self.target.frame = self.frame
+        self.target.frame, self.target.pulse = self.frame, None
         literals = [literal_value(node, clock) for node in compiled.placed.piece.shape.literals]
         self.link: tuple[Any, ...] = (self.frame, self, self.target, *self.variables, *literals)
         self.run = compiled.code.linked("run", self.link)
@@ -59,6 +61,11 @@ class Statement(Owner):
             if variable.stamp == now:
                 self.run(now)
                 return
+
+    def settle(self) -> None:
+        """Create what it lacks, and give its variable a value, with nothing heard and nothing fresh."""
+        self.run_unheard(SETTLING)
+        self.target.value = expired(self.target.value)
 
     def run_unheard(self, mode: Mode) -> None:
         """Run for a swap. No variable changes, but for its own in a mode that is no rehearsal."""

@@ -129,6 +129,7 @@ class ProcessSwap:
             move(statement.frame, match_places(_tree(before), _tree(now)), statement.sites)
         statement.sites.placed = now.placed
         if not was or was in self._edited:
+            statement.is_edited = world.aligns
             statement.connect(self._process.variables)
         elif is_renamed or before.code is not now.code:
             signals = statement.target.frame  # an alias, or a handler, may have pointed it elsewhere

@@ -21,6 +21,8 @@ Submit = Callable[[Input, Callable[[Reply], None]], None]
 _LIST = "/idyl/process/list"
 _PROCESS = re.compile(r"/idyl/process/(start|stop|pause|resume|mute|unmute|solo)(?:/(.+))?")
 
+_SCENE = re.compile(r"/idyl/(mark|back)(?:/(.+))?")
+
 
 class Refused(Exception):
     """The message makes no sense; the text says why."""
@@ -38,7 +40,14 @@ def to_input(message: Message) -> Input | None:
             return None
         if not all(isinstance(name, str) and name.strip(", \t\r\n") for name in names):
             raise Refused(f"{address} takes the name of a process")
-        return Input("entry", f":{found[1]} {' '.join(names)}")
+        return Input("entry", f":{found[1]} {' '.join(names)}", cue=True)
+    if found := _SCENE.fullmatch(address):
+        names = [found[2]] if found[2] else [each for each in arguments if isinstance(each, str)]
+        if is_release:
+            return None
+        if len(names) > 1 or (found[1] == "back" and not names):
+            raise Refused(f"{address} takes the name of a scene")
+        return Input("entry", f":{found[1]} {''.join(names)}")
     if address == _LIST:
         # With names it is our own answer, sent back by a receiver that echoes.
         return None if is_release or any(isinstance(each, str) for each in arguments) else Input("entry", ":list")
@@ -110,6 +119,5 @@ class ControlPort:
             self.listener.reply(pack_reply(_LIST, list(reply.names)), sender)
         elif not reply.ok:
             self.listener.reply(pack_reply("/idyl/error", [reply.text]), sender)
-        # A synth that sends code hears that it took, and its stream should hold nothing but the music.
-        elif message.address != "/idyl/eval" or self._stage.destinations.isdisjoint((sender, ("localhost", sender[1]))):
+        else:
             self.listener.reply(pack_reply("/idyl/ok", [reply.text]), sender)

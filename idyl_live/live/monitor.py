@@ -117,8 +117,8 @@ class Monitor:
         engine, editor, clock = self._core.engine, self._core.editor, self._world.clock
         beat, pending = clock.beat_at(heard), ""
         if engine.changes:
-            change = engine.changes[0]
-            left = max(change.clock.time_of(change.beat) - heard, 0) / clock.beat_ms
+            change = engine.changes.first()
+            left = max(change.time - heard, 0) / clock.beat_ms
             pending = f"{change.label}{f' +{len(engine.changes) - 1}' * (len(engine.changes) > 1)} in {left:.1f}b"
         return Scene(
             bpm=clock.bpm,

@@ -3,7 +3,6 @@
 import errno
 from collections.abc import Callable
 from functools import partial
-from operator import itemgetter
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +24,6 @@ if TYPE_CHECKING:
 
 # Seconds between two warnings of one kind that others can cause at will.
 _WARN_AT_MOST_EVERY = 2.0
-_MOST_DESTINATIONS = 50_000
 
 
 class Stage(Host):
@@ -39,7 +37,6 @@ class Stage(Host):
         self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened
         self.setup = Setup(0.0)
         self.on_latency: Callable[[float], None] = lambda seconds: None
-        self.destinations: set[Address] = set()  # where the program has sent OSC
         self._output = Printer(output, self._unwritable, self._dropped)
         self._messages = Printer(messages, lambda problem: None, lambda count: None) if messages else self._output
         self.outbox = Outbox(self.warn)
@@ -133,9 +130,6 @@ class Stage(Host):
     def release(self, deadline: float) -> None:
         if self._datagrams:
             self.outbox.post(deadline, self._datagrams)
-            if len(self.destinations) > _MOST_DESTINATIONS:
-                self.destinations.clear()  # those still in use come back at once
-            self.destinations.update(map(itemgetter(0), self._datagrams))
             self._datagrams.clear()
         while self._events:
             device, events = self._events.popitem()

@@ -4,10 +4,12 @@ from idyl_live.limits import MAX_BPM, MIN_BPM
 from idyl_live.modules.interface import Module
 from idyl_live.runtime.calls import beats_of
 from idyl_live.runtime.clock import Clock
+from idyl_live.runtime.functions import OUTPUT
+from idyl_live.runtime.instance import checked_interval
 from idyl_live.runtime.natives import Temporal
 from idyl_live.runtime.operators import finite, spread
 from idyl_live.runtime.places import Holder
-from idyl_live.runtime.timers import MICROSECOND
+from idyl_live.runtime.timers import MICROSECOND, multiples_until
 from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Time, Value, tempo_of, type_name
 from idyl_live.runtime.world import Site, World
 
@@ -100,7 +102,9 @@ def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> 
         return own or world.clock
     bpm = as_tempo(site, t) or world.clock.bpm
     if not isinstance(own, _OwnClock):
-        own = holder.handles[None] = _OwnClock(bpm, world.time)
+        # One that an aligned edit adds is where it would be, had it run since its process's origin.
+        passed = world.timeline.beats_played(world.clock) * bpm / world.clock.bpm if world.joins_the_grid else 0.0
+        own = holder.handles[None] = _OwnClock(bpm, world.time, first_beat=passed)
         own.world, own.closed = world, False
         world.clocks.add(own)
         world.timeline.allowances.add_handle(site, own)
@@ -122,6 +126,8 @@ def tempo(site: Site, c: Value = None, t: Value = None) -> float:
     target = _clock(site, c)
     if t is not None and not site.world.quiet and (bpm := as_tempo(site, t)):
         site.world.set_tempo(target, bpm)
+        if target is site.world.clock and site.world.timeline.process:
+            site.world.code_tempo = bpm
     return target.bpm
 
 
@@ -178,6 +184,28 @@ class Sync(Temporal):
 
     def interval(self, *arguments: Value, **named: Value) -> Value:
         return _on_grid(self.instance.site, *arguments)
+
+
+@module.native("grid")
+class Grid(Temporal):
+    """How many whole dt have passed since beat 0.
+
+    It is the same in every process, whenever that began, so parts that go by it stay together under any edit.
+
+    Example: play([48, 53, 51, 55][grid(4b)], 4b)
+    """
+
+    on_grid = True
+
+    def step(self, dt: Value) -> Value:
+        period = checked_interval(self.site, _on_grid(self.site, None, dt))
+        return float(multiples_until(period.clock, 0.0, period.amount, self.world.time, inclusive=False) - 1)
+
+    def adopt(self, *arguments: Value, **named: Value) -> None:
+        self.instance.store(OUTPUT, self.step(*arguments))
+
+    def interval(self, *arguments: Value, **named: Value) -> Value:
+        return _on_grid(self.site, None, *arguments)
 
 
 @module.native("phasor")

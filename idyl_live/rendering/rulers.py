@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from idyl_live.rendering import look
 from idyl_live.rendering.beats import BeatMap
+from idyl_live.runtime.clock import BEATS_IN_A_BAR
 
-_BEATS_IN_A_BAR = 4
 # The usual least room between two lines, as a part of the width.
 _BAR_ROOM, _BEAT_ROOM = 1 / 34, 1 / 130
 _CLOCK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800)
@@ -16,13 +16,13 @@ _MOST_CLOCK_MARKS = 16
 
 
 def draw_bars(rows: Sequence[Axes], beats: BeatMap, length: float) -> None:
-    bars = _spaced(beats, length, _BEATS_IN_A_BAR, _BAR_ROOM)
+    bars = _spaced(beats, length, BEATS_IN_A_BAR, _BAR_ROOM)
     for marks, width, alpha in ((_spaced(beats, length, 1, _BEAT_ROOM), 0.5, 0.45), (bars, 0.9, 1.0)):
         for axes in rows:
             across = axes.get_xaxis_transform()
             axes.vlines(list(marks.values()), 0, 1, look.RULE, transform=across, lw=width, alpha=alpha, zorder=1)
     for beat, time in bars.items():
-        _above(rows[0], str(beat // _BEATS_IN_A_BAR + 1), time, 1, "left")
+        _above(rows[0], str(beat // BEATS_IN_A_BAR + 1), time, 1, "left")
     _above(rows[0], "bar", 0, -6, "right")
 
 

@@ -82,7 +82,7 @@ def call_value(
 
     if not fresh and not is_ticking(frame, world.now, (node_id,)):
         return None, None
-    inner = enter(frame, node_id, code)
+    inner, world.pulses = enter(frame, node_id, code), {}
     try:
         if owner is None:
             return code.entries[False](inner, depth, *arguments), True

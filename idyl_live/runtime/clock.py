@@ -5,6 +5,7 @@ from __future__ import annotations
 from idyl_live.limits import MAX_BPM, MIN_BPM
 
 DEFAULT_BPM = 120.0
+BEATS_IN_A_BAR = 4
 
 
 class Handle:
@@ -23,19 +24,22 @@ class Handle:
 class Clock(Handle):
     """Maps beats to logical time. A tempo change re-anchors it, so the beat never jumps."""
 
-    __slots__ = ("_anchor_beat", "_anchor_ms", "_children", "_parent", "_ratio", "_steady", "beat_ms", "born", "bpm")
+    __slots__ = (
+        *("_anchor_beat", "_anchor_ms", "_children", "_parent", "_ratio", "_steady"),
+        *("beat_ms", "born", "bpm", "is_steady"),
+    )
 
-    def __init__(self, bpm: float, born: float = 0.0, parent: Clock | None = None) -> None:
+    def __init__(self, bpm: float, born: float = 0.0, *, first_beat: float = 0.0, is_steady: bool = False) -> None:
+        self.is_steady = is_steady  # it counts milliseconds
         self.bpm = bpm
         self.beat_ms = 60_000 / bpm
         self.born = born
         self._anchor_ms = born
-        self._anchor_beat = 0.0
+        self._anchor_beat = first_beat
         self._children: list[Clock] = []
         self._parent: Clock | None = None
         self._ratio = 1.0
         self._steady: Clock | None = None
-        self.follow(parent)
 
     def __str__(self) -> str:
         return f"<clock {self.bpm:g}bpm>"
@@ -43,7 +47,7 @@ class Clock(Handle):
     @property
     def steady(self) -> Clock:
         """A clock whose beat is one millisecond, counted from this one's birth."""
-        self._steady = self._steady or Clock(60_000, self.born)
+        self._steady = self._steady or Clock(60_000, self.born, is_steady=True)
         return self._steady
 
     def time_of(self, beat: float) -> float:
@@ -80,4 +84,4 @@ class Clock(Handle):
 
 
 # Lets a time in milliseconds be treated as beats of a clock that never changes.
-MILLISECONDS = Clock(60_000)
+MILLISECONDS = Clock(60_000, is_steady=True)

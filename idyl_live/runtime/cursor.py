@@ -1,12 +1,19 @@
 """`flow[trigger]`."""
 
+from __future__ import annotations
+
 from bisect import bisect_left
+from typing import TYPE_CHECKING
 
 from idyl_live.runtime import memory
 from idyl_live.runtime.flows import not_a_flow
 from idyl_live.runtime.places import Frame, Place
+from idyl_live.runtime.timers import multiples_until
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Timing, Value, expired
 from idyl_live.runtime.world import Sites, World
+
+if TYPE_CHECKING:
+    from idyl_live.runtime.instance import Instance
 
 # Sums of the same lengths differ by less than this, and any two rows by more.
 _SAME_BEAT = 1e-6
@@ -15,12 +22,13 @@ _PAST = 1e-4
 
 
 class Cursor(Place):
-    __slots__ = ("_beat", "_member_positions", "_rows", "held", "position", "started")
+    __slots__ = ("_beat", "_member_positions", "_rows", "epoch", "held", "position", "started")
 
     def __init__(self) -> None:
         self.position = 0
         self.started = False
         self.held: Value = None
+        self.epoch: int | None = None  # of the `metro` or `sync` that last moved it
         self._rows = 0
         self._beat: float | None = None  # where the last row ended, if it was of written music
         self._member_positions: dict[str, int] = {}
@@ -31,7 +39,18 @@ class Cursor(Place):
 
     def fall_in(self, world: World) -> None:
         """Written music that an edit adds is where it would be, had it begun with its process."""
-        self._beat = _beats_played(world)
+        self._beat = world.timeline.beats_played(world.clock)
+
+    def place(self, flow: Flow | Record, steps: int) -> None:
+        """Go to where so many steps through the flow would have led."""
+        self.started, self._beat = steps > 0, None
+        if isinstance(flow, Flow):
+            self.position, self.held = steps % (len(flow.slots) or 1), _last_taken(flow, steps)
+            return
+        taken = {name: _slots_taken(flow, name, steps) for name in flow.members}
+        self._rows = steps
+        self._member_positions = {name: taken[name] % (len(each.slots) or 1) for name, each in flow.members.items()}
+        self.held = Row({name: _last_taken(each, taken[name]) for name, each in flow.members.items()})
 
     def next_row(self, record: Record) -> Row:
         if record.timing:
@@ -72,10 +91,42 @@ class Cursor(Place):
         return row[name]
 
 
-def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: bool) -> Value:
+def _slots_taken(record: Record, name: str, rows: int) -> int:
+    gate = record.gates.get(name)
+    if gate is None:
+        return rows
+    opens = [slot is TRIGGER for slot in record.members[gate].slots]
+    laps, rest = divmod(_slots_taken(record, gate, rows), len(opens) or 1)
+    return laps * sum(opens) + sum(opens[:rest])
+
+
+def _last_taken(flow: Flow, taken: int) -> Value:
+    return expired(flow.at(max(taken - 1, 0) % len(flow.slots))) if flow.slots else 0.0
+
+
+def _ticks_on_the_grid(pulse: Instance | None, flow: Value) -> int | None:
+    """How often the pulse would have ticked since the origin, now included; None unless an edit calls for that."""
+    if pulse is None or not (pulse.is_aligned or pulse.world.joins_the_grid) or not isinstance(flow, Flow | Record):
+        return None
+    clock, period, time = pulse.timer.clock, pulse.timer.period, pulse.world.time
+    if clock.is_steady or not pulse.world.aligns:
+        return None
+    origin = pulse.timeline.origin(clock)
+    if pulse.behaviour.on_grid:
+        missed = multiples_until(clock, 0.0, period, clock.time_of(origin), inclusive=False)
+        return multiples_until(clock, 0.0, period, time, inclusive=False) - missed
+    return multiples_until(clock, origin, period, time, inclusive=False)
+
+
+def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: bool, pulse: Instance | None) -> Value:
+    """`pulse` is the `metro` or `sync` that gives the trigger, if it comes straight from one."""
     cursor: Cursor | None = frame.get(node_id)
     if not live or sites.world.quiet:
         if cursor is None or not cursor.started:
+            if ticks := _ticks_on_the_grid(pulse, flow):
+                cursor = Cursor()
+                cursor.place(flow, ticks)
+                return cursor.held
             if sites.world.is_joining and type(flow) is Record and flow.timing:
                 return _rest_until_entry(sites.world, flow.timing)
             return _first(flow) if isinstance(flow, Flow | Record) else not_a_flow(sites[node_id], flow)
@@ -85,6 +136,10 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
         sites[node_id].built(cursor, memory.PLACE)
         if sites.world.is_joining:
             cursor.fall_in(sites.world)
+    if cursor.epoch != (pulse and pulse.epoch):
+        cursor.epoch = pulse.epoch if pulse else None
+        if ticks := _ticks_on_the_grid(pulse, flow):
+            cursor.place(flow, ticks - 1)
     if isinstance(flow, Flow):
         length = len(flow.slots)
         if not length:
@@ -101,14 +156,10 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
     return value
 
 
-def _beats_played(world: World) -> float:
-    return world.clock.beat_at(world.time) - world.timeline.began(world.clock)
-
-
 def _rest_until_entry(world: World, timing: Timing) -> Row:
     """From the start of the process to the next row, since a new call first ticks a whole dt after that start."""
-    starts = timing.starts
-    laps, beat = divmod(_beats_played(world) + (-_SAME_BEAT if world.agenda.ticks_are_due else _PAST), starts[-1])
+    starts, played = timing.starts, world.timeline.beats_played(world.clock)
+    laps, beat = divmod(played + (-_SAME_BEAT if world.agenda.ticks_are_due else _PAST), starts[-1])
     return timing.rest(laps * starts[-1] + starts[bisect_left(starts, beat)] or starts[-1])
 
 

@@ -38,6 +38,7 @@ class Behaviour:
     variables: tuple[str, ...] = ("",)
     initial: tuple[Value, ...] = (None,)
     own_dt: int | None = None  # among the variables
+    cursors: tuple[int, ...] = ()  # the places in its body that index a flow
     signals: dict[str, int]
     complete: Callable[..., tuple[Value, ...]] | None = None  # computes defaults
     init: Callable[..., Value]
@@ -50,6 +51,10 @@ class Behaviour:
             return instance.vars[self.own_dt]
         assert self.dt_position is not None
         return instance.arguments[self.dt_position]
+
+    def first_interval(self, instance: Instance) -> Value:
+        """The same, before any pass has run."""
+        return self.interval(instance)
 
     def successor(self) -> Behaviour | None:
         return self

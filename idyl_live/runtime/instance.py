@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import count
 from random import Random
 from typing import Any, NamedTuple
 
 from idyl_live.limits import MAX_CALL_DEPTH, MIN_INTERVAL_MS
-from idyl_live.runtime import memory
+from idyl_live.runtime import alignment, memory
 from idyl_live.runtime.functions import MISSING, OUTPUT, Behaviour
 from idyl_live.runtime.places import Frame, Place, PlaceMap, is_added, places_in, release, renew, vacate
-from idyl_live.runtime.timers import NEVER, Owner, Ticker, Timer, multiples_until
-from idyl_live.runtime.values import TRIGGER, Milliseconds, Row, Time, Value, expired, is_same
+from idyl_live.runtime.timers import MICROSECOND, NEVER, Owner, Ticker, Timer, multiples_until
+from idyl_live.runtime.values import REST, TRIGGER, Milliseconds, Row, Time, Value, expired, is_same
 from idyl_live.runtime.world import REHEARSING, SETTLING, Site, Sites
 
 Arguments = tuple[Value, ...]
+
+_ALIGNED_EPOCHS = count(-1, -1)
 
 
 class Halt(Exception):
@@ -43,7 +46,7 @@ def checked_interval(site: Site, dt: Value) -> Time:
 class Instance(Place, Ticker):
     __slots__ = (
         *("_born", "_debut", "_probe", "_probed", "arguments", "behaviour", "dt", "ending", "frame", "frozen", "given"),
-        *("native", "pulse", "serial", "site", "stamp", "sure", "timeline", "timer", "vars", "wakes", "world"),
+        *("epoch", "native", "pulse", "serial", "site", "stamp", "sure", "timeline", "timer", "vars", "wakes", "world"),
     )
 
     def __init__(self, behaviour: Behaviour, site: Site, owner: Owner | None, sure: bool) -> None:
@@ -52,6 +55,7 @@ class Instance(Place, Ticker):
         self.world = site.world
         self.timeline = self.world.timeline
         self.serial = next(self.world.serials)
+        self.epoch = self.serial  # changes when an edit puts it on the grid, which tells its cursors
         self.wakes = owner
         self.sure = sure
         self.frame: Frame = {}
@@ -80,6 +84,10 @@ class Instance(Place, Ticker):
     def is_unannounced(self) -> bool:
         return self._debut is not None
 
+    @property
+    def is_aligned(self) -> bool:
+        return self.epoch < 0
+
     def signal(self, name: str) -> Value:
         return self.vars[self.behaviour.signals[name]]
 
@@ -99,16 +107,70 @@ class Instance(Place, Ticker):
         behaviour, world = self.behaviour, self.world
         if depth > MAX_CALL_DEPTH:
             raise too_deep(self.site, behaviour.name)
+        if world.rehearsed is not None and behaviour.clocked:
+            world.rehearsed.append(self)
+        if behaviour.clocked and world.joins_the_grid and not world.rehearsing and alignment.may_count_beats(self):
+            self._create_on_grid(depth)
+            return
         if behaviour.clocked and world.swapping and not behaviour.on_grid:
-            self._debut = _Debut(self.arguments, self.timeline.side_seed())
-            with world.running(world.mode._replace(quiet=True)):
-                self._first_pass(depth)
+            self._first_pass_unheard(depth)
         else:
             self._first_pass(depth)
             if live and not behaviour.clocked and not world.quiet:
                 self.step(depth)
         if behaviour.clocked and not world.rehearsing and (self._debut or not self.frozen):
             self._schedule(behaviour.interval(self))
+
+    def _create_on_grid(self, depth: int) -> None:
+        """It ticks at once if its tick falls now and can be heard, and otherwise waits for the next."""
+        world, is_own_grid = self.world, self.behaviour.on_grid
+        if is_own_grid:
+            self._first_pass(depth)
+        else:
+            if rows := alignment.position(self, self.behaviour.first_interval(self), is_due=False):
+                alignment.place(self, rows.ticks)
+            self._first_pass_unheard(depth)
+        if not (world.swapping or world.quiet):
+            if not self.would_tick_now():
+                self.vars[:], self.stamp = map(expired, self.vars), 0
+            elif not is_own_grid:
+                self._debut = None
+                self._start_over(depth)
+                if self.frozen:
+                    return
+            elif self.vars[OUTPUT] is REST and world.time > 0:  # a `sync` that had begun at beat 0 would fire
+                self.step(depth)
+        if is_own_grid or not self._align(self.behaviour.interval(self)):
+            self._schedule(self.behaviour.interval(self))
+
+    def would_tick_now(self) -> bool:
+        """For one that an aligned edit adds, after a first pass. What counts milliseconds begins at once."""
+        interval = checked_interval(self.site, self.behaviour.interval(self))
+        if self.behaviour.on_grid and not interval.clock.is_steady:
+            period, time = interval.amount, self.world.time
+            counts = {multiples_until(interval.clock, 0.0, period, time, inclusive=each) for each in (False, True)}
+            return len(counts) > 1
+        position = alignment.position(self, interval, is_due=False)
+        return position is None or position.is_at(self.world.time)
+
+    def _first_pass_unheard(self, depth: int) -> None:
+        self._debut = _Debut(self.arguments, self.timeline.side_seed())
+        with self.world.running(self.world.mode._replace(quiet=True)):
+            self._first_pass(depth)
+
+    def _start_over(self, depth: int) -> None:
+        """Make the first pass once more, aloud; on the grid, as the tick that it would be by now."""
+        position = None
+        if self.world.aligns and (self.is_aligned or not self._debut):
+            position = alignment.position(self, checked_interval(self.site, self.behaviour.interval(self)), is_due=True)
+        release(self.frame)
+        self._reset()
+        if position:
+            alignment.place(self, position.ticks)
+        self._first_pass(depth)
+        if position and position.ticks and alignment.is_stepping_euclid(self):  # its first pass is silent
+            alignment.place(self, position.ticks)
+            self.step(depth)
 
     def _first_pass(self, depth: int) -> None:
         behaviour, world = self.behaviour, self.world
@@ -153,9 +215,7 @@ class Instance(Place, Ticker):
     def _announce(self, debut: _Debut, depth: int) -> None:
         latest, triggers = self.arguments, self.behaviour.triggers
         self.arguments = tuple(latest[at] if at in triggers else value for at, value in enumerate(debut.arguments))
-        release(self.frame)
-        self._reset()
-        self._first_pass(depth)
+        self._start_over(depth)
         self.arguments, self._debut, self.pulse = latest, None, self.timer
         if self.frozen:
             self._leave()
@@ -165,6 +225,7 @@ class Instance(Place, Ticker):
         if self.stamp != now == self.timer.stamp:
             if self.given != now:
                 self.arguments = tuple(map(expired, self.arguments))
+            self.world.statement = self.wakes
             self.tick(0)
 
     def _end(self) -> None:
@@ -195,14 +256,31 @@ class Instance(Place, Ticker):
         clock, period, on_grid = interval.clock, interval.amount, self.behaviour.on_grid
         last = clock.beat_at(world.time)
         if on_grid or self._debut:
-            origin = 0.0 if on_grid else self.timeline.began(clock)
+            origin = 0.0 if on_grid else self.timeline.origin(clock)
             count = multiples_until(clock, origin, period, world.time, inclusive=world.agenda.ticks_are_due)
             last = origin + (count - 1) * period
         self.dt = dt
         self._join(self.timeline.every(interval, last, 1, on_grid=on_grid))
 
+    def _align(self, dt: Value) -> bool:
+        """Tick next where it would, had it begun at the origin with this dt. Says False if it does not count beats."""
+        timer, world = self.timer, self.world
+        has_ticked = timer.period and abs(timer.clock.time_of(timer.last) - world.time) < MICROSECOND  # before a pause
+        is_due = world.agenda.ticks_are_due and not has_ticked
+        position = alignment.position(self, checked_interval(self.site, dt), is_due=is_due)
+        if position:
+            self.epoch, self.dt = next(_ALIGNED_EPOCHS), position.interval
+            self._join(self.timeline.every(position.interval, position.last, 1))
+            if not self._debut:
+                alignment.place(self, position.ticks)
+        return position is not None
+
     def _retime(self, dt: Value) -> None:
-        """A swap changed dt: tick at the first multiple of it, since the last tick, that is still to come."""
+        """A swap changed dt. Unaligned, tick at the first multiple of it since the last tick that is still to come."""
+        if self.world.aligns and self.behaviour.on_grid:
+            self.epoch = next(_ALIGNED_EPOCHS)
+        elif self.world.aligns and self._align(dt):
+            return
         if self._debut or self.behaviour.on_grid:
             self._schedule(dt)
             return
@@ -256,7 +334,14 @@ class Instance(Place, Ticker):
             self.give(arguments, depth)
         self._settle(depth)
         if self.world.swapping:
+            if self.world.aligns and len(self._probed) == len(self.arguments) and before is behaviour:
+                self._follow_edit(self._probed, self.arguments)
             self._keep_unedited(last, before.captures)
+
+    def _follow_edit(self, old: Arguments, new: Arguments) -> None:
+        alignment.rewind_ramp(self, old, new)
+        if alignment.has_new_cycle(self, old, new):
+            self._align(self.behaviour.interval(self))
 
     def _keep_unedited(self, last: Arguments, captures: int) -> None:
         """A quiet run cannot repeat `rnd()` or a trigger. An argument that the edit left alone stays as it was."""

@@ -137,6 +137,11 @@ class _NativeBehaviour(Behaviour):
     def interval(self, instance: Instance) -> Value:
         return self._interval(instance.native, *instance.arguments)
 
+    def first_interval(self, instance: Instance) -> Value:
+        blank = self._temporal.__new__(self._temporal)  # with no `__init__`, which may open something
+        blank.instance, blank.world = instance, instance.world
+        return self._interval(blank, *instance.arguments)
+
     def adopted(self, instance: Instance) -> None:
         self._adopt(instance.native, *instance.arguments)
 

@@ -28,6 +28,7 @@ class Owner:
     __slots__ = ()
     started: int  # the instant in which its literals are live
     forced: int  # the instant in which it runs even if nothing is fresh
+    is_edited = False  # by an aligned edit, so the calls and cursors that it has yet to reach join the grid
 
 
 class Ticker:
@@ -68,6 +69,10 @@ class Timer:
     @property
     def position(self) -> float:
         return self.origin + self.count * self.period
+
+    @property
+    def members(self) -> list[Ticker]:
+        return list(self._members)
 
     @property
     def wakes(self) -> frozenset[Owner]:
@@ -173,8 +178,8 @@ class Timeline:
     """One run of one process: its timers, its random numbers, and the time it has spent paused."""
 
     __slots__ = (
-        *("_origins", "_paused_at", "_random", "_seed", "_shared", "_sides", "allowances", "bodies", "due"),
-        *("listeners", "lost", "may_open", "players", "process", "ticking", "timers", "world"),
+        *("_began", "_head_starts", "_paused_at", "_random", "_seed", "_shared", "_sides", "allowances", "bodies"),
+        *("due", "listeners", "lost", "may_open", "players", "process", "ticking", "timers", "world"),
     )
 
     def __init__(self, world: World, seed: str, allowances: Allowances | None = None) -> None:
@@ -193,7 +198,8 @@ class Timeline:
         self._random: Random | None = None
         self._sides = 0
         self._shared: dict[tuple[Clock, float], Timer] = {}
-        self._origins = {clock: clock.beat_at(world.time) for clock in (MILLISECONDS, *world.clocks)}
+        self._began = {clock: clock.beat_at(world.time) for clock in (MILLISECONDS, *world.clocks)}
+        self._head_starts: dict[Clock, float] = {}  # how long before that its grid begins
         self._paused_at: dict[Clock, float] | None = None
 
     @property
@@ -227,7 +233,22 @@ class Timeline:
 
     def began(self, clock: Clock) -> float:
         """The clock's beat when the process began, or 0 for a younger clock."""
-        return self._origins.get(clock, 0.0)
+        return self._began.get(clock, 0.0)
+
+    def origin(self, clock: Clock) -> float:
+        """The clock's beat from which the process's grid counts."""
+        return self.began(clock) - self._head_starts.get(clock, 0.0)
+
+    def count_from_zero(self) -> None:
+        """Put the origin of its grid at beat 0, although it begins now."""
+        self._head_starts = {clock: beat for clock, beat in self._began.items() if not clock.is_steady}
+
+    def beats_played(self, clock: Clock) -> float:
+        return clock.beat_at(self.world.time) - self.origin(clock)
+
+    def paused_at(self, clock: Clock) -> float:
+        assert self._paused_at is not None
+        return self._paused_at[clock]
 
     def after(self, delay: Time) -> Timer:
         return self.arm(Timer(self, delay.clock, delay.clock.beat_at(self.world.time) + delay.amount))
@@ -289,7 +310,7 @@ class Timeline:
 
     def pause(self) -> None:
         self.hush()
-        clocks = {*self._origins, *(timer.clock for timer in self.timers)}
+        clocks = {*self._began, *(timer.clock for timer in self.timers)}
         self._paused_at = {clock: clock.beat_at(self.world.time) for clock in clocks}
         self.due = []
         for timer in self.timers:
@@ -301,7 +322,7 @@ class Timeline:
         shifts = {clock: clock.beat_at(world.time) - beat for clock, beat in self._paused_at.items()}
         self._paused_at = None
         self.lost += shifts[MILLISECONDS]
-        self._origins = {clock: self.began(clock) + shift for clock, shift in shifts.items()}
+        self._began = {clock: self.began(clock) + shift for clock, shift in shifts.items()}
         for timer in self.timers:
             if timer.on_grid:
                 inclusive = world.agenda.ticks_are_due

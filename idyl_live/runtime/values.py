@@ -141,6 +141,10 @@ def tempo_of(beat: Time) -> float:
     return beat.ms and round(60_000 / beat.ms, 9)
 
 
+def is_in_beats(value: Value) -> bool:
+    return type(value) is Beats and not value.clock.is_steady
+
+
 def expired(value: Value) -> Value:
     """The value as it reads once its instant is over."""
     if value is TRIGGER:

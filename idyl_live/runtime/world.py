@@ -16,7 +16,7 @@ from idyl_live.runtime.clock import DEFAULT_BPM, Clock
 from idyl_live.runtime.host import Event, Host
 from idyl_live.runtime.memory import Memory
 from idyl_live.runtime.text import show_event
-from idyl_live.runtime.timers import Agenda, Timeline
+from idyl_live.runtime.timers import Agenda, Owner, Timeline
 from idyl_live.runtime.values import REST, TRIGGER, Integer, Pulse, Time, Value, expired, type_name
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
 from idyl_live.syntax.files import on_disk
@@ -25,6 +25,7 @@ from idyl_live.syntax.source import Span
 
 if TYPE_CHECKING:
     from idyl_live.runtime.functions import FunctionCode
+    from idyl_live.runtime.instance import Instance
     from idyl_live.runtime.players import Player
 
 _STRAYS_KEPT = 256
@@ -49,12 +50,13 @@ PROBING = Mode(swapping=True, quiet=True, rehearsing=True, probing=True)
 class Variable:
     """A process's variable or a constant. It is fresh while `stamp` is the present instant."""
 
-    __slots__ = ("__weakref__", "frame", "stamp", "value")
+    __slots__ = ("__weakref__", "frame", "pulse", "stamp", "value")
 
     def __init__(self) -> None:
         self.value: Value = 0.0
         self.stamp = 0
         self.frame: dict[int, Any] = {}  # where `name::signal` looks for instances
+        self.pulse: Instance | None = None  # the `metro` or `sync` that it is bound to
 
 
 class World:
@@ -76,6 +78,7 @@ class World:
             "timeline",
         ),
         *("files_and_ports", "memory", "posted"),
+        *("aligns", "code_tempo", "pulses", "rehearsed", "statement"),
     )
 
     def __init__(self, host: Host, seed: int, folder: str = "") -> None:
@@ -95,6 +98,11 @@ class World:
         self.posted = 0  # counts events
         self.stray_players: deque[Player] = deque(maxlen=_STRAYS_KEPT)  # of the latest expressions at the prompt
         self.documents: dict[tuple[str | None, str], Any] = {}  # the playing version's patches and scores
+        self.aligns = False  # edits keep to the grid
+        self.statement: Owner | None = None  # the last to run, of those that may create state at any time
+        self.pulses: dict[int, Instance | None] = {}  # of the arguments of the call being made; see Variable.pulse
+        self.rehearsed: list[Instance] | None = None  # gathers the clocked instances that a rehearsal makes
+        self.code_tempo = DEFAULT_BPM  # the last that the program set on the main clock
         self.is_joining = False  # a call that an edit added is making its first value
         self.is_sparing = False  # the places being released ended by themselves, so their notes ring on
         self.functions: dict[str, FunctionCode] = {}  # the playing version of each
@@ -112,6 +120,11 @@ class World:
         self.mode = mode
         self.swapping, self.quiet, self.rehearsing, self.probing = mode
         self.silent = self.quiet or self.muted
+
+    @property
+    def joins_the_grid(self) -> bool:
+        """Whether what is created now comes from an aligned edit."""
+        return self.aligns and (self.swapping or self.is_joining or bool(self.statement and self.statement.is_edited))
 
     def mute(self, muted: bool) -> None:
         self.muted, self.silent = muted, muted or self.quiet

@@ -32,9 +32,9 @@ class _Collector(Host):
 class Session:
     """A program in logical time. Nothing waits for a clock, and no port or device is opened."""
 
-    def __init__(self, *, seed: int = 0) -> None:
+    def __init__(self, *, seed: int = 0, align: bool = False) -> None:
         self._host = _Collector()
-        self._core = Core(self._host, Settings(seed))
+        self._core = Core(self._host, Settings(seed, align=align))
         self._is_loaded = False
 
     @property

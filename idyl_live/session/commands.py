@@ -37,6 +37,10 @@ COMMANDS = {
     "edit": Command("NAME", "put its source in the prompt, to change it"),
     "tempo": Command("[BPM]", "show or set the main tempo"),
     "quant": Command("[TIME|off]", "make edits, starts and stops wait for the next multiple of TIME"),
+    "align": Command("[on|off]", "keep what counts beats on the bar, whenever an edit lands"),
+    "remove": Command("NAME...", "take processes out of the playing program"),
+    "mark": Command("[NAME]", "keep the playing code as a scene; alone, list the scenes"),
+    "back": Command("NAME", "swap that scene in"),
     "load": Command("FILE", "add the declarations of another file"),
     "reload": Command("[FILE]", "as if the session's file had been saved, with FILE's text if given"),
     "undo": Command("", "swap the previous code back in"),
@@ -48,9 +52,9 @@ COMMANDS = {
 }
 _GROUPS = {
     "play": ("start", "restart", "stop", "pause", "resume", "panic"),
-    "mix": ("mute", "unmute", "solo", "tempo", "quant"),
+    "mix": ("mute", "unmute", "solo", "tempo", "quant", "align"),
     "look": ("list", "show", "vars", "watch", "unwatch", "help"),
-    "edit": ("edit", "undo", "redo", "diff"),
+    "edit": ("edit", "remove", "undo", "redo", "mark", "back", "diff"),
     "files": ("save", "load", "reload", "quit"),
 }
 _MORE_HELP = "explains a function. Anything else is Idƴl:"
@@ -58,7 +62,7 @@ EXAMPLES = """\
   play(60)                // runs once
   hit("clap", sync(2b))   // repeats, until :stop repl
   gain = 0.5              // replaces what had that name"""
-_ON_THE_BAR = ":quant 4b makes things start on the bar."
+_ON_THE_BAR = ":quant 4b makes edits wait for the bar."
 # A plain number up to this is too few milliseconds to be heard as a grid.
 _MOST_MEANT_AS_BEATS = 64
 _TAKING_PATHS = "load", "reload", "save", "save!"
@@ -104,6 +108,10 @@ def split_command(text: str) -> tuple[str, str]:
     if rest and name in COMMANDS and not COMMANDS[name].arguments:
         raise IdylError(error(f":{name} takes no argument"))
     return name, rest if name in _TAKING_PATHS else composed(rest)
+
+
+def names_in(text: str) -> list[str]:
+    return text.replace(",", " ").split()
 
 
 def help_text() -> str:

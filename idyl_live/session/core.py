@@ -13,12 +13,13 @@ from time import perf_counter
 from typing import NamedTuple
 
 from idyl_live.analysis.imports import File, Folders
-from idyl_live.engine.engine import EDIT, Engine
+from idyl_live.engine.changes import EDIT
+from idyl_live.engine.engine import Engine
 from idyl_live.limits import PYTHON_RECURSION_LIMIT
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.text import show
 from idyl_live.runtime.world import World
-from idyl_live.session import commands
+from idyl_live.session import commands, legacy
 from idyl_live.session.deliveries import deliver, holds_controls
 from idyl_live.session.editor import Edit, Editor
 from idyl_live.session.entries import REPL
@@ -26,6 +27,7 @@ from idyl_live.session.hooks import LoadedModules
 from idyl_live.session.inputs import Action, Input, Reply
 from idyl_live.session.refusals import explained, was_an_edit
 from idyl_live.session.report import NO_CHANGE, describe_swap, how_to_hear
+from idyl_live.session.scenes import Scenes
 from idyl_live.session.transport import Transport
 from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
@@ -52,6 +54,7 @@ class Settings(NamedTuple):
     only: tuple[str, ...] | None = None  # the processes that start by themselves, if not all
     quant: str | None = None
     folders: Folders | None = None
+    align: bool = False
 
 
 class Core:
@@ -63,6 +66,8 @@ class Core:
         self.world = World(host, settings.seed, folders.working)
         self.engine = Engine(self.world)
         self.editor = Editor(self.world, folders)
+        self.world.aligns = self.editor.refuses_unknown_sounds = settings.align
+        self.scenes = Scenes(self.editor)
         self.has_quit = False
         self._modules = LoadedModules(self.world)
         self._transport = Transport(self.engine)
@@ -96,13 +101,18 @@ class Core:
         """As `prepare`, for an input that changes the program, but no module is started."""
         editor, self._began, self._statements = self.editor, perf_counter(), 0
         editor.given_files, editor.snapshot, editor.files_read = given.files, snapshot or {}, {}
+        editor.is_legacy = given.is_legacy
+        if given.refused:
+            refusal = IdylError(error(given.refused))
+            return Prepared(given, partial(self._refuse, refusal, given), refusal)
         try:
             action = self._prepare(given)
         except IdylError as failure:
             refusal = explained(failure, given, editor)
             if given.kind in ("load", "resume"):
                 raise refusal from None
-            return Prepared(given._replace(files=editor.files_read), partial(self._refuse, refusal, given), refusal)
+            given = given._replace(files=editor.files_read, refused=_first_error(refusal))
+            return Prepared(given, partial(self._refuse, refusal, given), refusal)
         return Prepared(given._replace(files=editor.files_read), action, statements=self._statements)
 
     def _prepare(self, given: Input) -> Action:
@@ -115,9 +125,21 @@ class Core:
         if given.kind == "eval" or not commands.is_command(given.text):
             return self._enter(Source("<repl>" if given.kind == "entry" else "<osc>", given.text))
         name, rest = commands.split_command(given.text)
+        if given.is_legacy:
+            legacy.check_command(name)
         match name:
             case "start" | "restart" | "stop" | "pause" | "resume" | "mute" | "unmute" | "solo":
-                return self._control(name, rest.replace(",", " ").split())
+                return self._control(name, commands.names_in(rest), is_cue=given.cue)
+            case "remove":
+                if not rest:
+                    raise IdylError(error(":remove needs the name of a process", None, ":list shows them"))
+                return self._swap(self.editor.remove(commands.names_in(rest)))
+            case "mark":
+                return partial(self._transport.say, self.scenes.mark(rest))
+            case "back":
+                return self._swap(self.scenes.back(rest), f"back to {rest}: ")
+            case "align":
+                return self._align(rest)
             case "load":
                 return self._swap(self.editor.load(*self.editor.source(self._path(name, rest))))
             case "reload":
@@ -166,6 +188,13 @@ class Core:
         self.engine.panic()
         self._modules.panic()
         return self._transport.say("all is silent, and every process is muted; :unmute brings them back in time")
+
+    def _align(self, word: str) -> Action:
+        if word not in ("", "on", "off"):
+            raise IdylError(error(f":align takes on or off, not '{word}'"))
+        if word:
+            self.editor.refuses_unknown_sounds = word == "on"
+        return partial(self._transport.align, word == "on" if word else None)
 
     def _quit(self) -> Reply:
         self.has_quit = True
@@ -256,9 +285,9 @@ class Core:
     def _once(self, placed: Placed, *, is_on_grid: bool) -> Action:
         root = placed.piece.root
         if isinstance(root, n.Control) and not is_on_grid:
-            return self._control(root.verb, [root.process])
+            return self._control(root.verb, [root.process], is_cue=True)
         if isinstance(root, n.Name) and root.name == "stop" and not (is_on_grid or self.editor.declares("stop")):
-            return self._control("stop", [])
+            return self._control("stop", [], is_cue=True)
         program = self.editor.expression(placed)
 
         def apply() -> Reply:
@@ -289,11 +318,24 @@ class Core:
         text = f"saved {editor.folders.shown(path)}"
         if editor.path and os.path.dirname(path) != os.path.dirname(editor.path) and editor.version.libraries:
             text += "; it is in another folder, so copy the files that it imports or reads along with it"
-        return partial(self._transport.say, text)
+        return lambda: self._transport.say(text + self._tempo_remark())
+
+    def _tempo_remark(self) -> str:
+        playing, written = self.world.clock.bpm, self.world.code_tempo
+        if playing == written:
+            return ""
+        return f"; the tempo is {playing:g} bpm, but the code gives {written:g}: add tempo({playing:g}) to keep it"
 
     # Processes
 
-    def _control(self, verb: str, names: list[str]) -> Action:
+    def _control(self, verb: str, names: list[str], *, is_cue: bool) -> Action:
         for name in names:
             self.editor.check_process(name)
-        return (self._transport.mix if verb in ("mute", "unmute", "solo") else self._transport.control)(verb, names)
+        if verb in ("mute", "unmute", "solo"):
+            return self._transport.mix(verb, names)
+        return self._transport.control(verb, names, is_cue=is_cue)
+
+
+def _first_error(refusal: IdylError) -> str:
+    first = next(each for each in refusal.diagnostics if each.severity == "error")
+    return f"{first.message}, at {first.span}" if first.span else first.message

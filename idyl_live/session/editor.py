@@ -1,21 +1,31 @@
 """Turns new text into compiled programs, and remembers the earlier ones. It never touches the engine."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 from idyl_live.analysis.imports import File, Folders, Unreadable, read_file
 from idyl_live.analysis.loading import check_top_level, encoding_note
 from idyl_live.analysis.names import Scope
-from idyl_live.analysis.program import Analyser
+from idyl_live.analysis.program import Analyser, Program
 from idyl_live.analysis.symbols import Definition
 from idyl_live.compiler.program import CompiledProgram, Compiler
 from idyl_live.modules.interface import Module
 from idyl_live.runtime.world import World
-from idyl_live.session import entries
+from idyl_live.session import entries, legacy
 from idyl_live.session.history import History, RankingParser
-from idyl_live.session.versions import Declarations, Version, after_save, as_text, is_unnamed, keyed, mean_the_same
+from idyl_live.session.sounds import unknown_sounds
+from idyl_live.session.versions import (
+    Declarations,
+    Scene,
+    Version,
+    after_save,
+    as_text,
+    is_unnamed,
+    keyed,
+    mean_the_same,
+)
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error
 from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.source import Source
@@ -39,7 +49,11 @@ class Editor:
         self.files_read: dict[str, File] = {}  # while taking the present input
         self.given_files: dict[str, File] | None = None  # stand in for the disk
         self.snapshot: dict[str, File] = {}  # the same, but only for these paths
+        self.is_legacy = False  # the present input is from a recording that predates part of the language
+        self.refuses_unknown_sounds = False
+        self._checked: Program | None = None
         self.version = Version({}, {})
+        self.scenes: dict[str, Scene] = {}
         self.scope = Scope("")  # the top-level names of that version
         self.parser = RankingParser()
         self._analyser = Analyser(self.parser, folders)
@@ -99,11 +113,13 @@ class Editor:
             raise IdylError(error(f"cannot read '{name}': {why}"))
         return Source(name, file.text), [encoding_note(name)] * file.guessed
 
-    def _declarations(self, source: Source, notes: Sequence[Diagnostic] = ()) -> Declarations:
+    def declarations_in(self, source: Source, notes: Sequence[Diagnostic] = ()) -> Declarations:
         try:
             items = self.parser.parse(source)
         except IdylError as refusal:
             raise IdylError(*notes, *refusal.diagnostics) from None  # a wrong guess of the encoding may be the cause
+        if self.is_legacy:
+            legacy.check_items(items)
         if check_top_level(items):
             self._analyser.analyse(items, None, self._read)  # raises, with every other error too
         return keyed(items)
@@ -114,7 +130,7 @@ class Editor:
         """The session's file now holds this text. Libraries are read again."""
         self._tried = set()
         try:
-            saved = self._declarations(source, notes)
+            saved = self.declarations_in(source, notes)
             edit = self._make(after_save(self.version.declarations, self._saved, saved, self._loaded), {}, notes)
         except IdylError:
             self.watched |= self._tried
@@ -144,7 +160,7 @@ class Editor:
 
     def load(self, source: Source, notes: list[Diagnostic]) -> Edit:
         """Add another file's declarations. Its unnamed processes join those that play."""
-        added = self._declarations(source, notes)
+        added = self.declarations_in(source, notes)
         playing = self.version.declarations
         # Loading a file again replaces the unnamed processes that came from it.
         again = [key for key, item in playing.items() if is_unnamed(key) and item.span.source.name == source.name]
@@ -158,6 +174,8 @@ class Editor:
 
     def enter(self, items: list[Item]) -> tuple[Edit | None, list[Placed]]:
         """The change that an entry makes, and its expressions."""
+        if self.is_legacy:
+            legacy.check_items(items)
         entry = entries.sort_entry(items, self.version.declarations, self.parser, self._trial)
         declarations = self.version.declarations if entry.declarations is None else entry.declarations
         for placed in entry.once if entry.declarations else ():
@@ -169,6 +187,18 @@ class Editor:
     def expression(self, placed: Placed, among: str = entries.REPL) -> CompiledProgram:
         """A program whose last statement computes it, among the variables of that process."""
         return self._trial(entries.with_expression(self.version.declarations, placed, self.parser, among))
+
+    def remove(self, names: list[str]) -> Edit:
+        for name in names:
+            self.check_process(name)
+        kept = (
+            item for (kind, name), item in self.version.declarations.items() if kind != "process" or name not in names
+        )
+        return self._make(keyed(kept), self.version.libraries, [])
+
+    def restore(self, version: Version) -> Edit:
+        """An earlier version, as a new edit that can be undone."""
+        return self._keep(*self._build(*version, []))
 
     def undo(self) -> Edit:
         # The first version in the history is the empty one before the load.
@@ -187,14 +217,16 @@ class Editor:
         return edit
 
     def _make(self, declarations: Declarations, libraries: dict[str, File], notes: list[Diagnostic]) -> Edit:
-        edit, version = self._build(declarations, libraries, notes)
-        if not self._history or not self._is_playing(version):
+        return self._keep(*self._build(declarations, libraries, notes, is_new=True))
+
+    def _keep(self, edit: Edit, version: Version) -> Edit:
+        if not self._history or not self.is_playing(version):
             self._history.push(self.version)
             self._undone.clear()
         self.version = version
         return edit
 
-    def _is_playing(self, version: Version) -> bool:
+    def is_playing(self, version: Version) -> bool:
         """Whether it differs from the playing version in layout and comments at most."""
         mine, theirs = self.version.libraries, version.libraries
         edited = ((mine[path], file) for path, file in theirs.items() if file != mine[path])
@@ -202,11 +234,11 @@ class Editor:
             mean_the_same(version.declarations, self.version.declarations)
             and mine.keys() == theirs.keys()
             and all(mine[path] == file for path, file in self.documents.items())
-            and all(mean_the_same(*(self._declarations(Source("", each.text)) for each in pair)) for pair in edited)
+            and all(mean_the_same(*(self.declarations_in(Source("", each.text)) for each in pair)) for pair in edited)
         )
 
     def _build(
-        self, declarations: Declarations, libraries: dict[str, File], notes: list[Diagnostic]
+        self, declarations: Declarations, libraries: dict[str, File], notes: list[Diagnostic], *, is_new: bool = False
     ) -> tuple[Edit, Version]:
         used: dict[str, File] = {}
         from_disk: dict[str, File] = {}
@@ -220,10 +252,12 @@ class Editor:
             return file and used.setdefault(path, file)
 
         own = self.path and self.files_read.get(self.path)
-        checked = self._analyser.analyse(list(declarations.values()), own.path if own else self.path, read)
+        checked = self._analyse(declarations, own.path if own else self.path, read)
+        if is_new and self.refuses_unknown_sounds:
+            self._check_sounds(checked)
         program = self._compiler.compile(checked)
         self._analyser.forget_unused()
-        self.scope = checked.scope
+        self._checked, self.scope = checked, checked.scope
         self.watched |= used.keys()
         playing = self.version.declarations
         changed = [
@@ -234,6 +268,19 @@ class Editor:
         removed = [key[1] for key in playing if key[0] == "name" and key not in declarations]
         news = self._take_warnings([*notes, *checked.warnings])
         return Edit(program, news, changed, removed), Version(declarations, used)
+
+    def _analyse(self, declarations: Declarations, path: str | None, read: Callable[[str], File | None]) -> Program:
+        checked = self._analyser.analyse(list(declarations.values()), path, read)
+        if self.is_legacy:
+            legacy.check_program(checked)
+        return checked
+
+    def _check_sounds(self, checked: Program) -> None:
+        """A slip that was there from the start must not stand in the way of every later edit."""
+        if self._checked and (unknown := unknown_sounds(checked)):
+            known = {each.message for each in unknown_sounds(self._checked)}
+            if news := [each._replace(severity="error") for each in unknown if each.message not in known]:
+                raise IdylError(*news)
 
     # Each of these remembers its part of a new version, and gives what is news.
 
@@ -257,4 +304,4 @@ class Editor:
         def read(path: str) -> File | None:
             return self.version.libraries.get(path) or self._read(path)
 
-        return self._compiler.compile(self._analyser.analyse(list(declarations.values()), None, read))
+        return self._compiler.compile(self._analyse(declarations, None, read))

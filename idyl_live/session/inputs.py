@@ -18,6 +18,9 @@ class Input(NamedTuple):
     name: str = ""  # for `load` and `resume`, the path of the file or, if there is none, a label such as <stdin>
     message: tuple[Any, ...] = ()  # `osc`: host, port, address, arguments. `device`: name, handle, data
     files: dict[str, File] | None = None  # what taking it read, by path. If given, no disk is touched
+    cue: bool = False  # a command from OSC, which does not wait for the bar
+    refused: str = ""  # why it was, when it was recorded. A later release might take it, and must not
+    is_legacy: bool = False  # from a recording that does not say that
 
     @property
     def is_data(self) -> bool:

@@ -15,7 +15,7 @@ from idyl_live.syntax.source import Source
 from idyl_live.syntax.tokens import KEYWORDS, significant
 
 _LIKE_A_COMMAND = re.compile(r'(\w+)(?:[ \t]+[\w"#~/.].*)?')
-_EDITING_COMMANDS = (":load", ":reload", ":undo", ":redo")
+_EDITING_COMMANDS = (":load", ":reload", ":undo", ":redo", ":remove", ":back")
 _SIGNS_OF_AN_EDIT = ("=", "@", "process", "flow", "import", "module", "on", "each", "catch")
 _PATCH = 'play it with module("pd") and pd = pd_open("{0}")'
 _MIDI = "a MIDI file", 'read it with module("score") and midi_file("{0}")'

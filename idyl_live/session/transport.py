@@ -16,6 +16,16 @@ _AFTER_A_PAUSE = "; :resume lets what is paused go on"
 # The states in which a command with no names applies to a process.
 _APPLIES_TO = {"start": (State.STOPPED,), "restart": (State.RUNNING,)}
 
+_WAITS = {
+    "start": "starts on the next bar",
+    "restart": "starts again on the next bar",
+    "resume": "resumes when the bar comes round",
+}
+
+
+def _outcome(verb: str, process: Process) -> str:
+    return "started" if "start" in verb else process.state.value
+
 
 def _if_muted(process: Process) -> str:
     return ", but muted" if process.is_muted else ""
@@ -39,18 +49,27 @@ class Transport:
 
     # Processes
 
-    def control(self, verb: str, names: list[str]) -> Action:
+    def control(self, verb: str, names: list[str], *, is_cue: bool) -> Action:
+        """A cue never waits for the bar."""
+        engine = self._engine
+        may_wait = not is_cue and verb not in ("stop", "pause")
+
+        def now(chosen: list[Process]) -> list[str]:
+            engine.control("start" if verb == "restart" else verb, chosen)
+            return [f"{each.label}: {_outcome(verb, each)}{_if_muted(each)}" for each in chosen]
+
+        def waits(process: Process) -> bool:
+            return may_wait and engine.on_the_bar(verb, process, lambda: self.say(now([process])[0]))
+
         def control() -> str:
-            processes = self._engine.processes
+            processes = engine.processes
             usual = [each for each in processes.values() if each.state in _APPLIES_TO.get(verb, State)]
             chosen = [processes[name] for name in names if name in processes] if names else usual
-            self._engine.control("start" if verb == "restart" else verb, chosen)
+            waiting = dict.fromkeys(filter(waits, chosen))
+            states = now([each for each in chosen if each not in waiting])
+            states += [f"{each.label}: {_WAITS[verb]}" for each in waiting]
             if not names and verb in ("stop", "pause"):
-                self._engine.hush_all()
-            states = (
-                f"{each.label}: {'started' if 'start' in verb else each.state.value}{_if_muted(each)}"
-                for each in chosen
-            )
+                engine.hush_all()
             is_any_paused = "start" in verb and any(each.state is State.PAUSED for each in processes.values())
             return self.say("; ".join(states) or f"nothing to {verb}" + _AFTER_A_PAUSE * is_any_paused).text
 
@@ -89,6 +108,13 @@ class Transport:
             return self.say(f"tempo {clock.bpm:g} bpm")
 
         return apply
+
+    def align(self, setting: bool | None) -> Reply:
+        world = self._world
+        world.aligns = world.aligns if setting is None else setting
+        if world.aligns:
+            return self.say("align is on: edits, new parts and starts keep to the bar")
+        return self.say("align is off: a new dt counts from the last tick, and a new process starts at once")
 
     def quant(self, text: str) -> Action:
         hint = commands.hint_for_quantum(text, self._world.clock)

@@ -20,6 +20,13 @@ class Version(NamedTuple):
     libraries: dict[str, File]  # as they were when it was made
 
 
+class Scene(NamedTuple):
+    """A version as text, which a later run can take over."""
+
+    text: str
+    libraries: dict[str, File]
+
+
 def keyed(items: Iterable[Item]) -> Declarations:
     """Each item under what a later one must share with it in order to replace it."""
     items = list(items)

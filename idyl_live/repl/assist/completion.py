@@ -17,7 +17,8 @@ from idyl_live.session.commands import COMMANDS
 from idyl_live.syntax.diagnostics import printable
 
 _MOST_OFFERS = 400
-_TAKING_PROCESSES = ("start", "restart", "stop", "pause", "resume", "mute", "unmute", "solo")
+_TAKING_PROCESSES = ("start", "restart", "stop", "pause", "resume", "mute", "unmute", "solo", "remove")
+_ALIGNMENTS = {"on": "edits keep to the bar", "off": "edits count from the last tick"}
 _QUANTA = {"off": "changes take effect at once", "1b": "on the next beat", "4b": "on the next bar"}
 
 
@@ -77,6 +78,10 @@ class IdylCompleter(Completer):
                 return typed, files(".idyl")(typed, folders)
             case "quant":
                 return rest, one_of(_QUANTA)(rest, folders)
+            case "align":
+                return rest, one_of(_ALIGNMENTS)(rest, folders)
+            case "mark" | "back":
+                return rest, one_of(dict.fromkeys(vocabulary.editor.scenes, "a scene"))(rest, folders)
             case "unwatch":
                 return rest, one_of(dict.fromkeys(self._watched(), ""))(rest, folders)
         return rest, ()

@@ -1,14 +1,17 @@
 """Takes entries as Enter does, in a session of its own that never plays."""
 
+from collections.abc import Callable
+
 from idyl_live.analysis.imports import File
+from idyl_live.analysis.program import Program
 from idyl_live.repl.assist.caution import Caution, Unknowable
-from idyl_live.repl.assist.sounds import unknown_sounds
 from idyl_live.runtime.host import Host
 from idyl_live.session import commands
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.editor import Edit, Editor
 from idyl_live.session.entries import REPL
 from idyl_live.session.inputs import Input
+from idyl_live.session.sounds import unknown_sounds
 from idyl_live.session.transport import Transport
 from idyl_live.session.versions import Declarations, Version
 from idyl_live.session.watching import Watching
@@ -19,7 +22,7 @@ from idyl_live.syntax.pieces import Item, Placed
 # Preparing these has no effect, and needs nothing of the session but its program.
 _REHEARSED = frozenset(
     ("start", "restart", "stop", "pause", "resume", "mute", "unmute", "solo", "tempo", "quant", "load")
-) | {"vars", "watch", "show", "edit", "help"}
+) | {"vars", "watch", "show", "edit", "help", "remove"}
 
 
 class _Understudy(Editor):
@@ -30,29 +33,40 @@ class _Understudy(Editor):
         self.warnings: list[Diagnostic] = []
         self._playing = Version({}, {})
         self._caution = Caution(self._playing, self.parser)
-        self._known = self.scope, self._warned
+        self._known = self.scope, self._warned, self._checked
+        self._sounds: dict[Diagnostic, None] = {}  # unknown, in anything that was analysed
 
     def follow(self, live: Editor) -> None:
         version, self.path = live.version, live.path
         if version is not self._playing:
             self._caution = Caution(version, self.parser)
             self._build(*version, [])  # to learn which warnings are no news
-            self._playing, self._known = version, (self.scope, self._warned)
-        self.version, (self.scope, self._warned) = version, self._known
+            self._playing, self._known = version, (self.scope, self._warned, self._checked)
+        self.version, (self.scope, self._warned, self._checked) = version, self._known
+        self.refuses_unknown_sounds = live.refuses_unknown_sounds
         self.watched, self._tried, self._loaded = frozenset(), set(), set()
 
     def enter(self, items: list[Item]) -> tuple[Edit | None, list[Placed]]:
         self._caution.admit(items)
-        entered = super().enter(items)
-        self.warnings += unknown_sounds(items, self.scope)
-        return entered
+        self._sounds = {}
+        edit, once = super().enter(items)
+        for placed in once:
+            self.expression(placed)
+        typed = {item.span.source for item in items}
+        self.warnings += [each for each in self._sounds if each.span and each.span.source in typed]
+        return edit, once
+
+    def _analyse(self, declarations: Declarations, path: str | None, read: Callable[[str], File | None]) -> Program:
+        checked = super()._analyse(declarations, path, read)
+        self._sounds |= dict.fromkeys(unknown_sounds(checked))
+        return checked
 
     def _read(self, path: str) -> File | None:
         return self._caution.read(path)
 
     def _make(self, declarations: Declarations, libraries: dict[str, File], notes: list[Diagnostic]) -> Edit:
         warned = self._warned
-        edit, version = self._build(self._affected(declarations), libraries, notes)
+        edit, version = self._build(self._affected(declarations), libraries, notes, is_new=True)
         self.version, self._warned = version._replace(declarations=declarations), self._warned | warned
         self.warnings += edit.warnings
         return edit
@@ -93,7 +107,7 @@ class Rehearsal:
         """What Enter would report. Raises Unknowable if the text must really be entered for that."""
         try:
             if commands.is_command(text) and (name := commands.split_command(text)[0]) not in _REHEARSED:
-                if name in ("reload", "undo", "redo"):
+                if name in ("reload", "undo", "redo", "back"):
                     raise Unknowable
                 return []
         except IdylError as refusal:
