@@ -4,8 +4,10 @@ import os
 import sys
 from argparse import Namespace
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
+from idyl_live.cli.excerpt import core_for, start_of
 from idyl_live.cli.options import DEFAULT_LATENCY
 from idyl_live.cli.program import first_input, has_keyboard, settings_from
 from idyl_live.cli.token import read_token
@@ -13,12 +15,14 @@ from idyl_live.devices.device import Setup
 from idyl_live.live import recorder
 from idyl_live.live.driver import Driver
 from idyl_live.live.printer import stream_sink
+from idyl_live.live.script import Script
 from idyl_live.live.stage import Stage
 from idyl_live.session.commands import parse_time
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Prepared, Settings
+from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input
-from idyl_live.session.offline import last_program
-from idyl_live.session.recording import is_recording, read_recording
+from idyl_live.session.offline import last_program, last_state
+from idyl_live.session.recording import Recording, is_recording, read_recording
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.files import reason
 
@@ -28,19 +32,58 @@ if TYPE_CHECKING:
 
 def replay(options: Namespace) -> int:
     recording = read_recording(options.file)
+    start = start_of(options, recording)
     with ExitStack() as cleanup:
-        driver = _driver(options, recording.settings, None, cleanup)
-        driver.core.world.cuts = recording.cuts
+        console = _console(options) if _has_prompt(options) else None
+        driver = _driver(options, recording.settings, console, cleanup, recording)
+        core, stage = driver.core, driver.stage
+        core.follow(recording)
         for note in recording.notes:
-            driver.stage.report(0.0, note)
-        return driver.replay(driver.core.prepare(recording.inputs[0][1]), recording.inputs[1:], recording.end)
+            stage.report(0.0, note)
+        program = core.prepare(recording.inputs[0][1])
+        if isinstance(core.host, Excerpt):
+            driver.on_start = core.host.arrive
+        if console:
+            if options.record:
+                recorder.check_room(options.record)
+            stage.recorder = None if options.no_record else recorder.Recorder(options.record, core.settings, stage.warn)
+            driver.stays_up, driver.on_takeover = True, partial(_take_over, driver, options)
+            _watch(driver, cleanup, polling=options.watch_poll)
+            cleanup.callback(console.close)
+            greeting = (
+                f"replaying {options.file}, which lasts {recording.end / 1000:.0f}s.\nYour first edit takes over."
+            )
+            console.open(driver, vi=options.vi, greeting=greeting)
+        return driver.play(program, Script(recording, has_performer=bool(console)), start)
+
+
+def _take_over(driver: Driver, options: Namespace) -> None:
+    host, stage = driver.core.host, driver.stage
+    stage.take_input(driver.submit)
+    _start_recording(stage, options)
+    stage.say("you have taken over" + "; a new recording holds all that led here" * bool(stage.recorder))
+    if isinstance(host, Excerpt) and host.parts:
+        parts, host.parts = host.parts, None
+        if others := [name for name in driver.core.engine.processes if name not in parts]:
+            driver.submit(Input("entry", f":mute {' '.join(others)}"))
+
+
+def _has_prompt(options: Namespace) -> bool:
+    return has_keyboard() and sys.stdout.isatty() and not options.no_repl and options.file != "-"
+
+
+def _start_recording(stage: Stage, options: Namespace) -> None:
+    if stage.recorder:
+        if options.record and (aside := recorder.make_room(options.record)):
+            stage.say(f"the earlier recording is now {aside}")
+        stage.recorder.start()
 
 
 def play(options: Namespace) -> int:
-    has_prompt = has_keyboard() and sys.stdout.isatty() and not options.no_repl and options.file != "-"
+    has_prompt = _has_prompt(options)
     token = read_token(options.token_file) if options.listen else None
     if options.resume:
-        given = _resumed(options.file)
+        given = _resumed(options.file, with_state=options.resume_state)
     elif options.file and is_recording(options.file):
         raise IdylError(
             error(f"'{options.file}' is a recording", None, f"play it with: idyl-live replay {options.file}")
@@ -58,10 +101,8 @@ def play(options: Namespace) -> int:
         driver.wants_link = options.link
         if options.listen:
             _listen(driver, options, token, cleanup)
-        if not options.no_record:
-            if options.record and (aside := recorder.make_room(options.record)):
-                stage.say(f"the earlier recording is now {aside}")
-            stage.recorder = recorder.Recorder(options.record, core.settings, stage.warn)
+        stage.recorder = None if options.no_record else recorder.Recorder(options.record, core.settings, stage.warn)
+        _start_recording(stage, options)
         if watches:
             _watch(driver, cleanup, polling=options.watch_poll)
         if console:
@@ -70,22 +111,28 @@ def play(options: Namespace) -> int:
         return driver.play(program)
 
 
-def _driver(options: Namespace, settings: Settings, console: "Console | None", cleanup: ExitStack) -> Driver:
+def _driver(
+    options: Namespace,
+    settings: Settings,
+    console: "Console | None",
+    cleanup: ExitStack,
+    recording: Recording | None = None,
+) -> Driver:
     stage = console.stage if console else Stage(stream_sink(1), stream_sink(2), tracing=options.trace)
     cleanup.callback(stage.close)
-    core = Core(stage, settings)
+    core = core_for(options, stage, settings, recording)
     latency = parse_time(options.latency or DEFAULT_LATENCY, core.world.clock, "--latency").ms / 1000
     stage.setup = Setup(latency, options.audio_sample_rate, options.audio_buffer_size, not options.latency)
     return Driver(core, stage)
 
 
-def _resumed(file: str | None) -> Input:
+def _resumed(file: str | None, *, with_state: bool) -> Input:
     recording = read_recording(file if file and is_recording(file) else recorder.last_recording(file))
     given = last_program(recording)
     # Imports and the files that the program opens are named from the folder that it ran in.
     with suppress(OSError):
         os.chdir(recording.settings.folders.working if recording.settings.folders else ".")
-    return given
+    return given._replace(state=last_state(recording)) if with_state else given
 
 
 def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: ExitStack) -> None:
@@ -109,12 +156,20 @@ def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: Exit
 
 
 def _watch(driver: Driver, cleanup: ExitStack, *, polling: bool) -> None:
-    from idyl_live.live.watcher import Watcher
+    from idyl_live.live.watcher import Watcher, read_all
 
-    driver.watcher = Watcher(
-        lambda files: driver.submit(Input("save"), None, files), driver.stage.warn, polling=polling
-    )
-    cleanup.callback(driver.watcher.close)
+    def follow(prepared: Prepared) -> None:
+        editor = driver.core.editor
+        # A pipe can be read only once.
+        is_file = editor.path and (os.path.isfile(editor.path) or not os.path.exists(editor.path))
+        own = editor.watched | {editor.path} if editor.path and is_file else frozenset[str]()
+        paths, script = own if editor.path else editor.watched, driver.inputs.script
+        # What a replay reads is from the recording, and that the disk differs from it is no save.
+        watcher.watch(paths, read_all(paths) if script else prepared.input.files or {})
+
+    watcher = Watcher(lambda files: driver.submit(Input("save"), None, files), driver.stage.warn, polling=polling)
+    driver.inputs.on_prepared = follow
+    cleanup.callback(watcher.close)
 
 
 def _console(options: Namespace) -> "Console":

@@ -4,20 +4,24 @@ import gc
 import signal
 import sys
 from argparse import Namespace
+from collections import deque
 from contextlib import closing
 from functools import partial
 from math import inf
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
+from idyl_live.cli.excerpt import core_for, past_the_end, start_of
 from idyl_live.cli.program import first_input, settings_from
 from idyl_live.runtime.host import Host
 from idyl_live.session import offline
 from idyl_live.session.commands import parse_time
 from idyl_live.session.core import Core
+from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input
 from idyl_live.session.recording import is_recording, read_recording
 from idyl_live.session.streams import StreamHost
+from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Source
 
 if TYPE_CHECKING:
@@ -66,18 +70,23 @@ def _render_to_files(options: Namespace) -> None:
 
 def _run(options: Namespace, host: Host, taker: "TakeHost | None" = None) -> None:
     recording = read_recording(options.file) if options.file and is_recording(options.file) else None
-    core = Core(host, recording.settings if recording else settings_from(options, 0))
-    clock = core.world.clock
+    core = core_for(options, host, recording.settings if recording else settings_from(options, 0), recording)
+    clock, start = core.world.clock, start_of(options, recording)
     until = parse_time(options.length, clock, "--for").ms if options.length else inf
+    if start and start >= until:
+        hint = f"--for says where it ends, so for that length write --for {(start + until) / 1000:g}s"
+        raise IdylError(error(f"--from {options.start} is past the end, which is at {options.length}", None, hint))
     first, *inputs = recording.inputs if recording else [(0.0, first_input(options))]
     inputs += [(parse_time(time, clock, "--at").ms, Input("entry", text)) for time, text in options.at]
     inputs.sort(key=itemgetter(0))
     is_whole_recording = recording is not None and until == inf
     if recording:
         until = recording.end if is_whole_recording else until
-        core.world.cuts = recording.cuts
+        core.follow(recording)
         for note in recording.notes:
             host.report(0.0, note)
+    if taker:
+        taker.start = start
     try:
         core.take(first[1])
         gc.freeze()
@@ -85,9 +94,21 @@ def _run(options: Namespace, host: Host, taker: "TakeHost | None" = None) -> Non
         gc.enable()
         if taker:
             taker.begin(core.world, until, last_input=inputs[-1][0] if inputs else 0.0)
-        offline.render(core, inputs, until, inclusive=is_whole_recording, watch=taker.watch if taker else None)
+        watch, later = taker.watch if taker else None, [each for each in inputs if each[0] >= start]
+        if start:
+            _skip_to(start, options, core, inputs, goes_on=bool(recording or later))
+        offline.render(core, later, until, inclusive=is_whole_recording, watch=watch)
         if taker:
             is_cut = bool(options.length) and not core.has_quit
             taker.end(core.world.time, is_cut=is_cut, rings_on=core.engine.is_idle and not core.has_quit)
     finally:
         core.close()
+
+
+def _skip_to(start: float, options: Namespace, core: Core, inputs: list[tuple[float, Input]], *, goes_on: bool) -> None:
+    last = deque([0.0], maxlen=1)
+    offline.render(core, inputs, start, watch=last.append)
+    if core.has_quit or (core.engine.is_idle and not goes_on):
+        raise past_the_end(options, "the piece", max([*last, *(time for time, _ in inputs if time < start)]))
+    assert isinstance(core.host, Excerpt)
+    core.host.arrive()

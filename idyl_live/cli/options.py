@@ -43,6 +43,9 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         parser.error("give a FILE or -c, not both")
     if command != "render" and (options.length or options.times or options.at or options.output):
         parser.error("--for, --times, --at and -o belong to render")
+    if options.start and command == "play":
+        parser.error("--from belongs to render and replay")
+    options.resume |= options.resume_state
     if command == "replay" and not options.file:
         parser.error("replay needs a recording")
     if options.link and command != "play":
@@ -61,7 +64,13 @@ def _parser() -> FlagParser:
     add("file", nargs="?", metavar="FILE", help="the program; - or piped input reads it from standard input")
     add("--version", action="version", version=f"idyl-live {__version__}")
     add("-c", dest="code", metavar="CODE", help="the program itself")
-    add("-p", "--process", action="append", metavar="NAME", help="start only this process; repeatable")
+    add(
+        "-p",
+        "--process",
+        action="append",
+        metavar="NAME",
+        help="play only this process; repeatable",
+    )
     add("--seed", type=int, metavar="N", help="seed of the random numbers (default: 0 in render, else a new one)")
     add("--quant", metavar="TIME", help="make edits, starts and stops wait for the next multiple of TIME")
     align = "keep edits on the bar (default: with a prompt, or when watching the file)"
@@ -83,12 +92,14 @@ def _parser() -> FlagParser:
         help=f"how far the engine runs ahead ({DEFAULT_LATENCY}; more with the synth)",
     )
     add("--link", action="store_true", help="share the tempo and the bar with others, through Ableton Link")
-    add("--resume", action="store_true", help="bring back the code of the last run (of FILE, if given)")
+    add("--resume", action="store_true", help="bring back the code and scenes of the last run (of FILE, if given)")
+    add("--resume-state", action="store_true", help="the same, with its tempo, quant, mutes and stopped processes")
     add = parser.add_argument_group("recording").add_mutually_exclusive_group().add_argument
     add("--record", metavar="PATH", help="record here, and not in the state folder")
     add("--no-record", action="store_true", help="record nothing")
 
     add = parser.add_argument_group("render").add_argument
+    add("--from", dest="start", metavar="TIME", help="get there unheard, and begin at TIME; in replay too")
     add("--for", dest="length", metavar="TIME", help="up to but not including TIME (default: to its end)")
     add(
         "-o",

@@ -44,11 +44,15 @@ def _piped(path: str | None) -> Input:
     return Input("load", text, "<stdin>" if path is None else "<pipe>")
 
 
+def chosen_processes(options: Namespace) -> tuple[str, ...]:
+    return tuple(composed(as_text(name)) for name in options.process or ())
+
+
 def settings_from(options: Namespace, usual_seed: int, *, usually_aligns: bool = False) -> Settings:
     chooses = options.process or options.listen
     return Settings(
         usual_seed if options.seed is None else options.seed,
-        tuple(composed(as_text(name)) for name in options.process or ()) if chooses else None,
+        chosen_processes(options) if chooses else None,
         options.quant,
         align=usually_aligns if options.align is None else options.align,
     )

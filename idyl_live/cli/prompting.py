@@ -18,16 +18,16 @@ class Console:
         self.stage = MonitoredStage(self._prompt.show, None, tracing=tracing)
         self.close = self._prompt.close
 
-    def open(self, driver: Driver, *, vi: bool) -> None:
+    def open(self, driver: Driver, *, vi: bool, greeting: str = "") -> None:
         prompt, core, editor = self._prompt, driver.core, driver.core.editor
         # Leaving must not wait its turn behind a long compile or computation.
         prompt.on_entry = lambda text: driver.quit() if is_quit(text) else driver.submit(Input("entry", text))
-        prompt.on_interrupt, prompt.on_end = driver.hogs.interrupt, driver.quit
+        prompt.on_interrupt, prompt.on_end = driver.guard.interrupt, driver.quit
         driver.monitor = self.stage.monitor = Monitor(core, prompt.show_scene, prompt.has_roll)
         self.stage.on_offer = prompt.offer
         playing = (
             f"playing {editor.folders.shown(editor.path)}.\nEdit it and save, or type here." if editor.path else ""
         )
-        self.stage.say(f"Idƴl Live {__version__}, {playing or 'ready.'} :help explains, Ctrl-D quits.")
+        self.stage.say(f"Idƴl Live {__version__}, {greeting or playing or 'ready.'} :help explains, Ctrl-D quits.")
         assistant = Assistant(editor, lambda: core.watching.watched)
         prompt.open(history_in(state_folder()), assistant, Tips(editor.text), vi=vi)

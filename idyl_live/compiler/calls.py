@@ -140,7 +140,9 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
         codes.insert(1, f"Holder.at({writer.frame}, {node.id}, {out.constant(native)})")
     call, result = f"{out.constant(native.call)}({', '.join(codes)})", out.name()
     with _outermost(writer, tail, _joined(given), result):
-        unless = "W.silent" if native.is_output else "W.quiet"
+        unless = ("W.silent" if native.is_output else "W.quiet") + " or W.is_stale" * native.is_note
+        if native.reaches_out:
+            out.line("W.before_effect()")
         out.line(f"{result} = None if {unless} else {call}" if native.effect else f"{result} = {call}")
     kind = _RESULT_KINDS.get(native.name, ANY) if writer.linker.is_built_in(native) else ANY
     return Operand(result, kind, _joined(given) | writer.starting)

@@ -47,7 +47,8 @@ def write_control(writer: Writer, node: n.Node, verb: str, process: str | None, 
     if verb == "stop" and process is None and writer.on_stop:
         out.line(writer.on_stop)
         return Operand(out.assign(f"{writer.variables}[{OUTPUT}]"), ANY, ALWAYS)
-    line = f"if not W.quiet: W.control({out.constant(verb)}, {out.constant(process)}, {writer.site(node)})"
+    control = f"W.control({out.constant(verb)}, {out.constant(process)}, {writer.site(node)})"
+    line = f"if not W.quiet: W.before_effect(); {control}"
     if tail is None or not writer.watch:
         out.line(line)
     else:

@@ -18,6 +18,10 @@ from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 
 
+def _acts(part: object) -> bool:
+    return isinstance(part, n.Control) or (isinstance(part, Native) and (part.reaches_out or part.name == "tempo"))
+
+
 class StatementCode:
     """Its functions take a link: the statement itself, its target, its variables, then its literals."""
 
@@ -25,6 +29,7 @@ class StatementCode:
         piece, out = template.unit.placed.piece, Emitter(linker.world)
         self.constants = template.constants
         self.has_setting = any(isinstance(each, Native) and each.is_setting for each in template.reachable)
+        self.may_act = bool(template.unit.controls) or any(map(_acts, (*template.reachable, *piece.references)))
         self.callees, self.uses = template.unit.callees, template.unit.uses
         self._out = out
         self._cells = {variable: out.name("v") for variable in template.variables}

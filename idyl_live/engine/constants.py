@@ -1,11 +1,14 @@
 """The constants of the playing program, and the instances that live in them."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from idyl_live.analysis.identity import match_places
 from idyl_live.compiler.program import CompiledConstant, CompiledProcess
+from idyl_live.engine.overlays import Attribute
 from idyl_live.engine.process import Process, State
-from idyl_live.runtime.places import Frame, move, release, renew
+from idyl_live.runtime.live_slot import LiveSlot
+from idyl_live.runtime.places import Frame, move, places_in, release, renew
 from idyl_live.runtime.values import Value, is_same
 from idyl_live.runtime.world import PLAYING, PROBING, RERUNNING, Mode, Overrun, Sites, World
 from idyl_live.syntax.diagnostics import Diagnostic, error
@@ -25,10 +28,30 @@ class _Held:
 class Constants(Process):
     """Plays before every process. It has no statements, only live slots."""
 
+    catches_up = False  # edits wait while it is late, and a slot that is always slow would never let them in
+
     def __init__(self, world: World) -> None:
         super().__init__(CompiledProcess("(constants)", None, []), world)
         self.order, self.state, self.timeline.process = -1, State.RUNNING, self
         self._held: dict[str, _Held] = {}
+        # During a swap: hides the half of it that is done from those who play on, or shows it again.
+        self.toggle_swap: Callable[[], None] = lambda: None
+
+    def readings(self) -> Iterator[Attribute]:
+        """All that code sees of them."""
+        for held in self._held.values():
+            yield held.compiled.cell, "value"
+            slots = (each for each in places_in(held.frame) if type(each) is LiveSlot)
+            yield from ((slot, name) for slot in slots for name in LiveSlot.READING)
+
+    def set_aside(self) -> None:
+        self.toggle_swap()
+
+    def take_back(self) -> None:
+        self.toggle_swap()
+
+    def note_lateness(self, ms: float) -> None:
+        """The edit's answer says how long it took."""
 
     def prepare(self, constants: list[CompiledConstant]) -> set[str]:
         """Probe those whose value the new program may change, and give their keys."""
@@ -75,7 +98,7 @@ class Constants(Process):
     def add_missing(self, constants: list[CompiledConstant]) -> None:
         """For an expression in the REPL, which may name a library's constant that nothing else has."""
         for constant in constants:
-            if constant.key not in self._held:
+            if constant.key not in self._held and not self.late:
                 self._install(constant, RERUNNING)
 
     def _install(self, constant: CompiledConstant, mode: Mode) -> None:
@@ -88,7 +111,7 @@ class Constants(Process):
         self._evaluate(held, mode)
 
     def _evaluate(self, held: _Held, mode: Mode) -> None:
-        self.guarded(partial(self._run, held, mode))
+        self.guarded(partial(self._run, held, mode), holds_caller=True)
 
     def _run(self, held: _Held, mode: Mode) -> None:
         # A stream for each, so that editing one constant leaves the numbers of the others alone.
@@ -99,6 +122,7 @@ class Constants(Process):
                 release(held.frame)  # or what it made would tick on, and leave the other constants no room
                 raise
             if not mode.probing:
+                self.world.before_effect()
                 held.compiled.cell.value = value
                 renew(held.frame)
 

@@ -1,27 +1,34 @@
 """Advances logical time, and takes changes between instants."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from operator import attrgetter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from idyl_live.compiler.program import CompiledProcess, CompiledProgram, CompiledStatement
 from idyl_live.engine.beats import counts_beats
 from idyl_live.engine.changes import Change, Changes
 from idyl_live.engine.constants import Constants
+from idyl_live.engine.expressions import Expression
+from idyl_live.engine.interruptions import Interrupted
 from idyl_live.engine.mixer import Mixer, send_held_back
+from idyl_live.engine.overlays import Attribute, Overlay
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.resuming import recount_grids
-from idyl_live.engine.statement import Statement
 from idyl_live.engine.swap import ProcessSwap
 from idyl_live.engine.watches import Watch, Watched
 from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
-from idyl_live.runtime.clock import BEATS_IN_A_BAR
+from idyl_live.runtime.clock import BEATS_IN_A_BAR, Clock
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
 from idyl_live.runtime.values import Time, Value
 from idyl_live.runtime.world import Site, World
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error
 
+if TYPE_CHECKING:
+    from idyl_live.engine.lateness import Lateness
+
+_CODE = ("functions", "new_functions", "documents")  # of the world
 _IN_SOURCE_ORDER = attrgetter("order")
 
 # Restarts this close together count as one moment's, or `@(0.001ms): start a` would make time crawl.
@@ -42,6 +49,8 @@ class Engine:
         self.watches: list[Watch] = []
         self.quantum: Time | None = None
         self.changes = Changes()
+        self.changes.is_held = lambda: self.is_editing
+        self.lateness: Lateness | None = None
         self._joining: set[Process] = set()  # of those about to start, the ones that an aligned edit added
         self._starting: dict[Process, bool] = {}  # and whether each was told to pause meanwhile
         self._about_to_start: dict[Process, bool] = {}  # later in the instant that is playing
@@ -50,6 +59,43 @@ class Engine:
         self._starters: dict[Process, Site] = {}  # where code asked for those starts
         self._evaluations = Timeline(world, "expressions")  # they share one random stream
         world.control = self._control_from_code
+
+    # Slow code
+
+    def allow_lateness(self) -> "Lateness":
+        """Before any code runs."""
+        from idyl_live.engine.lateness import Lateness
+
+        self.lateness = self.lateness or Lateness(self.world, self._shared)
+        return self.lateness
+
+    def _shared(self) -> Iterator[Attribute]:
+        yield from self.constants.readings()
+        yield from ((clock, name) for clock in self.world.clocks for name in Clock.TEMPO)
+        yield from ((self.world, name) for name in _CODE)
+
+    @property
+    def is_editing(self) -> bool:
+        """A constant is still being computed, and other code must wait for it."""
+        return self.constants.late is not None
+
+    def run(self, action: Callable[[], object]) -> None:
+        """If a constant or an expression in it is slow, the rest of it happens when that is taken back."""
+        if self.lateness:
+            self.lateness.run(action)
+        else:
+            action()
+
+    def take_back(self, number: int, *, interrupts: bool) -> None:
+        if self.lateness:
+            self.lateness.take_back(number, Interrupted if interrupts else None)
+            self.changes.postpone(self.world.time, self.quantum)
+            self._pay_what_is_owed()
+
+    def _finish_editing(self) -> None:
+        """Only for input that a replay did not expect."""
+        while late := self.constants.late:
+            self.take_back(late.deferral.number, interrupts=late.is_doomed)
 
     # Time
 
@@ -64,6 +110,8 @@ class Engine:
         """Whether nothing is left to happen. What lives in constants and watches does not count."""
         ignored = sum(len(each.timeline.timers) for each in (self.constants, *self.watches) if not each.timeline.paused)
         if self._starting or self.changes or len(self.world.agenda) > ignored:
+            return False
+        if self.lateness and self.lateness.waiting:
             return False
         return not any(each.timeline.listeners for each in self.processes.values() if each.state is State.RUNNING)
 
@@ -95,8 +143,11 @@ class Engine:
         else:
             if len(processes) > 1:
                 processes.sort(key=_IN_SOURCE_ORDER)
-            for process in processes:
-                process.play()
+            if self.lateness:
+                self.lateness.play(processes)
+            else:
+                for process in processes:
+                    process.play()
         for watch in self.watches:
             watch.follow()
         world.end_instant()
@@ -134,7 +185,7 @@ class Engine:
     def on_grid(self, apply: Callable[[], None], label: str) -> None:
         """Make a change now, or with a quantum, just before the ticks of its next multiple."""
         if self.quantum is None:
-            while self.changes.quantised:
+            while self.changes.quantised and not self.is_editing:
                 self.changes.quantised.popleft().apply()
             apply()
             return
@@ -158,20 +209,21 @@ class Engine:
         return True
 
     def _apply_due_changes(self) -> None:
-        self.world.agenda.ticks_are_due = True
         while self.changes.next_time() < self.world.time + MICROSECOND:
-            self.changes.pop().apply()
+            self.world.agenda.ticks_are_due = True
+            self.run(self.changes.pop().apply)
         self.world.agenda.ticks_are_due = False
 
     def swap(self, program: CompiledProgram, starts: Callable[[str], bool], *, is_first: bool = False) -> SwapReport:
         """Make this the playing program. `starts` says which new processes begin."""
+        self._finish_editing()
         world, report = self.world, SwapReport({}, [])
         keys = {each.key for each in program.processes}
         for key in [key for key in self.processes if key not in keys]:
             self._stop(self.processes.pop(key))
             report.processes[key] = "removed"
         suspects = self.constants.prepare(program.constants)
-        known = set(self.processes.values())
+        known, before = set(self.processes.values()), self._code_as_it_is(program)
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
         if world.aligns and not is_first:
             self._joining |= self._starting.keys() - known
@@ -183,17 +235,36 @@ class Engine:
         world.functions = {code.key: code for code, _ in program.functions}
         for code, placed in program.functions:
             code.sites.placed = placed
+        self.constants.toggle_swap = partial(self._toggle, before, self._starting.keys() - known, {})
         changed = self.constants.swap(program.constants, is_first=is_first)
+        self.constants.toggle_swap = lambda: None
         report.constants.extend(each.name for each, _ in changed if not each.key.startswith("<"))
         for process, swap in swaps.items():
             swap.note_constants(changed)
-            process.owed = swap if process.state is State.PAUSED else None
-            swap.apply()
+            process.owed = swap if process.state is State.PAUSED or process.late else None
+            if not process.owed:
+                swap.apply()
         # At load the instances in constants share their first instant with the processes.
         if not is_first:
             world.end_instant()
         self._pay_what_is_owed()
         return report
+
+    def _code_as_it_is(self, program: CompiledProgram) -> Overlay:
+        if not self.lateness:
+            return Overlay(())
+        cells = ((each.cell, "value") for each in program.constants)
+        processes = ((each, "compiled") for each in self.processes.values())
+        return Overlay.copying([*cells, *processes, *((self.world, name) for name in _CODE)])
+
+    def _toggle(self, code: Overlay, added: set[Process], hidden: dict[Process, bool]) -> None:
+        """While a constant is slow, the rest play the old version, and those that the edit adds wait."""
+        code.exchange()
+        if hidden:
+            self._starting |= hidden
+            hidden.clear()
+        else:
+            hidden |= {each: self._starting.pop(each) for each in added if each in self._starting}
 
     def _prepare_processes(
         self, compiled: list[CompiledProcess], suspects: set[str], starts: Callable[[str], bool], report: SwapReport
@@ -215,13 +286,17 @@ class Engine:
             else:
                 swaps[process] = swap = ProcessSwap(process)
                 # Later swaps cannot probe a paused process, whose constants will have changed by then.
-                swap.probe(None if process.state is State.PAUSED else suspects)
+                if not process.late:
+                    swap.probe(None if process.state is State.PAUSED else suspects)
                 report.processes[code.key] = swap.counts
         return swaps
 
     def _pay_what_is_owed(self) -> None:
         while self._resumed:
             process = self._resumed.pop(0)
+            if process.late:
+                process.timeline.when_free(partial(send_held_back, process))
+                continue
             if process.owed and process.state is State.RUNNING:
                 swap, process.owed = process.owed, None
                 swap.apply()
@@ -235,7 +310,7 @@ class Engine:
         """One that is about to start counts as started."""
         if process in self._starting:
             return State.PAUSED if self._starting[process] else State.RUNNING
-        return process.state
+        return process.coming_state
 
     def mixing(self, process: Process) -> str:
         return "muted" if process.is_muted else "solo" if self.mixer.soloed else ""
@@ -313,23 +388,11 @@ class Engine:
     def evaluate(self, program: CompiledProgram, expression: CompiledStatement, among: str) -> Value | Diagnostic:
         """Run a binding once, among the variables of a process. Gives its value, or why it failed."""
         self._add_missing(program)
-        scratch = Process(CompiledProcess("", None, []), self.world)
-        values: list[Value] = []
-        scratch.timeline.continue_stream(self._evaluations)
-        statement = Statement(expression, self.world)
-        statement.connect(dict(self.processes[among].variables) if among in self.processes else {})
-        scratch.arrange([statement])
-
-        def run() -> None:
-            statement.start(self.world.now)
-            values.append(statement.target.value)
-
-        scratch.guarded(run)
-        scratch.stop()
-        self._evaluations.continue_stream(scratch.timeline)
+        variables = dict(self.processes[among].variables) if among in self.processes else {}
+        value = Expression(self._evaluations, self.world).evaluate(expression, variables)
         self.world.end_instant()
         self._pay_what_is_owed()
-        return scratch.failure or values[0]
+        return value
 
     def _add_missing(self, program: CompiledProgram) -> None:
         self.world.documents = program.documents | self.world.documents

@@ -15,7 +15,11 @@ class Interrupted(BaseException):
     """Raised into a program's code from outside."""
 
 
-def run_briefly(action: Callable[[], None]) -> None:
+class Cancelled(Interrupted):
+    """The same, when its process is stopped."""
+
+
+def run_briefly(action: Callable[[], None], is_counting: Callable[[], bool] = lambda: True) -> None:
     """Where the recorded run was interrupted, a replay counts lines, having no clock to go by."""
     left = _LINES_IN_A_REPLAY
 
@@ -23,7 +27,7 @@ def run_briefly(action: Callable[[], None]) -> None:
         nonlocal left
         if frame.f_code.co_filename != GENERATED_FILE:
             return None
-        left -= 1
+        left -= is_counting()
         if left < 0:
             raise Interrupted
         return count

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from enum import Enum
 from functools import partial
 from typing import TYPE_CHECKING
 
 from idyl_live.compiler.program import CompiledProcess
-from idyl_live.engine.interruptions import Interrupted, run_briefly
+from idyl_live.engine.interruptions import Cancelled, Interrupted, run_briefly
 from idyl_live.engine.joining import join_the_grid
+from idyl_live.engine.overlays import Attribute
 from idyl_live.engine.plans import Plan, Planner
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.bodies import Waiting
@@ -23,6 +25,7 @@ from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
 
 if TYPE_CHECKING:
+    from idyl_live.engine.lateness import Late
     from idyl_live.engine.swap import ProcessSwap
 
 
@@ -32,11 +35,22 @@ class State(Enum):
     STOPPED = "stopped"
 
 
+@dataclass(slots=True)
+class TurnCount:
+    """Tells apart the turns that a process has at one time."""
+
+    time: float = -1.0
+    count: int = 0
+
+
 class Process:
+    catches_up = True  # after being late, it plays the ticks that it missed, each at its own time
+
     # With thousands of processes, each line of memory that a tick touches counts.
     __slots__ = (
-        *("_end", "_leaving", "_planner", "_runs", "compiled", "has_begun", "is_muted", "is_playing", "order", "owed"),
-        *("failure", "state", "statements", "timeline", "unheard_since", "variables", "world"),
+        *("_end", "_leaving", "_noted", "_planner", "_runs", "compiled", "failure", "has_begun", "is_muted"),
+        *("is_playing", "late", "order", "owed", "state", "statements", "timeline", "turns", "unheard_since"),
+        *("variables", "world"),
     )
 
     def __init__(self, compiled: CompiledProcess, world: World) -> None:
@@ -53,6 +67,9 @@ class Process:
         self.unheard_since: int | None = None  # an instant; kept until what was held back is made up for
         self.has_begun = False  # its first pass was not cut short
         self.failure: Diagnostic | None = None  # the last thing that cut it short
+        self.late: Late | None = None
+        self.turns: TurnCount | None = None
+        self._noted: list[Statement] | None = None  # its statements, when it was last said to be late
         self._leaving: State | None = None
         self._planner = Planner([])
         self._end = NEVER
@@ -71,19 +88,38 @@ class Process:
             timer.plan = None
         return ordered
 
-    def guarded(self, action: Callable[[], None]) -> None:
-        """Run some of its code. Whatever goes wrong there ends this process alone."""
+    @property
+    def coming_state(self) -> State:
+        """One that is in the middle of slow code pauses only when that is done."""
+        return self._leaving or self.state
+
+    def guarded(self, action: Callable[[], None], holds_caller: bool = False) -> None:
+        """Run some of its code. If that is slow, the caller goes on without it, unless it `holds_caller`."""
+        if self.world.lateness:
+            self.world.lateness.take_turn(self, action, holds_caller)
+        else:
+            self.take_turn(action)
+
+    def take_turn(self, action: Callable[[], None]) -> None:
+        """Whatever goes wrong ends this process alone."""
         world = self.world
         world.timeline, world.statement, self.is_playing = self.timeline, None, True
         if world.muted is not self.is_muted:
             world.mute(self.is_muted)
         try:
-            if world.cuts and not world.cuts.isdisjoint([(world.time, self.label), (world.time, None)]):
-                run_briefly(action)
-            else:
-                action()
+            try:
+                if world.cuts and not world.cuts.isdisjoint([(world.time, self.label), (world.time, None)]):
+                    run_briefly(action)
+                else:
+                    action()
+            finally:
+                if world.stop_at:  # however it ends, it is taken back first
+                    world.before_effect()
+        except Cancelled:
+            pass
         except Interrupted:
-            world.host.interrupted(world.time, self.label)
+            if not self.late:
+                world.host.interrupted(world.time, self.label)
             self._interrupted()
         except Overrun as overrun:
             self._failed(overrun.diagnostic)
@@ -96,10 +132,25 @@ class Process:
             leaving, self._leaving = self._leaving, None
             (self.stop if leaving is State.STOPPED else self.pause)()
 
+    def borrowed(self) -> Iterable[Attribute]:
+        """What it reads that belongs to another process."""
+        return ()
+
+    def set_aside(self) -> None:
+        """Its turn is being left for later."""
+
+    def take_back(self) -> None:
+        self.world.mute(self.is_muted)
+
+    def note_lateness(self, ms: float) -> None:
+        if self._noted is not self.statements:
+            self._noted = self.statements
+            self.world.host.status(self.world.time, f"{self.label} was {ms:.0f} ms late, since it computed for long")
+
     def _interrupted(self) -> None:
         name = self.label
         message = f"process {name} computed for too long and is paused" if name else "the evaluation was interrupted"
-        hint = f"mend it, then :resume {name}" if name else "it was taking long, and nothing can play while it computes"
+        hint = f"mend it, then :resume {name}" if name else "it was taking long"
         self.failure = warning(message, None, hint)
         self.world.host.report(self.world.time, self.failure)
         self._leaving = self._leaving or State.PAUSED
@@ -205,6 +256,8 @@ class Process:
     def stop(self) -> None:
         if self.is_playing:
             self._leaving = State.STOPPED
+            if self.late:
+                self.world.lateness.cancel(self.late)
             return
         for statement in self.statements:
             release(statement.frame)

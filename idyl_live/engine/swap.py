@@ -25,6 +25,7 @@ class ProcessSwap:
     def match(self) -> Counter[str]:
         """Pair the running statements with those of the latest code, and count what will happen."""
         old, new = self._process.statements, self._process.compiled.statements
+        self._matched = old, new
         pairs = match_statements([each.compiled.placed.piece for each in old], [each.placed.piece for each in new])
         self._matches = [old[pairs[position]] if position in pairs else None for position in range(len(new))]
         self._edited = {was for was, now in zip(self._matches, new, strict=True) if was and _differs(was.compiled, now)}
@@ -59,8 +60,12 @@ class ProcessSwap:
             self._constants.setdefault(constant.key, (constant.cell, before))
 
     def apply(self) -> None:
-        if self._process.state is State.RUNNING:
-            self._process.guarded(self._apply)
+        process = self._process
+        if process.state is State.RUNNING:
+            # Slow code may have come between, and with it a restart or another edit.
+            if self._matched[0] is not process.statements or self._matched[1] is not process.compiled.statements:
+                self.match()
+            process.guarded(self._apply)
 
     def _apply(self) -> None:
         process = self._process

@@ -1,10 +1,12 @@
 """Expressions that `:watch` follows. Each is a muted process of one statement, among another's variables."""
 
 import sys
+from collections.abc import Iterator
 from operator import is_not
 from typing import NamedTuple
 
 from idyl_live.compiler.program import CompiledProcess, CompiledProgram
+from idyl_live.engine.overlays import Attribute
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.timers import Timeline
@@ -38,6 +40,8 @@ class Watch(Process):
 
     def follow(self) -> None:
         """Called as each instant ends."""
+        if self.late:
+            return
         variables, now = self._among.variables if self._among else self._linked, self.world.now
         if self._linked is None or variables is not self._linked:
             self._link({} if variables is None else variables)
@@ -52,6 +56,12 @@ class Watch(Process):
             self.triggers += self.value is TRIGGER
         elif self.state is not State.RUNNING:
             self.problem = self.problem or "it failed"
+
+    def borrowed(self) -> Iterator[Attribute]:
+        return ((variable, "value") for statement in self.statements for variable in statement.variables)
+
+    def note_lateness(self, ms: float) -> None:
+        """No one hears it."""
 
     def _interrupted(self) -> None:
         self.world.host.report(self.world.time, warning(f"{self.watched.text} takes too long to be watched"))

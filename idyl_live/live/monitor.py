@@ -97,7 +97,7 @@ class Monitor:
         name = process or world.process_name
         if name in self._lanes or (name in self._core.engine.processes and len(self._lanes) < MOST_SHOWN):
             lane = self._lanes.get(name) or self._lanes.setdefault(name, Lane())
-            lane.add(world.time, world.clock.beat_at(world.time), item)
+            lane.add(world.present, world.clock.beat_at(world.present), item)
 
     def patience(self) -> float:
         return max(self._look_at - perf_counter(), 0.0)

@@ -65,16 +65,23 @@ def last_recording(program: str | None) -> str:
     raise IdylError(error("there is no recorded run " + (f"of '{program}' " if program else "") + "to resume"))
 
 
-def make_room(path: str) -> str | None:
-    """Move an earlier recording aside, and give its new name. Any other file is left alone, with an error."""
+def check_room(path: str) -> bool:
+    """Whether an earlier recording is in the way. Any other file is left alone, with an error."""
     if not os.path.isdir(os.path.dirname(os.path.abspath(path))) or os.path.isdir(path):
         raise IdylError(
             error(f"cannot record to '{path}': " + ("it is a folder" if os.path.isdir(path) else "no such folder"))
         )
     if not os.path.isfile(path) or not os.path.getsize(path):
-        return None
+        return False
     if not is_recording(path):
         raise IdylError(error(f"cannot record to '{path}': it exists, and is not a recording"))
+    return True
+
+
+def make_room(path: str) -> str | None:
+    """Move an earlier recording aside, and give its new name."""
+    if not check_room(path):
+        return None
     stem, extension = os.path.splitext(path)
     number = 1
     while os.path.lexists(aside := f"{stem}.{number}{extension}"):
@@ -87,6 +94,7 @@ class Recorder:
     """Does its jobs in order, so what is handed to `after` happens once all before it is in the file."""
 
     def __init__(self, path: str | None, settings: Settings, warn: Callable[[str], None]) -> None:
+        """Until it is started, it only gathers. A replay that no one takes over leaves no file."""
         self._warn = warn
         self._encoder = Encoder()
         self._descriptor: int | None = None
@@ -94,20 +102,26 @@ class Recorder:
         self._jobs: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
         self._jobs.put(partial(self._open, path, settings))
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+
+    def start(self) -> None:
         self._thread.start()
 
     def input(self, time: float, given: Input) -> None:
         self._jobs.put(lambda: self._write(self._encoder.input(time, given), sync=not given.is_data))
 
-    def event(self, time: float, kind: str, **fields: str) -> None:
+    def event(self, time: float, kind: str, **fields: object) -> None:
         self._jobs.put(lambda: self._write(self._encoder.event(time, kind, **fields)))
 
     def after(self, job: Callable[[], object]) -> None:
-        self._jobs.put(job)
+        if self._thread.ident:
+            self._jobs.put(job)
+        else:
+            job()
 
     def close(self, patience: float) -> None:
-        self._jobs.put(None)
-        self._thread.join(patience)
+        if self._thread.ident:
+            self._jobs.put(None)
+            self._thread.join(patience)
 
     def _run(self) -> None:
         while job := self._jobs.get():

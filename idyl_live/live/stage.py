@@ -10,7 +10,7 @@ from idyl_live.devices.device import Setup
 from idyl_live.limits import MAX_INPUT_RATE
 from idyl_live.live.outbox import Outbox
 from idyl_live.live.printer import Line, Printer, Sink
-from idyl_live.runtime.host import Address, Datagram, Event, Host
+from idyl_live.runtime.host import Address, Datagram, Deferral, Event, Host
 from idyl_live.session.inputs import Input
 from idyl_live.session.streams import trace_line
 from idyl_live.syntax.diagnostics import Diagnostic, printable, warning
@@ -46,7 +46,7 @@ class Stage(Host):
         self._events: dict[str, list[Event]] = {}
         self._errands: Errands | None = None
         self._actions: list[Callable[[], None]] = []
-        self._listeners: dict[Address, Listener] = {}
+        self._listeners: dict[Address, Listener | None] = {}
         self._warned_at: dict[str, float] = {}
 
     @property
@@ -79,6 +79,10 @@ class Stage(Host):
         if self.recorder:
             self.recorder.event(time, "interrupted", name=process)
 
+    def deferred(self, time: float, deferral: Deferral) -> None:
+        if self.recorder:
+            self.recorder.event(time, "late", **deferral._asdict())
+
     def send(self, time: float, datagram: Datagram) -> None:
         self._datagrams.append(datagram)
 
@@ -108,14 +112,24 @@ class Stage(Host):
     def listen(self, address: Address) -> None:
         from idyl_live.live.listener import Listener
 
+        listener = None
         if self.on_message:
-            deliver = partial(self._received, address)
-            self._listeners[address] = Listener(address, deliver, self.warn_rarely, self.lead, MAX_INPUT_RATE)
-            self._listeners[address].start()
+            listener = Listener(address, partial(self._received, address), self.warn_rarely, self.lead, MAX_INPUT_RATE)
+            listener.start()
+        self._listeners[address] = listener
 
     def stop_listening(self, address: Address) -> None:
-        if address in self._listeners:
-            self._listeners.pop(address).close()
+        if listener := self._listeners.pop(address, None):
+            listener.close()
+
+    def take_input(self, on_message: Callable[[Input], None]) -> None:
+        """From now on. A replay has had its input from the recording, and so has opened no port."""
+        self.on_message = on_message
+        for address in list(self._listeners):
+            try:
+                self.listen(address)
+            except OSError as problem:
+                self.warn(f"cannot listen on port {address[1]}: {problem.strerror or problem}")
 
     def _received(self, address: Address, message: "Message", sender: Any) -> None:
         if self.on_message:

@@ -113,7 +113,7 @@ class Watcher:
                 return
             with self._lock:
                 self._follow(self._paths)
-                found, patience = _read(self._paths), self._poll
+                found, patience = read_all(self._paths), self._poll
                 if found != candidate:
                     candidate, since = found, monotonic()
                 if found == self._taken:
@@ -127,7 +127,7 @@ class Watcher:
             self._on_save(found)
 
 
-def _read(paths: Iterable[str]) -> Snapshot:
+def read_all(paths: Iterable[str]) -> Snapshot:
     found = {}
     for path in paths:
         with suppress(Unreadable):

@@ -23,6 +23,7 @@ def adapt(name: str, implementation: Any, *, effect: bool) -> Native:
     else:
         native = _plain(name, implementation, effect)
         native.is_output = effect
+    native.reaches_out = True
     native.doc = implementation.__doc__ or ""
     return native
 

@@ -136,3 +136,4 @@ def cs_close(h: Orchestra) -> None:
 
 module.mark_output(False, "cs_close")
 module.mark_setting("cs_chnset")
+module.mark_note("cs_note")

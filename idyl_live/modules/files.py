@@ -30,17 +30,23 @@ class File(Handle):
         self.opened_at = site.world.time
         self.unread: Iterator[re.Match[str]] | None = None
         self.stream: TextIO | None = None
-        found = on_disk(path)
+        self._mode: Literal["w", "a"] = "w" if mode == "w" else "a"
         if mode == "r":
-            text, guessed = read_text(found, MAX_DATA_BYTES, may_be_pipe=True)
+            text, guessed = read_text(on_disk(path), MAX_DATA_BYTES, may_be_pipe=True)
             self.unread = _LINE.finditer(text)
             if guessed:
                 site.warn(guess_note(f"'{path}'"))
-        else:
-            how: Literal["w", "a"] = "w" if mode == "w" else "a"
-            self.stream = open(found, how, encoding="utf-8", buffering=1, opener=without_waiting)  # noqa: SIM115
+        elif not site.world.host.is_skipping(site.time):
+            self.opened()
+
+    def opened(self) -> TextIO:
+        """On the way to `--from` nothing is written, so such a file is opened for its first line after that."""
+        if not self.stream:
+            found = on_disk(self.path)
+            self.stream = open(found, self._mode, encoding="utf-8", buffering=1, opener=without_waiting)  # noqa: SIM115
             if is_special(found):
                 os.set_blocking(self.stream.fileno(), True)  # or a slow reader would miss lines
+        return self.stream
 
     def __str__(self) -> str:
         return f"<file {self.path}>"
@@ -94,15 +100,16 @@ def write(site: Site, h: Value, *values: Value) -> None:
              write(diary, "tempo", bpm())
     """
     file = _file(site, h)
-    if file and not file.stream:
+    if file and file.unread is not None:
         site.warn(f"'{file.path}' is open for reading")
-    elif file and file.stream:
+    elif file:
         line = " ".join([show_time(site.world.time - file.opened_at), *map(show, values)]) + "\n"
         site.world.timeline.allowances.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
         try:
-            file.stream.write(line)
-        except OSError as problem:
-            site.warn(f"cannot write to '{file.path}': {problem.strerror}")
+            if not site.world.host.is_skipping(site.time):
+                file.opened().write(line)
+        except (OSError, ValueError) as problem:
+            site.warn(f"cannot write to '{file.path}': {getattr(problem, 'strerror', problem)}")
 
 
 @module.native("read", effect=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import Any, ClassVar
 
 from idyl_live.runtime.clock import Handle
@@ -22,8 +23,11 @@ class Inlet(Handle):
     def receive(self, message: Sequence[Any]) -> None:
         """Make the receivers due. A paused process misses the message."""
         for receiver in self.receivers:
-            if not receiver.instance.timeline.paused:
-                receiver.receive(message)
+            receiver.instance.timeline.when_free(partial(self._hand_over, receiver, message))
+
+    def _hand_over(self, receiver: Receiver, message: Sequence[Any]) -> None:
+        if receiver in self.receivers and not receiver.instance.timeline.paused:
+            receiver.receive(message)
 
     def close(self) -> None:
         if not self.closed:

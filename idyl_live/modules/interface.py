@@ -62,6 +62,11 @@ class Module:
         for name in names:
             self._native(name).is_setting = True
 
+    def mark_note(self, *names: str) -> None:
+        """These begin a sound that ends by itself. Code that is catching up leaves out those that are long past."""
+        for name in names:
+            self._native(name).is_note = True
+
     def mark_reading(self, name: str, form: "Format | None", check: "Check" = lambda literals: None) -> None:
         """That function reads a notation: from the file `path`, in that format, or from an argument that is checked."""
         self._native(name).check = check

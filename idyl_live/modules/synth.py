@@ -133,3 +133,6 @@ class Drone(Temporal):
         self._sounds.close()
         if self.world.is_sparing:  # a drone has no end of its own to ring on to
             self._sounds.hush()
+
+
+module.mark_note("play", "hit", "sample")

@@ -121,6 +121,7 @@ def tempo(site: Site, c: Value = None, t: Value = None) -> float:
 
     Example: tempo(132bpm)
     """
+    site.world.before_effect()
     if t is None and not isinstance(c, Clock):
         c, t = None, c
     target = _clock(site, c)

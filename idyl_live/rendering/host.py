@@ -33,12 +33,13 @@ class TakeHost(StreamHost):
         self._world: World | None = None
         self._give_up_at = inf
         self._rings_on = False
+        self.start = 0.0  # the logical time at which the take begins
 
     def begin(self, world: World, until: float, last_input: float) -> None:
         self._world = world
         self._progress.begin("playing", until / 1000)
         if until == inf:
-            self._give_up_at = last_input + MAX_OPEN_MINUTES * 60_000
+            self._give_up_at = max(last_input, self.start) + MAX_OPEN_MINUTES * 60_000
 
     def watch(self, time: float) -> None:
         self._progress.show(time / 1000)
@@ -51,7 +52,10 @@ class TakeHost(StreamHost):
 
     def end(self, time: float, *, is_cut: bool, rings_on: bool) -> None:
         """Called before the session closes. If the piece ended by itself, closing cuts none of its notes short."""
-        self.take.end, self.take.is_cut, self._rings_on = time, is_cut, rings_on
+        self.take.end, self.take.is_cut, self._rings_on = self._in_take(time), is_cut, rings_on
+
+    def _in_take(self, time: float) -> float:
+        return max(time - self.start, 0.0)
 
     def print(self, time: float, line: str) -> None:
         if self._prints_on_terminal:
@@ -79,17 +83,19 @@ class TakeHost(StreamHost):
             os.dup2(nowhere.fileno(), self._output.fileno())
 
     def tempo(self, time: float, bpm: float) -> None:
+        time = self._in_take(time)
         if self.take.tempos[-1][0] == time:
             self.take.tempos.pop()
         self.take.tempos.append((time, bpm))
 
     def send(self, time: float, datagram: Datagram) -> None:
+        time = self._in_take(time)
         self.take.devices.add("osc")
         if "curves" in self._needs:
             self._keep(time, read_osc(time, self._world.process_name if self._world else "", datagram[1]))
 
     def post(self, time: float, process: str, device: str, event: Event) -> None:
-        take = self.take
+        take, time = self.take, self._in_take(time)
         if self._rings_on and event[0] == "release":
             return
         if event[0] != "panic":

@@ -75,7 +75,11 @@ def call_value(
     if isinstance(callee, Native):
         if not fresh:
             return None, None
-        if target.effect and (world.silent if target.is_output else world.quiet):
+        if target.reaches_out:
+            world.before_effect()
+        if target.effect and (
+            (world.silent if target.is_output else world.quiet) or (target.is_note and world.is_stale)
+        ):
             return None, any_fresh
         holder = [Holder.at(frame, node_id, target)] if target.holds else []
         return target.call(site, *holder, *arguments), any_fresh

@@ -24,7 +24,7 @@ class Chores:
         self._actions: dict[Timer, tuple[Callable[[], None], Allowances]] = {}
 
     def after(self, delay: Time, action: Callable[[], None]) -> Timer:
-        timer = self._timeline.after(delay)
+        timer = self._timeline.after(delay, self._timeline.world.present)
         asker = self._timeline.world.timeline.allowances
         asker.waiting += 1
         self._actions[timer] = action, asker

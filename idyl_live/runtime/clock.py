@@ -29,6 +29,8 @@ class Clock(Handle):
         *("beat_ms", "born", "bpm", "is_steady"),
     )
 
+    TEMPO = ("_anchor_beat", "_anchor_ms", "beat_ms", "bpm")  # what a change of tempo changes
+
     def __init__(self, bpm: float, born: float = 0.0, *, first_beat: float = 0.0, is_steady: bool = False) -> None:
         self.is_steady = is_steady  # it counts milliseconds
         self.bpm = bpm

@@ -1,7 +1,7 @@
 """The engine's one door to the outside."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from idyl_live.syntax.diagnostics import Diagnostic
 
@@ -12,6 +12,16 @@ Datagram = tuple[Address, bytes, bool]
 
 # The name of a method of a device, and its arguments.
 Event = tuple[Any, ...]
+
+
+class Deferral(NamedTuple):
+    """Where slow code was set aside, in terms that are the same in a replay."""
+
+    number: int
+    name: str  # of the process
+    began: float  # the time of its turn
+    turn: int  # how many it had had at that time
+    effects: int  # how many the turn had had
 
 
 class Host:
@@ -41,6 +51,13 @@ class Host:
     def interrupted(self, time: float, process: str) -> None:
         """A long computation was cut short, which a recording must know."""
 
+    def deferred(self, time: float, deferral: Deferral) -> None:
+        """A long computation was set aside, which a recording must know."""
+
+    def is_skipping(self, time: float) -> bool:
+        """Whether that time is only being passed through, so that nothing may be written."""
+        return False
+
     def trace(self, time: float, line: str) -> None:
         """Called only while `tracing`."""
 
@@ -67,3 +84,17 @@ class Host:
 
     def stop_listening(self, address: Address) -> None:
         """Undo `listen`."""
+
+
+class Restamped:
+    """The host of code that is behind. What it does happens in the present."""
+
+    _TIMED = frozenset(("print", "report", "status", "deferred", "is_skipping", "trace", "send", "tempo", "post"))
+
+    def __init__(self, host: Host, present: Callable[[], float]) -> None:
+        self._host, self._present = host, present
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(self._host, name)
+        is_timed = name in self._TIMED or name == "at_deadline"
+        return (lambda time, *rest: found(self._present(), *rest)) if is_timed else found

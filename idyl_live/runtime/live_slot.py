@@ -18,6 +18,8 @@ class LiveSlot(Place, Changing, Owner):
 
     __slots__ = ("_frame", "_ran", "_thunk", "_value", "_world", "due", "forced", "serial", "started")
 
+    READING = ("_ran", "_value", "due")  # what `read` goes by
+
     def __init__(self, sites: Sites) -> None:
         self._world = sites.world
         self.serial = next(self._world.serials)
@@ -36,9 +38,11 @@ class LiveSlot(Place, Changing, Owner):
         self._run()
 
     def _run(self) -> None:
-        self._ran = self._world.now
+        now = self._ran = self._world.now
         if self._thunk:
-            self._value = self._thunk(self._frame, self, self._ran)
+            value = self._thunk(self._frame, self, now)
+            self._world.before_effect()
+            self._value, self._ran = value, now
 
     def catch_up(self) -> None:
         if self.due == self._world.now != self._ran:

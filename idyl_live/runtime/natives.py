@@ -68,10 +68,12 @@ class Native(Function):
         "doc",
         "effect",
         "holds",
+        "is_note",
         "is_output",
         "is_setting",
         "key",
         "name",
+        "reaches_out",
         "repeating",
         "signature",
     )
@@ -82,7 +84,9 @@ class Native(Function):
         self.effect = effect  # not called while the world is quiet
         self.is_output = False  # nor while its process is muted
         self.is_setting = False  # what it sends may last, so an unmute makes up for it
+        self.is_note = False  # it begins a sound that ends by itself, and is left out if it is long overdue
         self.holds = holds
+        self.reaches_out = effect or holds  # it may touch what is not its process's own
         self.check: Callable[[Any], None] | None = None  # of its literal arguments; such a function reads documents
         self.repeating: Native | None = None  # stands in when the call names `dt`
         temporal = function if isinstance(function, type) and issubclass(function, Temporal) else None
@@ -112,6 +116,14 @@ class Native(Function):
         )
 
 
+def _as_pass(method: Callable[..., Value]) -> Callable[..., Value]:
+    def run(instance: Instance, depth: int, *arguments: Value) -> Value:
+        instance.world.before_effect()
+        return method(instance.native, *arguments)
+
+    return run
+
+
 class _NativeBehaviour(Behaviour):
     def __init__(self, native: Native, temporal: type[Temporal]) -> None:
         self.key = f"{temporal.__module__}.{temporal.__name__}"
@@ -125,11 +137,10 @@ class _NativeBehaviour(Behaviour):
         first, step = native.flattened(temporal.first, 1), native.flattened(temporal.step, 1)
         self._interval, self._adopt = native.flattened(temporal.interval, 1), native.flattened(temporal.adopt, 1)
         self._first = first
-        self.first = lambda instance, depth, *arguments: first(instance.native, *arguments)
-        self.step = lambda instance, depth, *arguments: step(instance.native, *arguments)
-        self.init = self._init
+        self.first, self.step, self.init = _as_pass(first), _as_pass(step), self._init
 
     def _init(self, instance: Instance, depth: int, *arguments: Value) -> Value:
+        instance.world.before_effect()
         self.close(instance)
         instance.native = self._temporal.serving(instance)
         return None if self.clocked else self._first(instance.native, *arguments)

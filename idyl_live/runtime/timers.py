@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from heapq import heappop, heappush
 from math import ceil, floor, inf
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from idyl_live.limits import MIN_INTERVAL_MS
+from idyl_live.limits import MAX_WAITING_INPUTS, MIN_INTERVAL_MS
 from idyl_live.runtime.allowances import Allowances
 from idyl_live.runtime.clock import MILLISECONDS, Clock
 from idyl_live.runtime.values import Time
@@ -178,12 +179,15 @@ class Timeline:
     """One run of one process: its timers, its random numbers, and the time it has spent paused."""
 
     __slots__ = (
-        *("_began", "_head_starts", "_paused_at", "_random", "_seed", "_shared", "_sides", "allowances", "bodies"),
-        *("due", "listeners", "lost", "may_open", "players", "process", "ticking", "timers", "world"),
+        *("_began", "_head_starts", "_paused_at", "_random", "_seed", "_shared", "_sides", "agenda", "allowances"),
+        *("backlog", "bodies", "due", "listeners", "lost", "may_open", "players", "process", "ticking", "timers"),
+        *("world",),
     )
 
     def __init__(self, world: World, seed: str, allowances: Allowances | None = None) -> None:
         self.world = world
+        self.agenda = world.agenda
+        self.backlog: deque[Callable[[], object]] | None = None  # while its process is late: what waits for it
         self.allowances = allowances or Allowances()
         self.process: Any = None
         self.timers: dict[Timer, None] = {}
@@ -250,8 +254,23 @@ class Timeline:
         assert self._paused_at is not None
         return self._paused_at[clock]
 
-    def after(self, delay: Time) -> Timer:
-        return self.arm(Timer(self, delay.clock, delay.clock.beat_at(self.world.time) + delay.amount))
+    def move_to(self, agenda: Agenda, *, backlog: deque[Callable[[], object]] | None) -> None:
+        for timer in self.timers:
+            if timer.due_at is not None:
+                self.agenda.disarm(timer)
+                agenda.arm(timer)
+        self.agenda, self.backlog = agenda, backlog
+
+    def when_free(self, action: Callable[[], object]) -> None:
+        """At once, unless its process is in the middle of slow code."""
+        if self.backlog is None:
+            action()
+        elif len(self.backlog) < MAX_WAITING_INPUTS:
+            self.backlog.append(action)
+
+    def after(self, delay: Time, start: float | None = None) -> Timer:
+        beat = delay.clock.beat_at(self.world.time if start is None else start)
+        return self.arm(Timer(self, delay.clock, beat + delay.amount))
 
     def every(self, interval: Time, last: float, count: int, *, on_grid: bool = False) -> Timer:
         """A timer that last ticked at beat `last` and is next due `count` intervals after it."""
@@ -271,12 +290,12 @@ class Timeline:
 
     def arm(self, timer: Timer) -> Timer:
         self.timers[timer] = None
-        self.world.agenda.arm(timer)
+        self.agenda.arm(timer)
         return timer
 
     def drop(self, timer: Timer) -> None:
         self.timers.pop(timer, None)
-        self.world.agenda.disarm(timer)
+        self.agenda.disarm(timer)
         if self._shared.get((timer.clock, timer.period)) is timer:
             del self._shared[timer.clock, timer.period]
 
@@ -293,7 +312,7 @@ class Timeline:
                 # A faster tempo may have squeezed an interval in beats below the limit.
                 length = timer.period * timer.clock.beat_ms
                 timer.count += 1 if length > MIN_INTERVAL_MS * 0.999 else ceil(MIN_INTERVAL_MS / length)
-                world.agenda.arm(timer)
+                self.agenda.arm(timer)
             else:
                 self.timers.pop(timer, None)
         return due
@@ -314,7 +333,7 @@ class Timeline:
         self._paused_at = {clock: clock.beat_at(self.world.time) for clock in clocks}
         self.due = []
         for timer in self.timers:
-            self.world.agenda.disarm(timer)
+            self.agenda.disarm(timer)
 
     def resume(self) -> None:
         assert self._paused_at is not None
@@ -332,7 +351,7 @@ class Timeline:
                 timer.origin += shifts.get(timer.clock, 0.0)
                 timer.last += shifts.get(timer.clock, 0.0)
                 timer.last_time += shifts[MILLISECONDS]
-            world.agenda.arm(timer)
+            self.agenda.arm(timer)
 
     def close(self) -> None:
         self.hush()

@@ -61,24 +61,11 @@ class Variable:
 
 class World:
     __slots__ = (
-        *("agenda", "clock", "clocks", "control", "cuts", "expiring", "expiring_slots", "functions", "host"),
-        *("mode", "new_functions", "now", "probing", "quiet", "quiet_random", "rehearsing", "seed", "serials"),
-        *(
-            "chores",
-            "folder",
-            "is_joining",
-            "is_sparing",
-            "muted",
-            "shared",
-            "silent",
-            "stray_players",
-            "documents",
-            "swapping",
-            "time",
-            "timeline",
-        ),
-        *("files_and_ports", "memory", "posted"),
-        *("aligns", "code_tempo", "pulses", "rehearsed", "statement"),
+        *("agenda", "aligns", "chores", "clock", "clocks", "code_tempo", "control", "cuts", "documents", "effects"),
+        *("expiring", "expiring_slots", "files_and_ports", "folder", "functions", "host", "is_joining"),
+        *("is_sparing", "is_stale", "late_present", "lateness", "memory", "mode", "muted", "new_functions", "now"),
+        *("on_stop", "posted", "probing", "pulses", "quiet", "quiet_random", "rehearsed", "rehearsing", "seed"),
+        *("serials", "shared", "silent", "statement", "stop_at", "stray_players", "swapping", "time", "timeline"),
     )
 
     def __init__(self, host: Host, seed: int, folder: str = "") -> None:
@@ -110,6 +97,12 @@ class World:
         self.shared: dict[str, Any] = {}  # what modules keep, by module name
         self.control: Callable[[str, str | None, Site], None] = lambda verb, process, site: None
         self.cuts: set[tuple[float, str | None]] = set()  # in a replay: when which process, or any, was cut short
+        self.lateness: Any = None  # sets slow code aside, in a live run or a replay of one
+        self.effects = 0  # of the turn that is running
+        self.stop_at = 0  # the effect before which `on_stop` is called
+        self.on_stop: Callable[[], None] = lambda: None
+        self.late_present: float | None = None  # the time for everyone else, while late code runs
+        self.is_stale = False  # late code is catching up on a tick that is long past
         self.quiet_random: Random | None = None
         self.expiring: list[Variable] = []
         self.expiring_slots: list[tuple[list[Value], int]] = []
@@ -125,6 +118,16 @@ class World:
     def joins_the_grid(self) -> bool:
         """Whether what is created now comes from an aligned edit."""
         return self.aligns and (self.swapping or self.is_joining or bool(self.statement and self.statement.is_edited))
+
+    @property
+    def present(self) -> float:
+        return self.time if self.late_present is None else self.late_present
+
+    def before_effect(self) -> None:
+        """Comes before all that code does to others or to the outside. Code that was set aside waits here."""
+        self.effects += 1
+        if self.effects == self.stop_at:
+            self.on_stop()
 
     def mute(self, muted: bool) -> None:
         self.muted, self.silent = muted, muted or self.quiet
@@ -168,7 +171,10 @@ class World:
 
     def set_tempo(self, clock: Clock, bpm: float) -> None:
         if bpm != clock.bpm:
-            clock.set_tempo(bpm, self.time)
+            beat = self.clock.beat_at(self.time)
+            clock.set_tempo(bpm, self.present)
+            if self.late_present is not None:
+                self.time = self.clock.time_of(beat)
             self.agenda.reorder()
             if clock is self.clock:
                 self.host.tempo(self.time, bpm)

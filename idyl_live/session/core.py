@@ -7,10 +7,10 @@ same order, between two instants.
 
 import os
 import sys
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 from time import perf_counter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from idyl_live.analysis.imports import File, Folders
 from idyl_live.engine.changes import EDIT
@@ -28,6 +28,7 @@ from idyl_live.session.inputs import Action, Input, Reply
 from idyl_live.session.refusals import explained, was_an_edit
 from idyl_live.session.report import NO_CHANGE, describe_swap, how_to_hear
 from idyl_live.session.scenes import Scenes
+from idyl_live.session.state import RunState
 from idyl_live.session.transport import Transport
 from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
@@ -35,12 +36,20 @@ from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Source
 
+if TYPE_CHECKING:
+    from idyl_live.session.recording import Recording
+
+_CONTROLS = ("start", "restart", "stop", "pause", "resume", "mute", "unmute", "solo")
+_LOOKING = ("list", "show", "vars", "watch", "unwatch", "help", "edit", "diff", "mark")
+_ASKING = ("tempo", "quant", "align")  # these only look, if they are given nothing
+
 
 class Prepared(NamedTuple):
     input: Input  # with the files that it read
     apply: Action
     refusal: IdylError | None = None
     statements: int = 0  # that applying it must go through
+    only_looks: bool = False  # it changes nothing that is heard
 
     @property
     def reads_the_file(self) -> bool:
@@ -76,22 +85,73 @@ class Core:
         self._expects_own_save = False  # the watcher sees what `:save` wrote as it sees any save
         self._began = 0.0
         self._statements = 0
+        self._only_looks = False
+        self._playing_names: Collection[str] = ()  # the processes of the last version that was applied
         if settings.quant:
             self.engine.quantum = self._transport.quantum(settings.quant, "--quant")
 
     def take(self, given: Input) -> Reply:
-        return self.prepare(given).apply()
+        """The reply is empty if slow code that a recording sets aside is holding it up."""
+        replies = [Reply(True)]
+        self.apply(self.prepare(given), replies.append)
+        return replies[-1]
+
+    def apply(self, prepared: Prepared, on_reply: Callable[[Reply], None]) -> None:
+        if prepared.input.is_data or prepared.input.kind in ("load", "resume"):
+            on_reply(prepared.apply())
+        else:
+            self.engine.run(lambda: on_reply(prepared.apply()))
+
+    def follow(self, recording: "Recording") -> None:
+        """Have slow code set aside and cut short where it was then."""
+        self.world.cuts = recording.cuts
+        if recording.deferrals or self.engine.lateness:
+            rejoins = (given.message for _, given in recording.inputs if given.kind == "rejoin")
+            finished = {number for number, interrupts in rejoins if not interrupts}
+            self.engine.allow_lateness().follow(recording.deferrals, finished)
+
+    def stop_following(self) -> None:
+        self.world.cuts = set()
+        self.engine.allow_lateness().stop_following()
+
+    def prepare_at_once(self, given: Input) -> Prepared | None:
+        """A command that needs nothing of the editor, and so may pass a compile. None for any other input."""
+        try:
+            name, rest = commands.split_command(given.text)
+            names = commands.names_in(rest)
+            if name in _CONTROLS and all(each in self._playing_names for each in names):
+                action = self._steer(name, names, is_cue=given.cue)
+            elif name == "tempo":
+                action = self._transport.tempo(rest)
+            elif name in ("panic", "list"):
+                action = self.panic if name == "panic" else self._transport.list_processes
+            else:
+                return None
+        except IdylError:
+            return None
+        return Prepared(given, action, only_looks=_only_looks(name, rest))
+
+    def refused(self, given: Input, *problems: Diagnostic) -> Prepared:
+        refusal = IdylError(*problems)
+        given = given._replace(refused=given.refused or _first_error(refusal))
+        return Prepared(given, partial(self._refuse, refusal, given), refusal, only_looks=True)
 
     def prepare(self, given: Input, snapshot: dict[str, File] | None = None) -> Prepared:
         """A refused load raises IdylError. Any other refusal is reported when the result is applied."""
         if given.kind not in ("load", "resume", "entry") and holds_controls((given.text, given.message)):
             self.host.escapes = True
+        if given.kind == "rejoin":
+            return Prepared(given, partial(self._take_back, *given.message))
         if given.is_data:
             return Prepared(given, partial(deliver, self.world, given))
         prepared = self.read(given, snapshot)
         if not prepared.refusal:
             self._modules.load(self.editor.modules)
         return prepared
+
+    def _take_back(self, number: int, interrupts: bool) -> Reply:
+        self.engine.take_back(number, interrupts=interrupts)
+        return Reply(True)
 
     def close(self) -> None:
         self.engine.close()
@@ -101,19 +161,17 @@ class Core:
         """As `prepare`, for an input that changes the program, but no module is started."""
         editor, self._began, self._statements = self.editor, perf_counter(), 0
         editor.given_files, editor.snapshot, editor.files_read = given.files, snapshot or {}, {}
-        editor.is_legacy = given.is_legacy
+        editor.is_legacy, self._only_looks = given.is_legacy, False
         if given.refused:
-            refusal = IdylError(error(given.refused))
-            return Prepared(given, partial(self._refuse, refusal, given), refusal)
+            return self.refused(given, error(given.refused))
         try:
             action = self._prepare(given)
         except IdylError as failure:
             refusal = explained(failure, given, editor)
             if given.kind in ("load", "resume"):
                 raise refusal from None
-            given = given._replace(files=editor.files_read, refused=_first_error(refusal))
-            return Prepared(given, partial(self._refuse, refusal, given), refusal)
-        return Prepared(given._replace(files=editor.files_read), action, statements=self._statements)
+            return self.refused(given._replace(files=editor.files_read), *refusal.diagnostics)
+        return Prepared(given._replace(files=editor.files_read), action, None, self._statements, self._only_looks)
 
     def _prepare(self, given: Input) -> Action:
         if given.kind in ("load", "resume"):
@@ -127,8 +185,9 @@ class Core:
         name, rest = commands.split_command(given.text)
         if given.is_legacy:
             legacy.check_command(name)
+        self._only_looks = _only_looks(name, rest)
         match name:
-            case "start" | "restart" | "stop" | "pause" | "resume" | "mute" | "unmute" | "solo":
+            case _ if name in _CONTROLS:
                 return self._control(name, commands.names_in(rest), is_cue=given.cue)
             case "remove":
                 if not rest:
@@ -207,14 +266,29 @@ class Core:
         return capped(self._first_edit(given).warnings)
 
     def _load(self, given: Input) -> Action:
-        edit = self._first_edit(given)
+        edit, state = self._first_edit(given), given.state
+        self.editor.scenes = dict(given.scenes or {})
+        quantum = self._transport.quantum(state.quant, "the recording") if state and state.quant else None
 
         def apply() -> Reply:
             self._warn(edit)
-            self.engine.swap(edit.program, self._starts_at_load, is_first=True)
+            self._playing_names = {each.key for each in edit.program.processes}
+            if state:
+                self._load_with(edit, state)
+                self.engine.quantum = self.engine.quantum or quantum
+            else:
+                self.engine.swap(edit.program, self._starts_at_load, is_first=True)
             return Reply(True)
 
         return apply
+
+    def _load_with(self, edit: Edit, state: RunState) -> None:
+        world, mixer, chosen = self.world, self.engine.mixer, self.settings.only
+        mixer.muted, mixer.soloed = set(state.muted), None if state.soloed is None else set(state.soloed)
+        world.set_tempo(world.clock, state.tempo)
+        self.engine.swap(edit.program, lambda key: key in chosen if chosen else key not in state.stopped, is_first=True)
+        self.engine.advance(world.time)
+        world.set_tempo(world.clock, state.tempo)  # over what the code has just set
 
     def _first_edit(self, given: Input) -> Edit:
         editor = self.editor
@@ -265,6 +339,7 @@ class Core:
 
         def apply() -> Reply:
             self._warn(edit)
+            self._playing_names = {each.key for each in edit.program.processes}
             reply = self._transport.on_grid(swap, EDIT)
             return Reply(False, "\n".join([reply.text, *failures])) if failures else reply
 
@@ -272,6 +347,7 @@ class Core:
 
     def _enter(self, source: Source) -> Action:
         edit, once = self.editor.enter(self.editor.parser.parse(source))
+        self._only_looks = edit is None  # until an expression shows otherwise
         actions = [self._once(placed, is_on_grid=edit is not None) for placed in once]
         if edit:
             return self._swap(edit, then=actions)
@@ -289,6 +365,7 @@ class Core:
         if isinstance(root, n.Name) and root.name == "stop" and not (is_on_grid or self.editor.declares("stop")):
             return self._control("stop", [], is_cue=True)
         program = self.editor.expression(placed)
+        self._only_looks &= not program.processes[0].statements[-1].code.may_act
 
         def apply() -> Reply:
             value = self.engine.evaluate(program, program.processes[0].statements[-1], REPL)
@@ -331,9 +408,17 @@ class Core:
     def _control(self, verb: str, names: list[str], *, is_cue: bool) -> Action:
         for name in names:
             self.editor.check_process(name)
+        self._only_looks = False
+        return self._steer(verb, names, is_cue=is_cue)
+
+    def _steer(self, verb: str, names: list[str], *, is_cue: bool) -> Action:
         if verb in ("mute", "unmute", "solo"):
             return self._transport.mix(verb, names)
         return self._transport.control(verb, names, is_cue=is_cue)
+
+
+def _only_looks(command: str, rest: str) -> bool:
+    return command in _LOOKING or (command in _ASKING and not rest)
 
 
 def _first_error(refusal: IdylError) -> str:

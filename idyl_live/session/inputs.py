@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 from idyl_live.analysis.imports import File
+from idyl_live.session.state import RunState
+from idyl_live.session.versions import Scene
 
 # load: the program at the start. resume: the same, from an earlier run.
 # save: the session's file or an import has changed.
 # entry: a line typed in the REPL. eval: code, never a command. osc: a message for `osc_in`.
 # device: input from MIDI, a serial port or the like.
-Kind = Literal["load", "resume", "save", "entry", "eval", "osc", "device"]
+# rejoin: slow code that was set aside is taken back.
+Kind = Literal["load", "resume", "save", "entry", "eval", "osc", "device", "rejoin"]
 
 
 class Input(NamedTuple):
@@ -20,16 +23,22 @@ class Input(NamedTuple):
     files: dict[str, File] | None = None  # what taking it read, by path. If given, no disk is touched
     cue: bool = False  # a command from OSC, which does not wait for the bar
     refused: str = ""  # why it was, when it was recorded. A later release might take it, and must not
+    scenes: dict[str, Scene] | None = None  # for `resume`
+    state: RunState | None = None  # the same
     is_legacy: bool = False  # from a recording that does not say that
 
     @property
     def is_data(self) -> bool:
         """For the program to receive, and no change to it."""
-        return self.kind in ("osc", "device")
+        return self.kind in ("osc", "device", "rejoin")
 
     @property
     def names_a_file(self) -> bool:
         return not self.name.startswith("<")
+
+
+def rejoin(number: int, *, interrupts: bool) -> Input:
+    return Input("rejoin", message=(number, interrupts))
 
 
 class Reply(NamedTuple):

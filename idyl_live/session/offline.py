@@ -1,13 +1,17 @@
 """Running a session in logical time alone."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from math import inf
 
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.timers import MICROSECOND
 from idyl_live.session.core import Core
+from idyl_live.session.editor import Editor
+from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input
 from idyl_live.session.recording import Recording
+from idyl_live.session.state import RunState, state_of
 
 
 def render(
@@ -45,13 +49,34 @@ def render(
         engine.play_instant(time)
 
 
-def last_program(recording: Recording) -> Input:
-    """The code that a recorded run ended with, as an input that starts a new run."""
+def _versions(recording: Recording) -> Iterator[Editor]:
+    """The editor after each change of the code. Nothing plays."""
     core = Core(Host(), recording.settings._replace(only=None))
     for _, given in recording.inputs:
         if not given.is_data:
             core.read(given)
-    editor = core.editor
+            yield core.editor
+
+
+def process_names(recording: Recording) -> list[str]:
+    """Of all that were there at any time."""
+    return list(dict.fromkeys(name for editor in _versions(recording) for name in editor.process_names))
+
+
+def last_state(recording: Recording) -> RunState:
+    """A recording from before states were noted must be played through for it, unheard."""
+    if recording.state:
+        return recording.state
+    with closing(Core(Excerpt(Host(), start=inf), recording.settings)) as core:
+        core.follow(recording)
+        core.take(recording.inputs[0][1])
+        render(core, recording.inputs[1:], recording.end, inclusive=True)
+        return state_of(core.engine)
+
+
+def last_program(recording: Recording) -> Input:
+    """The code and the scenes that a recorded run ended with, as an input that starts a new run."""
+    *_, editor = _versions(recording)
     saved = editor.as_saved()
     files = editor.version.libraries | ({saved.path: saved} if saved else {})
-    return Input("resume", editor.text, saved.path if saved else "<resumed>", files=files)
+    return Input("resume", editor.text, saved.path if saved else "<resumed>", files=files, scenes=editor.scenes)

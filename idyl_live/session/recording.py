@@ -9,15 +9,18 @@ from functools import partial
 from typing import Any, NamedTuple, get_args
 
 from idyl_live.analysis.imports import File, Folders
-from idyl_live.limits import MAX_RECORDING_LINE
+from idyl_live.limits import MAX_BPM, MAX_RECORDING_LINE, MIN_BPM
+from idyl_live.runtime.host import Deferral
 from idyl_live.session.core import Settings
 from idyl_live.session.inputs import Input, Kind
+from idyl_live.session.state import RunState
+from idyl_live.session.versions import Scene
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error, warning
 from idyl_live.syntax.files import guess_note, is_special, on_disk, reason
 from idyl_live.syntax.source import encoding_of
 
 FORMAT = "idyl-live recording"
-VERSION = 2
+VERSION = 3
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -27,6 +30,8 @@ class Recording(NamedTuple):
     cuts: set[tuple[float, str | None]]
     end: float  # the last time that it is known to have reached
     notes: list[Diagnostic]
+    deferrals: list[Deferral]
+    state: RunState | None  # the last that it notes
 
 
 class Encoder:
@@ -43,16 +48,20 @@ class Encoder:
         )
 
     def input(self, time: float, given: Input) -> bytes:
-        files = {
-            path: "same" if self._files.get(path) == file else file._asdict()
-            for path, file in (given.files or {}).items()
+        fields = given._asdict() | {"files": self._written(given.files or {}), "is_legacy": False}
+        fields["state"] = given.state and given.state._asdict()
+        fields["scenes"] = {
+            name: {"text": text, "files": self._written(files)} for name, (text, files) in (given.scenes or {}).items()
         }
-        self._files |= given.files or {}
-        fields = {**given._asdict(), "files": files}
         return _line({"time": time, **{name: value for name, value in fields.items() if value}})
 
+    def _written(self, files: dict[str, File]) -> dict[str, object]:
+        written = {path: "same" if self._files.get(path) == file else file._asdict() for path, file in files.items()}
+        self._files |= files
+        return dict(written)
+
     @staticmethod
-    def event(time: float, kind: str, **fields: str) -> bytes:
+    def event(time: float, kind: str, **fields: object) -> bytes:
         return _line({"time": time, "kind": kind, **fields})
 
 
@@ -92,7 +101,9 @@ def read_recording(path: str) -> Recording:
         raise IdylError(error(f"'{path}' ends before its program"))
     if not reader.has_ended:
         reader.cuts.add((reader.end, None))  # the run may have been killed because its last input never finished
-    return Recording(reader.settings, reader.inputs, reader.cuts, reader.end, reader.notes)
+    return Recording(
+        reader.settings, reader.inputs, reader.cuts, reader.end, reader.notes, reader.deferrals, reader.state
+    )
 
 
 def _lines(path: str, notes: list[Diagnostic]) -> Iterator[tuple[int, str]]:
@@ -131,7 +142,10 @@ class _Reader:
         self.inputs: list[tuple[float, Input]] = []
         self.cuts: set[tuple[float, str | None]] = set()
         self.notes: list[Diagnostic] = []
+        self.deferrals: list[Deferral] = []
+        self.state: RunState | None = None
         self.end = 0.0
+        self._is_legacy = False
         self.has_ended = False
         self._path = path
         self._files: dict[str, File] = {}
@@ -147,6 +161,11 @@ class _Reader:
             self.inputs.append((time, self._input(record)))
         elif kind == "interrupted":
             self.cuts.add((time, _text(record["name"])))
+        elif kind == "late":
+            place = float(record["began"]), int(record["turn"]), int(record["effects"])
+            self.deferrals.append(Deferral(int(record["number"]), _text(record["name"]), *place))
+        elif kind == "state":
+            self.state = _state(record)
         elif kind not in ("mark", "end"):
             raise ValueError
         self.end, self.has_ended = time, kind == "end"
@@ -156,14 +175,16 @@ class _Reader:
             message = f"'{self._path}' has format version {header['version']}, and this release reads up to {VERSION}"
             raise IdylError(error(message, None, "update Idƴl Live"))
         only, quant, folders = header["only"], header["quant"], header["folders"]
+        self._is_legacy = header["version"] < 3
         return Settings(
             int(header["seed"]),
             None if only is None else tuple(map(_text, only)),
             None if quant is None else _text(quant),
             Folders(_text(folders["working"]), _text(folders["modules"])),
+            not self._is_legacy and bool(header["align"]),
         )
 
-    def _input(self, record: dict[str, Any]) -> Input:
+    def _read_files(self, record: dict[str, Any]) -> dict[str, File]:
         files = {
             path: self._files[path]
             if file == "same"
@@ -171,12 +192,42 @@ class _Reader:
             for path, file in record.get("files", {}).items()
         }
         self._files |= files
-        message = tuple(record.get("message", ()))
+        return files
+
+    def _input(self, record: dict[str, Any]) -> Input:
+        files, message = self._read_files(record), tuple(record.get("message", ()))
+        if record["kind"] == "rejoin" and list(map(type, message)) != [int, bool]:
+            raise ValueError
         is_first, is_program = not self.inputs, record["kind"] in ("load", "resume")
         if is_first != is_program or (record["kind"] in ("osc", "device") and len(message) < 3):
             raise ValueError
         hash(message[:2])  # they name where it arrived
-        return Input(record["kind"], _text(record.get("text", "")), _text(record.get("name", "")), message, files)
+        scenes = record.get("scenes", {})
+        return Input(
+            record["kind"],
+            _text(record.get("text", "")),
+            _text(record.get("name", "")),
+            message,
+            files,
+            cue=bool(record.get("cue")),
+            refused="" if is_program else _text(record.get("refused", "")),
+            scenes={name: Scene(_text(each["text"]), self._read_files(each)) for name, each in scenes.items()},
+            state=_state(record["state"]) if "state" in record else None,
+            is_legacy=self._is_legacy,
+        )
+
+
+def _state(record: dict[str, Any]) -> RunState:
+    tempo, quant, soloed = float(record["tempo"]), record["quant"], record["soloed"]
+    if not MIN_BPM <= tempo <= MAX_BPM:
+        raise ValueError
+    return RunState(
+        tempo,
+        None if quant is None else _text(quant),
+        tuple(map(_text, record["muted"])),
+        None if soloed is None else tuple(map(_text, soloed)),
+        tuple(map(_text, record["stopped"])),
+    )
 
 
 def _text(value: object) -> str:

@@ -24,7 +24,7 @@ _WAITS = {
 
 
 def _outcome(verb: str, process: Process) -> str:
-    return "started" if "start" in verb else process.state.value
+    return "started" if "start" in verb else process.coming_state.value
 
 
 def _if_muted(process: Process) -> str:

@@ -127,7 +127,7 @@ def test_ctrl_c_interrupts_an_evaluation_and_never_the_session(terminal):
     screen.shows("idƴl>")
     screen.type("forever(99)\r")
     until(lambda: screen.type("\x03") and "the evaluation was interrupted" in screen.text(), screen.text)
-    screen.shows("nothing can play while it computes")
+    screen.shows("it was taking long")
     screen.type("6 * 7\r")
     screen.shows("\n42")
 

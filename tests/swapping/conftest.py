@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.swapping.rig")
+pytest.register_assert_rewrite("tests.swapping.rig", "tests.swapping.lateness")
 
 from tests.swapping.rig import Rig  # noqa: E402
 

@@ -56,7 +56,7 @@ class Listener(Result):
         is_edit = line.endswith(" ms)") or " ms); " in line
         for name, _, news in (part.rpartition(": ") for part in line.split(" (")[0].split("; ")):
             name = name.split(": ")[-1]
-            if news == "started":
+            if news == "started" and not (is_edit and self.origins[name] == self.beat):  # or else it was about to
                 self.origins[name] = 0.0 if is_edit else self.beat
                 self.runs[name] += 1
                 self.paused.pop(name, None)

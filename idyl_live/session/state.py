@@ -1,0 +1,25 @@
+"""What a performer has set by commands, apart from the code. `--resume-state` brings it back."""
+
+from typing import NamedTuple
+
+from idyl_live.engine.engine import Engine
+from idyl_live.engine.process import State
+
+
+class RunState(NamedTuple):
+    tempo: float
+    quant: str | None  # as `:quant` takes it
+    muted: tuple[str, ...]
+    soloed: tuple[str, ...] | None
+    stopped: tuple[str, ...]  # or paused
+
+
+def state_of(engine: Engine) -> RunState:
+    quantum, mixer = engine.quantum, engine.mixer
+    return RunState(
+        engine.world.clock.bpm,
+        f"{quantum.amount!r}{'ms' if quantum.clock.is_steady else 'b'}" if quantum else None,
+        tuple(sorted(mixer.muted)),
+        None if mixer.soloed is None else tuple(sorted(mixer.soloed)),
+        tuple(key for key, each in engine.processes.items() if engine.state_of(each) is not State.RUNNING),
+    )
