@@ -26,6 +26,7 @@ STYLE = Style.from_dict(
         "pygments.keyword": "ansimagenta bold",
         "pygments.keyword.constant": "ansired bold",
         "pygments.name.function": "ansiblue",
+        "pygments.name.label": "bold",
         "pygments.literal.number": "ansicyan",
         "pygments.literal.string": "ansigreen",
         "pygments.error": "ansired underline",

@@ -137,7 +137,7 @@ def _target(placed: Placed) -> str | None:
 
 def _with_repl(declarations: Declarations, statements: list[Placed], parser: Parser) -> Declarations:
     """The process gets a text of its own, for `:save`; its statements still point to where they were typed."""
-    head = declarations[_REPL_KEY].head.piece.text if _REPL_KEY in declarations else f"process {REPL}: {{"
+    head = declarations[_REPL_KEY].full_head if _REPL_KEY in declarations else f"process {REPL}: {{"
     item = parser.parse(Source("<repl>", "\n".join([head, *map(_indented, statements), "}"])))[0]
     return declarations | {_REPL_KEY: item._replace(statements=tuple(statements))}
 

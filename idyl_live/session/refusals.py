@@ -12,7 +12,7 @@ from idyl_live.session.sounds import kind_of
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.source import Source
-from idyl_live.syntax.tokens import KEYWORDS, significant
+from idyl_live.syntax.tokens import KEYWORDS, labels, significant
 
 _LIKE_A_COMMAND = re.compile(r'(\w+)(?:[ \t]+[\w"#~/.].*)?')
 _EDITING_COMMANDS = (":load", ":reload", ":undo", ":redo")
@@ -45,7 +45,7 @@ def was_an_edit(given: Input) -> bool:
         if depth <= 0 and token.text in _SIGNS_OF_AN_EDIT:
             return True
         depth += token.nesting
-    return False
+    return any(labels(given.text))
 
 
 def _without_other_notations(problems: tuple[Diagnostic, ...]) -> Iterator[Diagnostic]:

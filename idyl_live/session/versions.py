@@ -13,6 +13,7 @@ Key = tuple[str, str]
 Declarations = dict[Key, Item]
 
 _COMMENT_BESIDE = re.compile(r"(?:[ \t]*//[^\n]*)?")
+_END_OF_LINE = re.compile(r"[ \t]*(?://|\n|\Z)")
 
 
 class Version(NamedTuple):
@@ -78,13 +79,21 @@ def as_text(playing: Declarations, saved: Declarations, saved_text: str) -> str:
         if key in playing:
             key = next(processes) if key[0] == "process" else key
             is_as_saved = key in saved and saved[key].means_the_same(playing[key])
-            parts.append((saved if is_as_saved else playing)[key].span.text)
+            chosen = (saved if is_as_saved else playing)[key]
+            parts.append(chosen.span.text if chosen is item else _in_place_of(chosen, item, saved_text))
             written.add(key)
     text = "".join([*parts, saved_text[position:]])
     for key, item in playing.items():
         if key not in written:
             text = (text.rstrip("\n") + "\n\n" if text.strip() else text) + _with_comments(item) + "\n"
     return text
+
+
+def _in_place_of(item: Item, replaced: Item, saved_text: str) -> str:
+    """A one-line process is written in full where more follows on its line."""
+    if not item.is_one_line or _END_OF_LINE.match(saved_text, replaced.span.end):
+        return item.span.text
+    return item.full_head + item.span.text[len(item.head.piece.text) :] + ("" if item.has_braces else " }")
 
 
 def _with_comments(item: Item) -> str:

@@ -38,6 +38,8 @@ def compile_watch(editor: Editor, request: str) -> Watched:
 
 def _expression(editor: Editor, text: str) -> Placed:
     items = editor.parser.parse(Source("<repl>", text))
+    if items and items[0].is_one_line and items[0].name:
+        editor.check_process(items[0].name.name)  # `:watch PROCESS: NAME`, with a slip in the process
     statements = n.Binding, n.Function, n.Import, n.ProcessHead, n.Handler, n.Control
     if len(items) != 1 or isinstance(items[0].node, statements):
         raise IdylError(error(":watch takes one expression", None, "as in :watch sine(4b) or :watch PROCESS: NAME"))

@@ -72,7 +72,7 @@ class Builder:
 
     def _process_head(self, match: Match) -> n.Node:
         head = n.ProcessHead(None, None)
-        for part in _parts(match):
+        for part in _parts(_parts(_parts(match)[0])[0]):  # those of its title or its label
             if part.expr.name == "name":
                 head.name = self._name(part)
             elif part.expr.name == "process_length":

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pygments.lexer import Lexer
 from pygments.token import Comment, Error, Keyword, Name, Number, Operator, Punctuation, String, Whitespace, _TokenType
 
-from idyl_live.syntax.tokens import scan
+from idyl_live.syntax.tokens import labels, scan
 
 _STYLES = {
     "space": Whitespace,
@@ -32,6 +32,8 @@ class IdylLexer(Lexer):
     filenames = ("*.idyl",)
 
     def get_tokens_unprocessed(self, text: str) -> Iterator[tuple[int, _TokenType, str]]:
+        named = {label.start for label in labels(text)}
         for token in scan(text):
             called = token.kind == "name" and text.startswith("(", token.end)
-            yield token.start, Name.Function if called else _STYLES[token.kind], token.text
+            style = Name.Label if token.start in named else Name.Function if called else _STYLES[token.kind]
+            yield token.start, style, token.text

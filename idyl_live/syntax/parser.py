@@ -12,6 +12,7 @@ from parsimonious.grammar import Grammar
 from idyl_live.syntax.bounds import TOO_DEEP, Memo, Overrun, first_too_deep, guard
 from idyl_live.syntax.builder import Builder
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.line_hints import nothing_after_colon, second_statement
 from idyl_live.syntax.pieces import Item, Piece, Placed
 from idyl_live.syntax.slips import explain
 from idyl_live.syntax.source import Source, Span
@@ -20,7 +21,10 @@ from idyl_live.syntax.tokens import KEYWORDS, is_unfinished, significant
 # After a line break, none of these can continue the statement before.
 _CLEAN_BREAK = re.compile(r"(?:[ \t]*+(?://[^\n]*+)?\n)++[ \t]*+(?:[\w@}]|\Z)|[ \t]*(?:\}|\Z)")
 _BEGINS_PROCESS = re.compile(r"process\b(?![\s\u200b\u2060\ufeff]*[=(])")
-_NEXT_PROCESS = re.compile(r"^process\b", re.MULTILINE)
+# Rules out nearly every declaration, far sooner than the grammar's `label` would.
+_MAY_BE_LABEL = re.compile(r"[\w\u0300-\u036f]++[^\w\n:]*+:")
+_HAS_NO_BRACES = re.compile(r"[^\n:{]*+:[ \t]*+[^\s{/]")
+_NEXT_PROCESS = re.compile(r"^(?:process\b|(?!init\b)[^\W\d]\w*+:(?!:))", re.MULTILINE)
 _NEXT_DECLARATION = re.compile(r"^[^\W\d]", re.MULTILINE)
 _ENDS_IN_KEYWORD = re.compile(rf"\b(?:{'|'.join(KEYWORDS)})\Z")
 _MAX_REPORTED = 10
@@ -113,7 +117,7 @@ class Parser:
     def _item(self, source: Source, start: int, dead_ends: set[int]) -> Item:
         try:
             try:
-                if _BEGINS_PROCESS.match(source.text, start):
+                if _begins_process(source.text, start):
                     return self._process(source, start, dead_ends)
                 head = self._piece("declaration", source, start, dead_ends)
                 return Item(head, (), Span(source, start, start + len(head.piece.text)))
@@ -126,7 +130,9 @@ class Parser:
         raise IdylError(error(message, Span(source, at, at + 1)))
 
     def _process(self, source: Source, start: int, dead_ends: set[int]) -> Item:
-        text, head = source.text, self._piece("process_head", source, start, dead_ends)
+        text, head = source.text, self._head(source, start, dead_ends)
+        if not head.piece.text.endswith("{"):
+            return self._one_line(head, dead_ends)
         statements: list[Placed] = []
         problems: list[Diagnostic] = []
         position = _skip_gap(text, start + len(head.piece.text))
@@ -143,6 +149,33 @@ class Parser:
         if problems:
             raise IdylError(*problems)
         return Item(head, tuple(statements), Span(source, start, position + 1))
+
+    def _head(self, source: Source, start: int, dead_ends: set[int]) -> Placed:
+        try:
+            return self._piece("process_head", source, start, dead_ends)
+        except _Stuck:
+            text = source.text
+            if title := _attempt("process_title", text, start):
+                head = _attempt("colon", text, _attempt("_", text, title.end).end)
+            else:
+                head = _attempt("label", text, start)
+            if head and _attempt("end_of_line", text, head.end):
+                raise IdylError(nothing_after_colon(Span(source, start, head.end))) from None
+            raise
+
+    def _one_line(self, head: Placed, dead_ends: set[int]) -> Item:
+        source, text = head.source, head.source.text
+        start = _attempt("inline", text, head.offset + len(head.piece.text)).end
+        try:
+            statement = self._piece("statement", source, start, dead_ends)
+            end = start + len(statement.piece.text)
+            if _attempt("end_of_line", text, end):
+                return Item(head, (statement,), Span(source, head.offset, end))
+            following = _skip_gap(text, end)
+            second = self._piece("statement", source, following, dead_ends)
+        except _Stuck as stuck:
+            raise IdylError(stuck.explained(source, start)) from None
+        raise IdylError(second_statement(head, statement, second, is_process=_begins_process(text, following)))
 
     def _piece(self, rule: str, source: Source, start: int, dead_ends: set[int]) -> Placed:
         text = source.text
@@ -171,6 +204,15 @@ class Parser:
 
 def _match(rule: str, text: str, start: int, failure: _Furthest | _Expectations, dead_ends: set[int]) -> Any:
     return _rules()[rule].match_core(text, start, Memo(start, dead_ends), failure)
+
+
+def _attempt(rule: str, text: str, start: int) -> Any:
+    return _match(rule, text, start, _Furthest(), set())
+
+
+def _begins_process(text: str, start: int) -> bool:
+    is_labelled = _MAY_BE_LABEL.match(text, start) and _attempt("label", text, start)
+    return bool(is_labelled or _BEGINS_PROCESS.match(text, start))
 
 
 def _is_cut_short(text: str, end: int, following: int, failed_at: int, dead_ends: set[int]) -> bool:
@@ -205,6 +247,7 @@ def _resume_after(text: str, start: int, problem: Diagnostic) -> int:
     """Where the next item probably begins, so that one report holds the errors of several."""
     if problem.span is None or "never closed" in problem.message or "the limit is" in problem.message:
         return len(text)
-    pattern = _NEXT_PROCESS if _BEGINS_PROCESS.match(text, start) else _NEXT_DECLARATION
+    has_body = _begins_process(text, start) and not _HAS_NO_BRACES.match(text, start)
+    pattern = _NEXT_PROCESS if has_body else _NEXT_DECLARATION
     found = pattern.search(text, max(start, problem.span.start) + 1)
     return found.start() if found else len(text)

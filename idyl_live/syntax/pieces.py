@@ -14,6 +14,8 @@ from idyl_live.syntax.commas import decimal_commas
 from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.spelling import Speller, spell
 
+_KEYWORD = re.compile(r"process\b")
+
 
 class Shape(NamedTuple):
     """A statement with its literals and names taken out. Statements of one shape can share code."""
@@ -112,6 +114,22 @@ class Item(NamedTuple):
             case n.ProcessHead(name=optional) | n.Import(alias=optional):
                 return optional
         return None
+
+    @property
+    def is_one_line(self) -> bool:
+        """Whether it is a process that leaves out the word `process`, its braces, or both."""
+        text = self.head.piece.text
+        return isinstance(self.node, n.ProcessHead) and not (text.endswith("{") and _KEYWORD.match(text))
+
+    @property
+    def has_braces(self) -> bool:
+        return self.head.piece.text.endswith("{")
+
+    @property
+    def full_head(self) -> str:
+        """Of a process: `process name: {`, whichever way it was written."""
+        text = self.head.piece.text
+        return ("" if _KEYWORD.match(text) else "process ") + text + ("" if self.has_braces else " {")
 
     def means_the_same(self, other: "Item") -> bool:
         mine, theirs = (self.head, *self.statements), (other.head, *other.statements)

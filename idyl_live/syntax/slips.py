@@ -90,6 +90,7 @@ _HINTS = (
     (r"=(?!=)", "write '==' to compare"),
 )
 _PROCESS_HEAD = re.compile(r"process\b[^\n:{]*:")
+_LABEL = re.compile(r"(?!init\b)[^\W\d]\w*+:(?!:)")
 
 
 def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> Diagnostic:
@@ -115,7 +116,15 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     line_start = source.text.rfind("\n", 0, token.start) + 1
     if opened and opened[-1].start < line_start and _PROCESS_HEAD.match(source.text, line_start):
         return _never_closed(source, _closed_too_far_left(source.text, start, line_start) or opened[-1])
-    hint = _hint(source.text, token, opened)
+    label = _LABEL.fullmatch(source.text, previous.start, token.end) if previous and token.text == ":" else None
+    if opened and label and label.start() == line_start and _stays_open(source.text, opened[0]):
+        return _never_closed(source, _closed_too_far_left(source.text, start, line_start) or opened[-1])
+    hint = hint_for_token(source.text, token, opened)
+    is_in_process = len(opened) == 1 and source.text[start : opened[0].start].rstrip().endswith(":")
+    if label and is_in_process and opened[0].text == "{" and not source.text[line_start : label.start()].strip():
+        hint = hint or "a process cannot stand inside braces; move this line to the top level"
+    if label and not opened and start < label.start() == line_start:
+        hint = hint or "the line before does not end, so it runs on into this one"
     if not opened and re.match(r"process\b", source.text[start:]) and (token.text == ":" or not hint):
         hint = "a process is written: process name: { ... }"
     begins_line = previous is not None and "\n" in source.text[previous.end : token.start]
@@ -178,10 +187,12 @@ def _wanted(expected: set[str]) -> str:
     return next((words for rule, words in _EXPECTED if rule in expected), "")
 
 
-def _hint(text: str, token: Token, opened: list[Token]) -> str:
+def hint_for_token(text: str, token: Token, opened: list[Token]) -> str:
     line = text[text.rfind("\n", 0, token.start) + 1 : token.start][-_NEARBY:]
     if hint := _foreign_statement(line + token.text):
         return hint
+    if head := _PROCESS_HEAD.match(line) or _LABEL.match(line):
+        line = line[head.end() :]
     for pattern, hint in _HINTS:
         if re.compile(pattern).match(text, token.start):
             return hint

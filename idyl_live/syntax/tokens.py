@@ -29,6 +29,8 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_COLON_OF_LABEL = re.compile(r":(?!:)|[ \t]+:(?![:\w])")
+_AWAITING_MORE = (":", ",", "on", "each", "in", "catch", "process")
 
 
 class Token(NamedTuple):
@@ -57,6 +59,25 @@ def significant(text: str, start: int = 0) -> Iterator[Token]:
     return (token for token in scan(text, start) if token.kind not in ("space", "comment"))
 
 
+def labels(text: str) -> Iterator[Token]:
+    """The names that begin a line, and a process, as `drums` does in `drums: ...`."""
+    depth, previous = 0, None
+    for token in significant(text):
+        is_word = token.kind in ("name", "keyword") and token.text not in ("process", "init")
+        if is_word and depth <= 0 and _COLON_OF_LABEL.match(text, token.end) and _begins_anew(text, previous, token):
+            yield token
+        depth += token.nesting
+        previous = token
+
+
+def _begins_anew(text: str, previous: Token | None, token: Token) -> bool:
+    if previous is None:
+        return True
+    return (
+        "\n" in text[previous.end : token.start] and previous.kind != "operator" and previous.text not in _AWAITING_MORE
+    )
+
+
 def is_unfinished(text: str) -> bool:
     """Whether the text stops inside a bracket, string or comment, or before a needed operand."""
     depth, last = 0, None
@@ -66,4 +87,6 @@ def is_unfinished(text: str) -> bool:
             return False
     if last is None or (last.text == "'" and depth == 0):  # the end of a 'string' from another language
         return False
+    if last.text == ":" and any(not text[label.end : last.start].strip() for label in labels(text)):
+        return False  # no further line could mend it
     return depth > 0 or last.kind in ("open_string", "open_comment", "operator") or last.text in (":", ",")

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:The recursion limit")
 WORDS = (
     *sorted(KEYWORDS),
     *"a b f dt dur 1 2.5 1b ! _ ( ) [ ] { } , ; : :: . .. ? = == + - | |> |2| @ ' \" // /* */ # é".split(),  # noqa: SIM905
-    *("\n", "\n", "\n", "a = 1", "f(a)", "f(a) = a", "print(a)", "on a:", "process: {", "a ? b", '"s"'),
+    *("\n", "\n", "\n", "a = 1", "f(a)", "f(a) = a", "print(a)", "on a:", "process: {", "d:", "a ? b", '"s"'),
 )
 PROGRAMS = [
     re.split(r"^--- .*\n", path.read_text(encoding="utf-8").partition("--- main.idyl\n")[2], flags=re.MULTILINE)[0]

@@ -18,6 +18,7 @@ from idyl_live.syntax.tokens import CLOSERS, KEYWORDS, is_unfinished, significan
 
 _HALF_A_NUMBER = re.compile(r"(?i)(?<![\w.])[0-9.]+(?:m|h|bp?|e[-+]?)\Z")
 _OPEN_HEADER = re.compile(r"(?:[ \t]+(?=\w+\Z)|[ \t]*(?!\w+\Z))(\w+)(?:[ \t]*|\([\w \t,!]*(?:=[^()\n]*)?)\Z")
+_LINE_HEAD = re.compile(r"(?:[ \t]*(?:process\b[^\n:{]*|\w+[ \t]*):(?!:))?")
 _AWAITING = re.compile(
     rf"""\b(?:
         (?:{"|".join(KEYWORDS)})\s*
@@ -119,7 +120,8 @@ def _settled(entry: str, problems: list[Problem]) -> int:
     unexplained = {(each.start, each.end) for each in problems if not each.hint}
     line = entry.rfind("\n") + 1
     # `f(a, b` and `x ` may begin a declaration, unless the name looks like a slip.
-    header = _OPEN_HEADER.match(entry, line)
+    head = _LINE_HEAD.match(entry, line)
+    header = _OPEN_HEADER.match(entry, head.end() if head else line)
     if header and header.span(1) in unexplained:
         return line
     awaiting = _AWAITING.search(entry, max(0, len(entry) - 80))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from idyl_live.syntax.tokens import Token, scan
+from idyl_live.syntax.tokens import Token, labels, scan
 
 _WORDS = ("name", "keyword")
 
@@ -39,10 +39,13 @@ class Context:
             self.word = every.pop().text
         self.tokens = [each for each in every if each.kind not in ("space", "comment")]
         self._closed = Level()
+        self._labels = {each.start for each in labels(text)}
+        self._heading: str | None = None  # the name of a process whose colon is still to come
+        self._outside: dict[str, int] = {}  # what was declared before the present one-line process
         for position, token in enumerate(self.tokens):
             self._take(position, token)
         if self._begins_statement(len(self.tokens), Token("name", "", len(text))):
-            self.levels[-1].passing = []
+            self._end_statement()
 
     def at(self, position: int) -> str:
         return self.tokens[position].text if 0 <= position < len(self.tokens) else ""
@@ -77,10 +80,17 @@ class Context:
         goes_on = "operator" in (before.kind, token.kind) or before.text in (":", ",", ";") or token.text == ";"
         return self.levels[-1].bracket in ("", "{") and not goes_on and "\n" in self.text[before.end : token.start]
 
+    def _end_statement(self) -> None:
+        level = self.levels[-1]
+        level.passing = []
+        if not level.bracket and level.process is not None:
+            level.process, level.declared = None, self._outside
+
     def _take(self, position: int, token: Token) -> None:
         level, before = self.levels[-1], self.at(position - 1)
-        if level.passing and self._begins_statement(position, token):
-            level.passing = []
+        if (level.passing or level.process is not None) and self._begins_statement(position, token):
+            self._end_statement()
+        owner = None if level.bracket else self._follow_head(position, token)
         if token.kind in _WORDS:
             if before in ("(", ","):
                 level.leading.append(token.text)
@@ -95,14 +105,24 @@ class Context:
         elif token.text == ",":
             level.labels.append(None)
         elif token.kind == "punctuation" and token.nesting > 0:
-            self.levels.append(Level(token.text, position, self._process_at(position) if before == ":" else None))
+            self.levels.append(Level(token.text, position, owner))
         elif token.kind == "punctuation" and token.nesting and level.bracket:
             self._closed = self.levels.pop()
 
-    def _process_at(self, position: int) -> str | None:
-        start = self.tokens[position - 1].start
-        words = self.text[self.text.rfind("\n", 0, start) + 1 : start].replace(",", " ").split()
-        return [*words, ""][1] if words[:1] == ["process"] else None
+    def _follow_head(self, position: int, token: Token) -> str | None:
+        """Gives the process whose body this token opens. With no braces, the top level stands for the body."""
+        top, following = self.levels[0], self.at(position + 1)
+        if token.start in self._labels:
+            self._heading = token.text
+            self.processes.append(token.text)
+        elif token.text == "process" and following not in ("=", "("):
+            self._heading = following if following.isidentifier() else ""
+        elif token.text == ":" and self._heading is not None and following != "{":
+            top.process, self._heading, self._outside = self._heading, None, dict(top.declared)
+        elif token.text == "{" and self.at(position - 1) == ":":
+            owner, self._heading = self._heading, None
+            return owner
+        return None
 
     def _equals(self, position: int, level: Level) -> None:
         target = self.tokens[position - 1]

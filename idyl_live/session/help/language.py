@@ -8,7 +8,8 @@ from idyl_live.session.help.entries import Entry
 _TEXTS = {
     "process": """process NAME, dur=TIME: { ... }
         Statements that play together. Each runs again whenever something that it depends on ticks.
-        The name and `dur=` are optional.
+        The name and `dur=` are optional. A process of one statement fits on a line, as in
+        `kick: on metro(1b): hit("kick")`, and typing it again with a change replaces it.
         Example: process beat: {
                      on metro(1b): hit("kick")
                  }""",
