@@ -164,7 +164,8 @@ class Editor:
             self._trial(entries.with_expression(declarations, placed, self.parser))  # all or nothing
         if entry.declarations is None:
             return None, entry.once
-        return self._make(declarations, self.version.libraries, [])._replace(joined=entry.joined), entry.once
+        edit = self._make(declarations, self.version.libraries, [*entry.warnings])
+        return edit._replace(joined=entry.joined), entry.once
 
     def expression(self, placed: Placed, among: str = entries.REPL) -> CompiledProgram:
         """A program whose last statement computes it, among the variables of that process."""

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from idyl_live.analysis.loading import check_top_level, is_declaration
 from idyl_live.compiler.program import CompiledProgram, CompiledStatement
+from idyl_live.session.retyped_lines import retyped_lines
 from idyl_live.session.versions import Declarations, keyed
 from idyl_live.syntax import nodes as n
-from idyl_live.syntax.diagnostics import IdylError
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.pieces import Item, Piece, Placed
 from idyl_live.syntax.source import Source
@@ -27,6 +28,7 @@ class Entry(NamedTuple):
     declarations: Declarations | None  # the whole program, if the entry changes it
     once: list[Placed]  # expressions and controls
     joined: str = ""  # the process that takes some of it, if any
+    warnings: tuple[Diagnostic, ...] = ()
 
 
 def sort_entry(items: list[Item], playing: Declarations, parser: Parser, compile_: Compile) -> Entry:
@@ -41,7 +43,9 @@ def sort_entry(items: list[Item], playing: Declarations, parser: Parser, compile
     before = _statements(declarations)
     statements = _grown([each for each in before if ("name", _target(each)) not in declared], joining)
     grown = declarations if statements == before else _with_repl(declarations, statements, parser)
-    return Entry(grown, once, REPL if joining else "")
+    processes = [name for kind, name in grown if kind == "process"]
+    warnings = retyped_lines(before, [item.head for item in joining], statements, processes)
+    return Entry(grown, once, REPL if joining else "", tuple(warnings))
 
 
 def _joining(items: list[Item], playing: Declarations, parser: Parser, compile_: Compile) -> list[Item]:
