@@ -44,7 +44,7 @@ def inspect(options: Namespace) -> int:
 
 
 def render(options: Namespace) -> int:
-    if options.output:
+    if options.output or options.stems is not None:
         _render_to_files(options)
     else:
         _run(options, StreamHost(sys.stdout, sys.stderr, times=options.times, tracing=options.trace))
@@ -56,7 +56,7 @@ def _render_to_files(options: Namespace) -> None:
     from idyl_live.rendering.outputs import Outputs
     from idyl_live.rendering.progress import Progress
 
-    outputs = Outputs(options.output, options.file, options.audio_sample_rate)
+    outputs = Outputs(options.output, options.file, options.audio_sample_rate, options.stems)
     with closing(Progress(sys.stderr)) as progress:
         host = TakeHost(sys.stdout, sys.stderr, progress, outputs.needs, times=options.times, tracing=options.trace)
         _run(options, host, host)

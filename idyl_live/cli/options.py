@@ -1,6 +1,7 @@
 """The flags."""
 
 import argparse
+import os
 from typing import NoReturn
 
 from idyl_live import __version__
@@ -33,6 +34,10 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     options.at = [(time, as_text(text)) for time, text in options.at]
     if options.listen is not None and not options.listen.isdecimal() and options.file is None:
         options.file, options.listen = options.listen, str(DEFAULT_PORT)  # as in `--listen set.idyl`
+    if options.stems and options.file is None and options.code is None and _is_a_source(options.stems):
+        options.file, options.stems = options.stems, ""  # as in `--stems take.jsonl`
+    if options.stems is not None and command != "render":
+        parser.error("--stems belongs to render")
     if options.listen_host is not None:
         options.listen = options.listen or str(DEFAULT_PORT)
     if options.token_file and options.listen is None:
@@ -48,6 +53,11 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     if options.link and command != "play":
         parser.error(f"--link belongs to a live run, not to {command}")
     return options
+
+
+def _is_a_source(path: str) -> bool:
+    """One that is misspelt should be reported as missing, and not become a folder."""
+    return not os.path.isdir(path) and (os.path.exists(path) or path == "-" or path.endswith((".idyl", ".jsonl")))
 
 
 def as_text(argument: str) -> str:
@@ -96,6 +106,7 @@ def _parser() -> FlagParser:
         metavar="FILE",
         help="write a .wav, .mid, .png or .svg; repeatable",
     )
+    add("--stems", nargs="?", const="", metavar="FOLDER", help="write a .wav for each process that plays the synth")
     add("--times", action="store_true", help="begin each printed line with its logical milliseconds")
     add("--at", nargs=2, action="append", default=[], metavar=("TIME", "INPUT"), help="enter INPUT as in the REPL then")
 

@@ -2,6 +2,7 @@
 
 import wave
 from collections.abc import Callable, Iterator
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -22,16 +23,19 @@ def write_wav(
     sample_rate: int | None,
     progress: Callable[[float], None],
     warn: Callable[[str, str], None],
+    frames: int | None = None,
 ) -> None:
-    rate, complaint = within("sample rate", DEFAULT_RATE if sample_rate is None else sample_rate, *RATES)
-    if complaint:
-        warn(complaint, "")
+    """If `frames` is given, the sound is cut or padded with silence to that length."""
+    rate = _rate(sample_rate, warn)
     end = round(take.end * rate / 1000)
     last = min(end, _MAX_FRAMES) if take.is_cut else _MAX_FRAMES
+    sound = blocks(take, rate, warn)
+    if frames is not None:
+        last, sound = frames, chain(sound, repeat(np.zeros((rate, 2), np.float32)))
     fade, written = _CUT_FADE * rate, 0
     with open(path, "wb") as file, wave.open(file, "wb") as output:
         output.setparams((2, 2, rate, 0, "NONE", ""))
-        for number, block in enumerate(blocks(take, rate, warn)):
+        for number, block in enumerate(sound):
             block = block[: last - written]
             if written + len(block) > last - fade:
                 left = last - 1 - written - np.arange(len(block))
@@ -45,6 +49,29 @@ def write_wav(
     if written == _MAX_FRAMES:
         warn(f"a WAV file holds no more than {written / rate / 3600:.1f} hours, so the rest is left out", "")
     progress(1.0)
+
+
+def count_frames(
+    take: Take, sample_rate: int | None, progress: Callable[[float], None], warn: Callable[[str, str], None]
+) -> int:
+    """Those that `write_wav` would write. Only playing tells when a sound has died away."""
+    rate = _rate(sample_rate, warn)
+    end, frames = round(take.end * rate / 1000), 0
+    if take.is_cut:
+        return min(end, _MAX_FRAMES)
+    for block in blocks(take, rate, warn):
+        frames += len(block)
+        if frames >= _MAX_FRAMES:
+            return _MAX_FRAMES
+        progress(min(frames / max(end, 1), 1))
+    return frames
+
+
+def _rate(asked: int | None, warn: Callable[[str, str], None]) -> int:
+    rate, complaint = within("sample rate", DEFAULT_RATE if asked is None else asked, *RATES)
+    if complaint:
+        warn(complaint, "")
+    return rate
 
 
 def blocks(take: Take, rate: int, warn: Callable[[str, str], None]) -> Iterator[Signal]:

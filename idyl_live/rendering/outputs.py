@@ -1,4 +1,4 @@
-"""The files that `-o` names: checked before the run, and written after it."""
+"""The files that `-o` and `--stems` name: checked before the run, and written after it."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from idyl_live.devices.device import missing
 from idyl_live.rendering.host import Need
 from idyl_live.rendering.progress import Progress
+from idyl_live.rendering.stems import Stems
 from idyl_live.rendering.take import Take
 from idyl_live.rendering.words import duration
 from idyl_live.session.drafts import replacing
@@ -41,14 +42,24 @@ _FORMATS = {".wav": _SOUND, ".mid": _MIDI, ".midi": _MIDI, ".png": _PICTURE, ".s
 
 
 class Outputs:
-    def __init__(self, names: Iterable[str], source: str | None, sample_rate: int | None) -> None:
-        """Raises IdylError with all that stands in the way."""
+    def __init__(
+        self, names: Iterable[str], source: str | None, sample_rate: int | None, stems: str | None = None
+    ) -> None:
+        """`stems` is their folder, or empty for none of their own. Raises IdylError with all that stands in the way."""
         self._names = list(dict.fromkeys(names))
         self._source = None if source == "-" else source
         self._sample_rate = sample_rate
-        if refusals := [refusal for name in self._names if (refusal := self._refusal(name))]:
+        self._mix_frames: int | None = None
+        mixes = [name for name in self._names if _extension(name) == ".wav"]
+        self._stems = None if stems is None else Stems(stems, mixes, self._source)
+        refusals = [refusal for name in self._names if (refusal := self._refusal(name))]
+        # Beside a mix, they have no obstacle but its own.
+        if self._stems and (stems or not mixes) and (why := self._stems.obstacle()):
+            refusals.append(_no_stems(self._stems, why))
+        if refusals:
             raise IdylError(*refusals)
         self.needs = {need for name in self._names for need in _FORMATS[_extension(name)].needs}
+        self.needs.update(_SOUND.needs if self._stems else ())
 
     def _refusal(self, name: str) -> Diagnostic | None:
         extension, path = _extension(name), os.path.realpath(name)
@@ -56,7 +67,8 @@ class Outputs:
         if extension not in _FORMATS:
             hint = did_you_mean(extension, _FORMATS) or "end it with .wav, .mid, .png or .svg"
             return _cannot(name, "its extension names no format", hint)
-        if not os.path.isdir(folder):
+        will_be_made = self._stems and self._stems.is_own_folder and os.path.realpath(self._stems.folder) == folder
+        if not (os.path.isdir(folder) or will_be_made):
             return _cannot(name, f"there is no folder '{os.path.dirname(name) or folder}'")
         if self._source and _is_same_file(path, self._source):
             return _cannot(name, "it is the file being rendered")
@@ -70,32 +82,66 @@ class Outputs:
 
     def write(self, take: Take, progress: Progress, say: Callable[[str], None]) -> None:
         """One that fails does not keep the others from being written. Raises IdylError afterwards."""
+        warned: set[tuple[str, str]] = set()
+        failures = self._make_folder()
+        stems = list(self._stems.files(take)) if self._stems and not failures else []
+        others = ", ".join(sorted(take.devices - {"synth"}))
+        elsewhere = others and f"this piece sends to {others}"
+        if self._stems and not stems and not failures:
+            say(str(warning("there are no stems: only play, hit, sample and drone sound in them", None, elsewhere)))
 
         def warn(message: str, place: str = "") -> None:
-            say(printable(f"{place}: " * bool(place) + f"warning: {message}"))
+            if (message, place) not in warned:  # a mix and its stems have the same complaints
+                warned.add((message, place))
+                say(printable(f"{place}: " * bool(place) + f"warning: {message}"))
 
-        failures = []
-        for name in self._names:
-            path, kind = os.path.realpath(name), _FORMATS[_extension(name)]
+        for name, part in [*((name, take) for name in self._names), *stems]:
+            path, kind, is_stem = os.path.realpath(name), _FORMATS[_extension(name)], part is not take
             if any(_is_same_file(path, sample) for sample in take.samples):
                 failures.append(_cannot(name, "the piece plays it as a sample"))
                 continue
+            if is_stem and (refusal := self._refusal(name)):  # only the run could tell its name
+                failures.append(refusal)
+                continue
+            frames = self._length_of_mix(take, progress, warn) if is_stem else None
             progress.begin(printable(os.path.basename(name)))
             try:
                 with replacing(path) as draft:
-                    summary = self._write(draft, _extension(name), take, progress.show, warn)
+                    summary = self._write(draft, _extension(name), part, frames, progress.show, warn)
             except OSError as problem:
                 failures.append(_cannot(name, reason(problem)))
                 continue
-            if kind.is_empty(take):
-                others = ", ".join(sorted(take.devices - {"synth"}))
-                say(str(warning(f"'{name}' {kind.emptiness}", None, others and f"this piece sends to {others}")))
+            if kind.is_empty(part):
+                say(str(warning(f"'{name}' {kind.emptiness}", None, elsewhere)))
             say(printable(f"wrote {name}: {summary}"))
         if failures:
             raise IdylError(*failures)
 
+    def _make_folder(self) -> list[Diagnostic]:
+        """Only after the run, so that a faulty program leaves nothing behind."""
+        if self._stems and self._stems.is_own_folder:
+            try:
+                os.makedirs(self._stems.folder, exist_ok=True)
+            except OSError as problem:
+                return [_no_stems(self._stems, reason(problem))]
+        return []
+
+    def _length_of_mix(self, take: Take, progress: Progress, warn: Callable[[str, str], None]) -> int:
+        if self._mix_frames is None:
+            from idyl_live.rendering.audio import count_frames
+
+            progress.begin("measuring")
+            self._mix_frames = count_frames(take, self._sample_rate, progress.show, warn)
+        return self._mix_frames
+
     def _write(
-        self, path: str, extension: str, take: Take, progress: Callable[[float], None], warn: Callable[[str, str], None]
+        self,
+        path: str,
+        extension: str,
+        take: Take,
+        frames: int | None,
+        progress: Callable[[float], None],
+        warn: Callable[[str, str], None],
     ) -> str:
         """Gives a few words on what the file holds."""
         progress(0.0)
@@ -104,8 +150,9 @@ class Outputs:
 
             from idyl_live.rendering.audio import write_wav
 
-            write_wav(path, take, self._sample_rate, progress, warn)
+            write_wav(path, take, self._sample_rate, progress, warn, frames)
             with wave.open(path) as sound:
+                self._mix_frames = sound.getnframes()
                 return f"{duration(sound.getnframes() / sound.getframerate() * 1000)} at {sound.getframerate()} Hz"
         if _FORMATS[extension] is _MIDI:
             from idyl_live.rendering.midi_file import write_midi
@@ -126,3 +173,7 @@ def _is_same_file(one: str, other: str) -> bool:
 
 def _cannot(name: str, why: str, hint: str = "") -> Diagnostic:
     return error(f"cannot write '{name}': {why}", None, hint)
+
+
+def _no_stems(stems: Stems, why: str) -> Diagnostic:
+    return error(f"cannot write stems in '{stems.folder or os.curdir}': {why}")
