@@ -20,6 +20,8 @@ from idyl_live.syntax.tokens import KEYWORDS, is_unfinished, significant
 
 # After a line break, none of these can continue the statement before.
 _CLEAN_BREAK = re.compile(r"(?:[ \t]*+(?://[^\n]*+)?\n)++[ \t]*+(?:[\w@}]|\Z)|[ \t]*(?:\}|\Z)")
+# Nor can these change the head of a one-line process.
+_STATEMENT_AFTER_COLON = re.compile(r"(?<=\w:)[ \t]*+[\w@]")
 _BEGINS_PROCESS = re.compile(r"process\b(?![\s\u200b\u2060\ufeff]*[=(])")
 # Rules out nearly every declaration, far sooner than the grammar's `label` would.
 _MAY_BE_LABEL = re.compile(r"[\w\u0300-\u036f]++[^\w\n:]*+:")
@@ -182,11 +184,7 @@ class Parser:
         line_end = text.find("\n", start, start + 200)
         key = rule, text[start : line_end if line_end >= 0 else start + 200]
         piece = self._known.get(key)
-        if (
-            piece is None
-            or not text.startswith(piece.text, start)
-            or not _CLEAN_BREAK.match(text, start + len(piece.text))
-        ):
+        if piece is None or not text.startswith(piece.text, start) or not _is_settled(text, start + len(piece.text)):
             furthest = _Furthest()
             match = _match(rule, text, start, furthest, dead_ends)
             if match is None:
@@ -195,7 +193,7 @@ class Parser:
             if furthest.pos > following and _is_cut_short(text, match.end, following, furthest.pos, dead_ends):
                 raise _Stuck(rule, start)
             piece = Piece(Builder(source, start).piece(match), text[start : match.end])
-            if not _CLEAN_BREAK.match(text, match.end) or _ENDS_IN_KEYWORD.search(piece.text[-8:]):
+            if not _is_settled(text, match.end) or _ENDS_IN_KEYWORD.search(piece.text[-8:]):
                 return Placed(piece, source, start)
             self._known[key] = piece
         self._held[-1].append(piece)
@@ -204,6 +202,11 @@ class Parser:
 
 def _match(rule: str, text: str, start: int, failure: _Furthest | _Expectations, dead_ends: set[int]) -> Any:
     return _rules()[rule].match_core(text, start, Memo(start, dead_ends), failure)
+
+
+def _is_settled(text: str, end: int) -> bool:
+    """Whether a piece that ends here would be the same in any text that goes on like this."""
+    return bool((_STATEMENT_AFTER_COLON if text[end - 1] == ":" else _CLEAN_BREAK).match(text, end))
 
 
 def _attempt(rule: str, text: str, start: int) -> Any:

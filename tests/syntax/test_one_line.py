@@ -26,7 +26,7 @@ SAME = [
     ("d:f(1)", "process d: { f(1) }"),
     ("d : f(1);", "process d: { f(1) }"),
     ("d :on m: f(1)", "process d: { on m: f(1) }"),
-    ("process d: f(1) // so", "process d: { f(1) }"),
+    ("process d: f(1) // so?", "process d: { f(1) }"),
     ("process d, dur=8b: f(1)", "process d, dur=8b: { f(1) }"),
     ("process, dur=n: f(1)", "process, dur=n: { f(1) }"),
     ("process: f(1)", "process: { f(1) }"),
