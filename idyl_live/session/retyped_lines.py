@@ -14,8 +14,7 @@ from idyl_live.syntax.diagnostics import Diagnostic, warning
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.spelling import spell
 
-_MESSAGE = "this line plays beside a similar one in the process 'repl', and does not replace it"
-_REMOVAL = ":undo takes it out again, and :edit repl lets you delete either"
+_MESSAGE = "this line plays beside a similar one; :undo takes it out, and :edit repl lets you delete either"
 _NOTE = re.compile(r"[a-g][sb]?[0-9]")
 _WORD = re.compile(r"[^\W\d]\w{0,23}")
 # A longer line is shown in outline.
@@ -36,7 +35,7 @@ def retyped_lines(
         root = placed.piece.root
         if any(_is_version_of(each, root) for each in earlier):
             named = f"{_free_name(root, processes)}: {_body(placed, after)}"
-            yield warning(_MESSAGE, placed.span(), f"{_REMOVAL}. A line with a name replaces itself: {named}")
+            yield warning(_MESSAGE, placed.span(), f"a line with a name replaces itself: {named}")
 
 
 def _may_double(placed: Placed) -> bool:
