@@ -5,7 +5,7 @@ import os
 import platform
 import tempfile
 
-from benchmarks import footprint, link, scaling, sound, ticks, timing
+from benchmarks import footprint, link, scaling, slow, sound, ticks, timing
 
 BENCHMARKS = {
     "ticks": ticks.voices,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "edits": timing.edits,
     "floods": timing.floods,
     "stall": timing.stall,
+    "slow": slow.gaps,
     "sound": sound.voices,
     "link": link.phase,
     "start": footprint.start_and_end,

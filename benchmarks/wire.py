@@ -49,23 +49,28 @@ class Figures(NamedTuple):
     edit_to_wire: float
 
 
+def free_socket() -> socket.socket:
+    spare = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    spare.bind(("127.0.0.1", 0))
+    spare.settimeout(60)
+    return spare
+
+
 def free_port() -> int:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as spare:
-        spare.bind(("127.0.0.1", 0))
+    with free_socket() as spare:
         return int(spare.getsockname()[1])
 
 
 @contextmanager
 def running(voices: int, peer: list[str] | None = None) -> Iterator[Run]:
     """Idƴl Live playing the probe; or a peer's command, which is given the port to send to."""
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as synth, tempfile.TemporaryDirectory() as folder:
+    with free_socket() as synth, tempfile.TemporaryDirectory() as folder:
         synth.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
-        synth.bind(("127.0.0.1", 0))
-        synth.settimeout(60)
         port, control, path = synth.getsockname()[1], free_port(), Path(folder, "probe.idyl")
         path.write_text(WOBBLE + probe(voices, port), encoding="utf-8")
         command = [*peer, str(port)] if peer else [*COMMAND, str(path), "--listen", str(control), "-p", "probe"]
-        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        nowhere = subprocess.DEVNULL
+        with subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=subprocess.PIPE) as process:
             try:
                 run = Run(process, synth, ("127.0.0.1", control))
                 for _ in range(_WARM_UP):
@@ -100,7 +105,7 @@ def measure(
 
     `flood` is Python for a packet, which another process sends to the control port all the while.
     """
-    with running(voices, peer) as run, _flooding(flood, run.control, seconds):
+    with running(voices, peer) as run, _flooding(flood, run.control, seconds), free_socket() as editor:
         port = run.synth.getsockname()[1]
         count = int(seconds * 1000 / _EDIT_EVERY_MS) if reload else 0
         edits = [build_msg("/idyl/eval", probe(voices, port, edit)).dgram for edit in range(1, count)]
@@ -108,7 +113,7 @@ def measure(
         while (elapsed := arrivals[-1].ms - arrivals[0].ms) < seconds * 1000:
             if edits and elapsed > _EDIT_EVERY_MS * (len(sent_at) + 1):
                 sent_at.append(time.time() * 1000)
-                run.synth.sendto(edits.pop(0), run.control)
+                editor.sendto(edits.pop(0), run.control)
             arrivals.append(run.receive())
     offsets = [each.ms - each.step * TICK_MS for each in arrivals]
     grid = median(offsets)

@@ -17,7 +17,7 @@ def check_command(name: str) -> None:
 
 
 def check_items(items: Iterable[Item]) -> None:
-    if any(getattr(item, "is_one_line", False) for item in items):
+    if any(item.is_one_line for item in items):
         raise _refusal("one-line process")
 
 
