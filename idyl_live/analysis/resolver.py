@@ -178,6 +178,8 @@ class Resolver:
                 with self._scope(in_block=True):
                     self._hoist(node.statements)
                     self._statements(node.statements)
+            case n.Init():
+                self._error("'init' can only stand directly in the body of a temporal function", node)
             case n.Generator():
                 self._visit(node.range)
                 with self._scope(in_block=True):
@@ -243,8 +245,6 @@ class Resolver:
                 self._define(self._declare(statement))
             elif isinstance(statement, n.Handler):
                 self._handler(statement)
-            elif isinstance(statement, n.Init):
-                self._error("'init' can only stand directly in the body of a temporal function", statement)
             else:
                 self._action(statement)
                 if not self._in_block:

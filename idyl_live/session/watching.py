@@ -13,7 +13,7 @@ from idyl_live.session.transport import Transport
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
 from idyl_live.syntax.pieces import Placed
-from idyl_live.syntax.source import Source
+from idyl_live.syntax.source import Source, Span
 
 
 def watch_label(watched: Watched) -> str:
@@ -37,11 +37,18 @@ def compile_watch(editor: Editor, request: str) -> Watched:
 
 
 def _expression(editor: Editor, text: str) -> Placed:
-    items = editor.parser.parse(Source("<repl>", text))
-    statements = n.Binding, n.Function, n.Import, n.ProcessHead, n.Handler, n.Control
+    source = Source("<repl>", text)
+    items = editor.parser.parse(source)
+    statements = n.Binding, n.Function, n.Import, n.ProcessHead, n.Handler, n.Init, n.Control
     if len(items) != 1 or isinstance(items[0].node, statements):
-        raise IdylError(error(":watch takes one expression", None, "as in :watch sine(4b) or :watch PROCESS: NAME"))
-    return items[0].head
+        span = items[:2][-1].span if items else Span(source, 0, len(source.text))
+        raise IdylError(error(":watch takes one expression", span, "as in :watch sine(4b) or :watch PROCESS: NAME"))
+    placed = items[0].head
+    # A watch runs again when its process starts, so one that started it would never let time go on.
+    for node in placed.piece.references:
+        if isinstance(node, n.Control) and node.verb == "start":
+            raise IdylError(error("a watch cannot start a process", placed.span(node), "enter it without :watch"))
+    return placed
 
 
 def _binding_any(editor: Editor, expression: Placed) -> list[str]:
