@@ -7,6 +7,8 @@ from idyl_live.analysis.symbols import Constant, Unit
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, warning
 
+_INSTEAD_OF_TRIGGER = {"a time": "write metro(dt=...)", "a number": "write on metro(1b), say", "a function": "call it"}
+
 
 def check_types(unit: Unit, node: n.Node) -> Iterator[Diagnostic]:
     span = unit.placed.span
@@ -25,7 +27,7 @@ def check_types(unit: Unit, node: n.Node) -> Iterator[Diagnostic]:
         case n.Call() if (found := _plain_type(unit, node.callee)) and found != "a function":
             yield warning(f"type mismatch: {found} cannot be called", span(node.callee))
         case n.On() if found := _plain_type(unit, node.trigger):
-            hint = {"a time": "write metro(dt=...)", "a function": "call it"}.get(found, "")
+            hint = _INSTEAD_OF_TRIGGER.get(found, "")
             yield warning(f"type mismatch: {found} is never a trigger, so this never runs", span(node.trigger), hint)
 
 

@@ -35,6 +35,7 @@ class Template(Reader):
         super().__init__(key, unit)
         self.variables: list[ProcessVariable] = []
         self.reads_at_once: list[int] = []  # positions in `variables`
+        self.assigns: list[int] = []  # the same, of those that a handler in it binds
         self._positions: list[int | None] = []
 
     def gather_variables(self) -> None:
@@ -44,6 +45,8 @@ class Template(Reader):
         self._positions = [names.index(each.name) if each.name in names else None for each in self.variables]
         direct = {self.unit.uses.get(node.id) for node in _evaluated_at_once(piece.root) if isinstance(node, n.Name)}
         self.reads_at_once = [position for position, each in enumerate(self.variables) if each in direct]
+        bound = {self.unit.uses.get(node.target.id) for node in piece.nodes if isinstance(node, n.Binding)}
+        self.assigns = [position for position, each in enumerate(self.variables) if each in bound]
 
     def outside_meaning(self) -> tuple[str, ...]:
         """What its names stand for. With its tokens, this tells whether a statement has changed."""

@@ -1,4 +1,4 @@
-"""Runs the passes in order: imports and modules, top-level names, functions, constants, processes."""
+"""Runs the passes in order: imports and modules, top-level names, functions, constants, processes, traps."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,6 +12,7 @@ from idyl_live.analysis.processes import Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
 from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader
+from idyl_live.analysis.traps.finder import TrapFinder
 from idyl_live.modules.interface import Module
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
@@ -51,12 +52,14 @@ class Analyser:
         self._parser = parser
         self._folders = folders
         self._templates = Templates()
+        self._traps = TrapFinder()
         self._documents: dict[str, Loaded] = {}
         self.modules: dict[Module, None] = {}  # all that any accepted text has used
 
     def forget_unused(self) -> None:
         """Call after each edit, so that what no recent version has used is let go."""
         self._templates.age()
+        self._traps.keep_latest()
 
     def analyse(self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None]) -> Program:
         """The checked program, or IdylError with all its errors and warnings."""
@@ -104,6 +107,9 @@ class Analyser:
         functions = [symbol for symbol in declared if isinstance(symbol, Definition)]
         functions += [nested for symbol in declared for nested in symbol.unit.nested]
         functions += [local for process in processes for local in process.functions]
+        warned = {problem.span for problem in problems}
+        traps = self._traps.find([each for each in constants if each.key != DOCUMENTS], functions, processes)
+        problems = _in_source_order([*problems, *(each for each in traps if each.span not in warned)])
         statements = {statement.template for process in processes for statement in process.statements}
         self.modules |= dict.fromkeys([*loader.modules, *_implicitly_used([*constants, *functions, *statements])])
         contents, files = (documents.contents, documents.files) if documents else ({}, {})

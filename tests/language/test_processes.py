@@ -1,6 +1,6 @@
 """Instants, freshness, handlers and control."""
 
-from tests.language.notation import played, table
+from tests.language.notation import played, table, warned
 from tests.support import output
 
 DECLARED = """
@@ -48,12 +48,16 @@ DECLARED = """
         "and one in a block": ("f(t) = { g() = hits(t); g() }  print(f([!, _][metro(100ms)]))", "0 1 / 200 2"),
         "a local function that samples": ("n = counter(100ms)  f() = print(held(n, metro(250ms)))  f()", "0 0 / 250 2"),
         "unless something else is fresh": ("t = [!, _][metro(200ms)]  print(hits(t), t + 0)", "0 1 1 / 200 1 0"),
-        "a number never triggers": ("on counter(100ms) + 1: print(1)  print(0)", "0 0"),
         "a rebinding": ("x = 1  x = x + 1  print(x)", "0 2"),
     },
 )
 def test_freshness(text, lines):
     assert played(text, declarations=DECLARED) == lines
+
+
+def test_a_number_never_triggers():
+    warning = "this gives a number, which is never a trigger, so the 'on' never runs"
+    assert warned("on counter(100ms) + 1: print(1)  print(0)") == ("0 0", [warning])
 
 
 def test_ticks_do_not_drift():
