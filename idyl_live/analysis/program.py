@@ -34,6 +34,7 @@ class Program(NamedTuple):
     warnings: list[Diagnostic]
     documents: dict[tuple[str | None, str], Any]  # the patches and scores that it names
     document_files: dict[str, File]
+    traps: list[Diagnostic]  # those of the warnings that running would not give as well
 
 
 def process_keys(items: Sequence[Item]) -> dict[str, Item]:
@@ -108,12 +109,13 @@ class Analyser:
         functions += [nested for symbol in declared for nested in symbol.unit.nested]
         functions += [local for process in processes for local in process.functions]
         warned = {problem.span for problem in problems}
-        traps = self._traps.find([each for each in constants if each.key != DOCUMENTS], functions, processes)
-        problems = _in_source_order([*problems, *(each for each in traps if each.span not in warned)])
+        found = self._traps.find([each for each in constants if each.key != DOCUMENTS], functions, processes)
+        traps = _in_source_order([each for each in found if each.span not in warned])
+        problems = _in_source_order([*problems, *traps])
         statements = {statement.template for process in processes for statement in process.statements}
         self.modules |= dict.fromkeys([*loader.modules, *_implicitly_used([*constants, *functions, *statements])])
         contents, files = (documents.contents, documents.files) if documents else ({}, {})
-        return Program(constants, functions, processes, scope, problems, contents, files)
+        return Program(constants, functions, processes, scope, problems, contents, files, traps)
 
     def _gather_documents(
         self, loader: Loader, processes: list[Process], read: Callable[[str], File | None]

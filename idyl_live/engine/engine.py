@@ -58,7 +58,7 @@ class Engine:
         self._restarts: tuple[float, Counter[Process]] = (0.0, Counter())
         self._starters: dict[Process, Site] = {}  # where code asked for those starts
         self._evaluations = Timeline(world, "expressions")  # they share one random stream
-        world.control = self._control_from_code
+        world.control, world.start_again = self._control_from_code, self._start_again
 
     # Slow code
 
@@ -370,7 +370,14 @@ class Engine:
         self._about_to_start.pop(process, None)
         process.stop()
 
+    def _start_again(self, process: Process) -> None:
+        self._starting[process] = process.coming_state is State.PAUSED
+        if self.world.aligns:
+            self._joining.add(process)
+
     def _control_from_code(self, verb: str, name: str | None, site: Site) -> None:
+        if isinstance(self.world.timeline.process, Watch):  # it only looks
+            return
         if name is None and verb == "stop":
             targets = list(self.processes.values())
         elif name is None:

@@ -271,10 +271,12 @@ class Lateness:
         if process.owed and process.state is State.RUNNING:
             swap, process.owed = process.owed, None
             return swap.apply
-        if process.timeline.backlog:
-            return process.timeline.backlog.popleft()
         late.agenda.reorder()
-        due = late.agenda.next_time()
+        due, backlog = late.agenda.next_time(), process.timeline.backlog
+        if backlog and not (process.catches_up and due < backlog[0][0] + MICROSECOND):
+            time, action = backlog.popleft()
+            self._world.time = max(self._world.time, time)
+            return action
         is_missed = process.catches_up and due < self._world.present + MICROSECOND
         return partial(self._play_missed, late, due) if is_missed else None
 

@@ -149,6 +149,13 @@ class Process:
 
     def _interrupted(self) -> None:
         name = self.label
+        if self.owed and self.owed.changes_anything:  # the edit that came meanwhile may well be the cure
+            message = f"process {name} computed for too long, and goes on with its new code"
+            self.world.host.report(self.world.time, warning(message))
+            if not self.has_begun:
+                self.world.start_again(self)
+                self._leaving = State.STOPPED
+            return
         message = f"process {name} computed for too long and is paused" if name else "the evaluation was interrupted"
         hint = f"mend it, then :resume {name}" if name else "it was taking long"
         self.failure = warning(message, None, hint)

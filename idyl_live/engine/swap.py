@@ -59,6 +59,11 @@ class ProcessSwap:
         for constant, before in changed:
             self._constants.setdefault(constant.key, (constant.cell, before))
 
+    @property
+    def changes_anything(self) -> bool:
+        read = {key for statement in self._process.statements for key in statement.compiled.code.constants}
+        return self.counts.total() != self.counts["kept"] or not read.isdisjoint(self._constants)
+
     def apply(self) -> None:
         process = self._process
         if process.state is State.RUNNING:

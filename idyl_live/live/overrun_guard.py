@@ -143,11 +143,13 @@ class OverrunGuard:
 
     def _must_end(self) -> bool:
         """Code that cannot be set aside, or that has no one to give way to."""
-        if self._lateness.turn != self._seen or self._seen_for < _LONGEST_PIECE:
+        lateness = self._lateness
+        has_verdict_coming = lateness.late and lateness.can_set_aside()
+        if has_verdict_coming or lateness.turn != self._seen or self._seen_for < _LONGEST_PIECE:
             return False
         if self.is_ending or (self._seen == self._unwanted and self._seen_for >= _AFTER_CTRL_C):
             return True
-        return self._seen_for >= _ALLOWED and not self._lateness.is_replaying and self._engine.is_holding_others_up()
+        return self._seen_for >= _ALLOWED and not lateness.is_replaying and self._engine.is_holding_others_up()
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
         lateness = self._lateness

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 # Events closer than this share an instant.
 MICROSECOND = 0.001
 
+# What waits for a late process, and since when.
+Backlog = deque[tuple[float, Callable[[], object]]]
+
 
 class Owner:
     """What runs again when something in it ticks: a statement, or a live slot."""
@@ -187,7 +190,7 @@ class Timeline:
     def __init__(self, world: World, seed: str, allowances: Allowances | None = None) -> None:
         self.world = world
         self.agenda = world.agenda
-        self.backlog: deque[Callable[[], object]] | None = None  # while its process is late: what waits for it
+        self.backlog: Backlog | None = None  # while its process is late
         self.allowances = allowances or Allowances()
         self.process: Any = None
         self.timers: dict[Timer, None] = {}
@@ -254,7 +257,7 @@ class Timeline:
         assert self._paused_at is not None
         return self._paused_at[clock]
 
-    def move_to(self, agenda: Agenda, *, backlog: deque[Callable[[], object]] | None) -> None:
+    def move_to(self, agenda: Agenda, *, backlog: Backlog | None) -> None:
         for timer in self.timers:
             if timer.due_at is not None:
                 self.agenda.disarm(timer)
@@ -266,7 +269,7 @@ class Timeline:
         if self.backlog is None:
             action()
         elif len(self.backlog) < MAX_WAITING_INPUTS:
-            self.backlog.append(action)
+            self.backlog.append((self.world.present, action))
 
     def after(self, delay: Time, start: float | None = None) -> Timer:
         beat = delay.clock.beat_at(self.world.time if start is None else start)

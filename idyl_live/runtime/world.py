@@ -65,7 +65,8 @@ class World:
         *("expiring", "expiring_slots", "files_and_ports", "folder", "functions", "host", "is_joining"),
         *("is_sparing", "is_stale", "late_present", "lateness", "memory", "mode", "muted", "new_functions", "now"),
         *("on_stop", "posted", "probing", "pulses", "quiet", "quiet_random", "rehearsed", "rehearsing", "seed"),
-        *("serials", "shared", "silent", "statement", "stop_at", "stray_players", "swapping", "time", "timeline"),
+        *("serials", "shared", "silent", "start_again", "statement", "stop_at", "stray_players", "swapping", "time"),
+        *("timeline",),
     )
 
     def __init__(self, host: Host, seed: int, folder: str = "") -> None:
@@ -96,6 +97,7 @@ class World:
         self.new_functions: set[FunctionCode] = set()  # those that the last swap brought
         self.shared: dict[str, Any] = {}  # what modules keep, by module name
         self.control: Callable[[str, str | None, Site], None] = lambda verb, process, site: None
+        self.start_again: Callable[[Any], None] = lambda process: None  # one whose first pass was cut short
         self.cuts: set[tuple[float, str | None]] = set()  # in a replay: when which process, or any, was cut short
         self.lateness: Any = None  # sets slow code aside, in a live run or a replay of one
         self.effects = 0  # of the turn that is running

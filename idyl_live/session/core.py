@@ -364,10 +364,12 @@ class Core:
             return self._control(root.verb, [root.process], is_cue=True)
         if isinstance(root, n.Name) and root.name == "stop" and not (is_on_grid or self.editor.declares("stop")):
             return self._control("stop", [], is_cue=True)
-        program = self.editor.expression(placed)
+        program, traps = self.editor.expression(placed)
         self._only_looks &= not program.processes[0].statements[-1].code.may_act
 
         def apply() -> Reply:
+            for trap in traps:
+                self.host.report(self.world.time, trap)
             value = self.engine.evaluate(program, program.processes[0].statements[-1], REPL)
             if isinstance(value, Diagnostic):
                 return Reply(False, f"{value}\nthe evaluation did not finish")

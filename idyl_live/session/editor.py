@@ -62,7 +62,7 @@ class Editor:
         self._loaded: set[str] = set()  # the names of the files that `:load` added
         self._undone = History(self.parser)
         self._history = History(self.parser)
-        self._warned: set[tuple[str, str]] = set()
+        self._warned: dict[tuple[str, str], list[str]] = {}  # with the lines that they are on
         self.documents: dict[str, File] = {}  # those of the libraries that are patches and scores
         self._last_read: dict[str, File] = {}  # the same, as the disk last had them
         self._fingerprints: dict[str, str] = {}
@@ -185,9 +185,12 @@ class Editor:
         edit = self._make(declarations, self.version.libraries, [*entry.warnings])
         return edit._replace(joined=entry.joined), entry.once
 
-    def expression(self, placed: Placed, among: str = entries.REPL) -> CompiledProgram:
-        """A program whose last statement computes it, among the variables of that process."""
-        return self._trial(entries.with_expression(self.version.declarations, placed, self.parser, among))
+    def expression(self, placed: Placed, among: str = entries.REPL) -> tuple[CompiledProgram, list[Diagnostic]]:
+        """A program whose last statement computes it, among the variables of that process; and the traps in it."""
+        checked = self._check(entries.with_expression(self.version.declarations, placed, self.parser, among))
+        start, end = placed.offset, placed.offset + len(placed.piece.text)
+        traps = [each for each in checked.traps if each.span and each.span.source is placed.source]
+        return self._compiler.compile(checked), [each for each in traps if each.span and start <= each.span.start < end]
 
     def remove(self, names: list[str]) -> Edit:
         for name in names:
@@ -286,9 +289,13 @@ class Editor:
     # Each of these remembers its part of a new version, and gives what is news.
 
     def _take_warnings(self, found: list[Diagnostic]) -> list[Diagnostic]:
-        warnings = {(each.message, each.span.text if each.span else ""): each for each in found}
-        known, self._warned = self._warned, set(warnings)
-        return [each for key, each in warnings.items() if key not in known]
+        """Of those that read alike, one is news only if there are more of them now, and its line is new."""
+        alike: dict[tuple[str, str], list[Diagnostic]] = {}
+        for each in found:
+            alike.setdefault((each.message, each.span.text if each.span else ""), []).append(each)
+        known, self._warned = self._warned, {key: list(map(_line_of, group)) for key, group in alike.items()}
+        grown = [key for key, group in alike.items() if len(group) > len(known.get(key, ()))]
+        return [each for key in grown for each in alike[key] if _line_of(each) not in known.get(key, ())]
 
     def _take_functions(self, found: Iterable[Definition]) -> list[str]:
         functions = {each.key: each for each in found if not each.is_local and not each.is_bundled}
@@ -302,7 +309,15 @@ class Editor:
         return [self.folders.shown(path) for path, file in found.items() if known.get(path, file) != file]
 
     def _trial(self, declarations: Declarations) -> CompiledProgram:
+        return self._compiler.compile(self._check(declarations))
+
+    def _check(self, declarations: Declarations) -> Program:
         def read(path: str) -> File | None:
             return self.version.libraries.get(path) or self._read(path)
 
-        return self._compiler.compile(self._analyse(declarations, None, read))
+        return self._analyse(declarations, None, read)
+
+
+def _line_of(diagnostic: Diagnostic) -> str:
+    span = diagnostic.span
+    return span.source.lines[span.source.position(span.start)[0] - 1].strip() if span else ""

@@ -29,7 +29,7 @@ def compile_watch(editor: Editor, request: str) -> Watched:
     refusal = None
     for among in [named.strip()] if is_named else _binding_any(editor, placed) or [REPL]:
         try:
-            return Watched(text, among, editor.expression(placed, among))
+            return Watched(text, among, editor.expression(placed, among)[0])
         except IdylError as failure:
             refusal = failure
     assert refusal
@@ -99,7 +99,7 @@ class Watching:
 
     def _again(self, watched: Watched) -> Watched:
         try:
-            program = self._editor.expression(_expression(self._editor, watched.text), watched.among)
+            program = self._editor.expression(_expression(self._editor, watched.text), watched.among)[0]
         except IdylError as refusal:
             return watched._replace(program=None, problem=refusal.diagnostics[0].message)
         return watched._replace(program=program, problem="")

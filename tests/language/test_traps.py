@@ -495,3 +495,13 @@ def test_an_edit_looks_again_only_at_what_it_touched(monkeypatch):
 def test_calls_that_multiply_are_not_all_followed():
     chain = "".join(f"f{i + 1}(x) = f{i}(x * 0.9) + f{i}(x * 0.7) + f{i}(x * 0.3)\n" for i in range(40))
     assert not checked("print(f40(1))", f"f0(x) = counter(x * 1b)\n{chain}")
+
+
+def test_an_expression_at_the_prompt_is_warned_of_too():
+    result = run("", 10, at=[(1, "play([60, _] + 7)"), (2, "play(60)")])
+    assert [str(each.span) for each in result.diagnostics] == ["<repl>:1:6"]
+
+
+def test_each_of_two_like_traps_is_shown_once():
+    result = run("a: on metro(1): print(1)", 3, at=[(1, "b: on metro(1): print(2)"), (2, "x = 1")])
+    assert [str(each.span) for each in result.diagnostics] == ["main.idyl:1:13", "<repl>:1:13"]

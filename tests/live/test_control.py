@@ -42,14 +42,14 @@ def test_oscsend_and_a_save_leave_the_counter_unbroken(listening, port, synth, t
     assert performance.lines == []
 
 
-def test_a_synth_that_sends_code_hears_only_the_music_and_errors(listening, port, synth):
+def test_a_synth_that_sends_code_is_answered_like_any_other_sender(listening, port, synth):
     listening(counter_program(synth.port), "-p", "beat")
     synth.hear_more()
     synth.send(port, packet("/idyl/eval", counter_program(synth.port, 1)))
     synth.send(port, packet("/idyl/eval", "broken("))
     until(lambda: synth.messages("/idyl/error"))
     hear_version(synth, 1)
-    assert {message[0] for message in synth.messages()} == {"/n", "/idyl/error"}
+    assert {message[0] for message in synth.messages()} == {"/n", "/idyl/ok", "/idyl/error"}
 
 
 def test_only_the_named_processes_start(listening, port, synth):

@@ -44,7 +44,9 @@ def take(tmp_path):
 def test_from_gives_the_rest_of_the_whole(take, start):
     rest = [line for line in timed(take) if float(line.split()[0]) >= start]
     assert timed(take, "--from", f"{start}ms") == rest
-    assert command("replay", take, "--from", f"{start}ms").stdout.splitlines() == [each.split(" ", 1)[1] for each in rest]
+    assert command("replay", take, "--from", f"{start}ms").stdout.splitlines() == [
+        each.split(" ", 1)[1] for each in rest
+    ]
 
 
 def test_from_works_on_a_program_and_for_still_says_where_it_ends():
@@ -149,13 +151,19 @@ def test_a_refusal_is_recorded_so_that_no_later_release_takes_it(perform, synth,
 
 @pytest.mark.parametrize(
     ("flags", "aligns"),
-    [([], False), (["--watch"], True), (["--watch-poll"], True), (["--watch", "--no-align"], False), (["--align"], True)],
+    [
+        ([], False),
+        (["--watch"], True),
+        (["--watch-poll"], True),
+        (["--watch", "--no-align"], False),
+        (["--align"], True),
+    ],
 )
 def test_a_run_that_watches_aligns_and_the_recording_says_so(perform, synth, tmp_path, flags, aligns):
     port, take = free_port(), tmp_path / "take.jsonl"
     performance = perform("--listen", port, "--record", take, *flags, program="x = 1")
     performance.says("listening")
-    synth.ask(port, "/idyl/eval", 'on metro(0.25b): print(now() % 125ms == 0)')
+    synth.ask(port, "/idyl/eval", "on metro(0.25b): print(now() % 125ms == 0)")
     performance.prints(str(int(aligns)))
     performance.end()
     assert json.loads(take.read_text().splitlines()[0])["align"] is aligns

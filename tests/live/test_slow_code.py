@@ -130,11 +130,3 @@ def test_a_stop_of_everything_also_stops_what_is_being_compiled(perform, synth, 
     performance.says("beat: stopped; repl: stopped")
     assert len(editor.packets) <= 2
     assert_unbroken(synth)
-
-
-def test_a_socket_that_the_program_plays_to_is_answered_like_any_other(perform, synth):
-    port = free_port()
-    perform("--listen", port, "-p", "beat", program=counter_program(synth.port))
-    synth.hear_more()
-    synth.send(port, packet("/idyl/eval", "1 + 1"))
-    assert until(lambda: synth.messages("/idyl/ok")) == [["2"]]

@@ -123,3 +123,8 @@ def test_entering_what_edit_gave_changes_nothing(name):
 def test_help_names_every_command():
     result = run(PIECE, at=[(1, ":help"), (2, ":help commands")])
     assert all(f":{name}" in result.statuses[0] and COMMANDS[name].help in result.statuses[2] for name in COMMANDS)
+
+
+def test_a_watch_steers_no_process():
+    program = "again() = { start a; 1 }\na: print(counter(1b))"
+    assert run(program, 600, at=[(100, ":watch a: again()")]).lines == ["0 0", "500 1"]

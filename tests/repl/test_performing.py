@@ -82,7 +82,9 @@ def test_a_save_takes_over_but_a_file_that_merely_differs_does_not(terminal, tmp
     take, path = recording(tmp_path, "", end=1_000_000), str(tmp_path / "piece.idyl")
     header, _, end = take.read_text().splitlines()
     file = {"path": path, "text": 'a: print("then", metro(50ms))', "guessed": False}
-    take.write_text("\n".join([header, json.dumps({"time": 0, "kind": "load", "name": path, "files": {path: file}}), end]))
+    take.write_text(
+        "\n".join([header, json.dumps({"time": 0, "kind": "load", "name": path, "files": {path: file}}), end])
+    )
     (tmp_path / "piece.idyl").write_text('a: print("since", metro(50ms))')
     screen = terminal(None, "replay", str(take))
     until(lambda: screen.text().count("then !") > 20)

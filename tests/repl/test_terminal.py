@@ -1,75 +1,15 @@
 """The real command in a pseudo-terminal, seen through a terminal emulator."""
 
-import re
 import signal
 import termios
-from contextlib import suppress
 
-import pexpect
-import pyte
 import pytest
 
 from tests.live.test_real_time import ENDLESS
-from tests.performing import COMMAND, until
+from tests.performing import until
 from tests.support import ROOT
 
 PIECE = 'word = "tick"\nprocess a: { print(word, counter(dt=50ms)) }\n'
-
-HIDE_CURSOR, SHOW_CURSOR = b"\x1b[?25l", b"\x1b[?25h"
-
-
-class Terminal:
-    def __init__(self, arguments, cwd, size):
-        self.screen = pyte.Screen(*size)
-        self._stream = pyte.ByteStream(self.screen)
-        self.child = pexpect.spawn(COMMAND[0], [*COMMAND[1:], *arguments], cwd=cwd, dimensions=size[::-1])
-        self.screen.write_process_input = self.child.send
-        self.child.delaybeforesend = None
-        self.type = self.child.send
-        self.unshown = b""
-
-    def text(self):
-        """Never half a frame, which is drawn between hiding the cursor and showing it."""
-        with suppress(pexpect.TIMEOUT, pexpect.EOF):
-            for _ in range(50):
-                self.unshown += self.child.read_nonblocking(1 << 16, timeout=0)
-        before, hide, frame = self.unshown.rpartition(HIDE_CURSOR)
-        shown, self.unshown = (before, hide + frame) if hide and SHOW_CURSOR not in frame else (self.unshown, b"")
-        self._stream.feed(shown)
-        return "\n".join(line.rstrip() for line in self.screen.display).rstrip()
-
-    def shows(self, words):
-        until(lambda: words in self.text(), lambda: f"{words!r} is not in:\n{self.text()}")
-
-    def matches(self, pattern):
-        return until(lambda: re.search(pattern, self.text(), re.MULTILINE), lambda: f"no {pattern} in:\n{self.text()}")
-
-    def lacks(self, words):
-        until(lambda: words not in self.text(), lambda: f"{words!r} is still in:\n{self.text()}")
-
-    def cells(self):
-        return [cell for row in self.screen.buffer.values() for cell in row.values()]
-
-    def ends(self):
-        until(lambda: self.text() is not None and not self.child.isalive(), self.text)
-        assert "Traceback" not in self.text()
-        return self.child.exitstatus
-
-
-@pytest.fixture
-def terminal(tmp_path, monkeypatch):
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.delenv("NO_COLOR", raising=False)
-    opened = []
-
-    def start(program, *arguments, size=(100, 200)):
-        (tmp_path / "set.idyl").write_text(program or "")
-        opened.append(Terminal(["set.idyl"] * (program is not None) + list(arguments), tmp_path, size))
-        return opened[-1]
-
-    yield start
-    for each in opened:
-        each.child.close(force=True)
 
 
 def test_a_save_and_an_entry_change_the_piece_while_typing_goes_on(terminal, tmp_path):

@@ -60,6 +60,8 @@ class Listener(Result):
                 self.origins[name] = 0.0 if is_edit else self.beat
                 self.runs[name] += 1
                 self.paused.pop(name, None)
+            elif news == "removed":
+                self.origins.pop(name, None)
             elif news == "paused":
                 self.paused.setdefault(name, self.beat)
             elif news == "running" and name in self.paused:

@@ -156,3 +156,12 @@ def test_any_performance_with_slow_code_replays_exactly(seed):
         rig.enter(rig.core.world.time + random.uniform(1, 400), random.choice(entries))
     rig.lines(rig.core.world.time + 500)
     assert sum(b'"late"' in line for line in rig.host.recording) > 0
+
+
+@pytest.mark.parametrize("slow_at", [0, 1])
+def test_one_that_was_mended_meanwhile_goes_on_when_it_is_interrupted(slow_at):
+    solo = SOLO.replace("n == 1", f"n == {slow_at}")
+    rig = SlowRig(BAND + solo, step=1000, align=True).enter(200, solo.replace("slow(n, 2)", "n"))
+    rig.take(rejoin(1, interrupts=True))
+    assert [line.split()[0] for line in rig.lines(400, "solo")[-2:]] == ["250", "375"]
+    assert "goes on with its new code" in rig.host.messages

@@ -51,7 +51,7 @@ class _Understudy(Editor):
         self._sounds = {}
         edit, once = super().enter(items)
         for placed in once:
-            self.expression(placed)
+            self.warnings += self.expression(placed)[1]
         typed = {item.span.source for item in items}
         self.warnings += [each for each in self._sounds if each.span and each.span.source in typed]
         return edit, once
