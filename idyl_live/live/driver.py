@@ -181,7 +181,7 @@ class Driver:
         if self.guard.compute(min(rest, patience)):
             return self._pace.wait_before(due) <= 0 and not self.inputs.has_any()
         if rest > 0:
-            self.inputs.wait(min(rest, patience))
+            self.guard.rest(self.inputs.wait, min(rest, patience))
         if ready := self.inputs.take():
             self._take(*ready)
             return False

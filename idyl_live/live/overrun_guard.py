@@ -76,6 +76,8 @@ class OverrunGuard:
         self._seen: object = None  # the turn that was running at the last look
         self._seen_for = 0.0
         self._unwanted: object = None
+        self._is_awake = threading.Event()
+        self._is_awake.set()
         signal.signal(_SIGNAL, self._handle)
         threading.Thread(target=self._watch, name="overrun guard", daemon=True).start()
 
@@ -86,6 +88,14 @@ class OverrunGuard:
             self._account(late).is_unwanted = True
 
     # For the driver
+
+    def rest(self, wait: Callable[[float], None], seconds: float) -> None:
+        """While the engine sleeps for long, so does the thread that watches it."""
+        if seconds > _STARVED:
+            self._is_awake.clear()
+        wait(seconds)
+        if seconds > _STARVED:
+            self._is_awake.set()
 
     def compute(self, spare: float) -> bool:
         """Spend up to so many seconds on code that was set aside. Says whether there was any."""
@@ -164,6 +174,7 @@ class OverrunGuard:
     def _watch(self) -> None:
         lateness, pause = self._lateness, _LOOK_EVERY
         while True:
+            self._is_awake.wait()
             began = perf_counter()
             sleep(pause)
             turn, passed = lateness.turn, min(perf_counter() - began, _LONGEST_PIECE)
