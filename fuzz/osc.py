@@ -10,7 +10,7 @@ from running import ROOT, fuzz
 
 sys.path.insert(0, str(ROOT))
 
-with atheris.instrument_imports(include=["idyl_live.live", "idyl_live.modules.osc", "pythonosc"]):
+with atheris.instrument_imports(include=["idyl_live.live", "idyl_live.instruments.osc", "pythonosc"]):
     from tests.live.test_packets import SOUND, survive
     from tests.performing import packet
 

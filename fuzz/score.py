@@ -10,7 +10,7 @@ from running import ROOT, fuzz
 
 sys.path.insert(0, str(ROOT))
 
-with atheris.instrument_imports(include=["idyl_live.modules.score", "parsimonious"]):
+with atheris.instrument_imports(include=["idyl_live.notation", "parsimonious"]):
     from tests.scores.reading import MINUET, SONG, midi, raw, score, staff, survive, track
 
 

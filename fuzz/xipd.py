@@ -9,9 +9,11 @@ from collections.abc import Iterator
 import atheris
 from running import ROOT, fuzz
 
-with atheris.instrument_imports(include=["idyl_live.modules.pd.xipd", "idyl_live.syntax"]):
-    from idyl_live.modules.documents import Document
-    from idyl_live.modules.pd.xipd import compile_patch, expansion, layout  # noqa: F401
+with atheris.instrument_imports(include=["idyl_live.notation.xipd", "idyl_live.syntax"]):
+    from idyl_live.extension.documents import Document
+    from idyl_live.notation.xipd import (
+        compile_patch,
+    )
     from idyl_live.syntax.diagnostics import IdylError
     from idyl_live.syntax.source import NotText, decode
 

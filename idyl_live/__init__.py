@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from idyl_live.modules.interface import Module
+    from idyl_live.api import Printed, Session
+    from idyl_live.extension.module import Module
     from idyl_live.runtime.clock import Handle
     from idyl_live.runtime.natives import Temporal
     from idyl_live.runtime.world import Site
-    from idyl_live.session.api import Printed, Session
     from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 
 __all__ = ["Diagnostic", "Handle", "IdylError", "Module", "Printed", "Session", "Site", "Temporal"]
@@ -18,9 +18,9 @@ _HOMES = {
     "Diagnostic": "syntax.diagnostics",
     "Handle": "runtime.clock",
     "IdylError": "syntax.diagnostics",
-    "Module": "modules.interface",
-    "Printed": "session.api",
-    "Session": "session.api",
+    "Module": "extension.module",
+    "Printed": "api",
+    "Session": "api",
     "Site": "runtime.world",
     "Temporal": "runtime.natives",
 }

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from idyl_live.analysis.modules import own_folder
 from idyl_live.limits import MAX_SOURCE_BYTES
-from idyl_live.modules import own_folder
 from idyl_live.syntax.files import on_disk, read_source, reason
 from idyl_live.syntax.source import NotText, Source
 

@@ -4,19 +4,20 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-from idyl_live import modules
+from idyl_live.analysis import modules
 from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names, read_file
 from idyl_live.analysis.names import BundledScope, MissingScope, Scope, module_scope
 from idyl_live.analysis.symbols import Constant, Definition, Namespace
+from idyl_live.extension.module import Module
+from idyl_live.instruments import IMPLICIT
 from idyl_live.limits import MAX_IMPORT_DEPTH, MAX_REPORTED
-from idyl_live.modules.interface import Module
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, warning
 from idyl_live.syntax.files import guess_note
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.pieces import Item, Placed
-from idyl_live.syntax.slips import UNITS, hint_for_call, hint_for_word
 from idyl_live.syntax.source import Source, Span
+from idyl_live.syntax.syntax_hints import UNITS, hint_for_call, hint_for_word
 
 MAIN = ""
 
@@ -100,7 +101,7 @@ class Loader:
 
     def _implicit(self) -> Iterator[Scope]:
         yield self._bundled("stdlib")
-        yield from (module_scope(modules.bundled(name)) for name in modules.IMPLICIT)
+        yield from (module_scope(modules.bundled(name)) for name in IMPLICIT)
 
     def _bundled(self, name: str) -> Scope:
         if name not in self._scopes:

@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 
-from idyl_live import modules
+from idyl_live.analysis import modules
 from idyl_live.analysis.imports import bundled_source
 from idyl_live.analysis.symbols import Constant, Definition, Symbol, Unit
-from idyl_live.modules.interface import Module
+from idyl_live.extension.module import Module
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.parser import Parser

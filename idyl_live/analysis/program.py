@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from idyl_live import modules
+from idyl_live.analysis import modules
 from idyl_live.analysis.constants import check_frozen_call, in_order
 from idyl_live.analysis.imports import File, Folders, bundled_names
 from idyl_live.analysis.loading import Loader, check_top_level
@@ -13,7 +13,8 @@ from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
 from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader
 from idyl_live.analysis.traps.finder import TrapFinder
-from idyl_live.modules.interface import Module
+from idyl_live.extension.module import Module
+from idyl_live.instruments import IMPLICIT
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.parser import Parser
@@ -144,7 +145,7 @@ class Analyser:
 
 def _implicitly_used(readers: list[Reader]) -> list[Module]:
     used = {symbol for reader in readers for symbol in reader.references}
-    return [module for module in map(modules.bundled, modules.IMPLICIT) if not used.isdisjoint(module.names.values())]
+    return [module for module in map(modules.bundled, IMPLICIT) if not used.isdisjoint(module.names.values())]
 
 
 def _in_source_order(problems: list[Diagnostic]) -> list[Diagnostic]:

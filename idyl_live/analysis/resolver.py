@@ -15,7 +15,7 @@ from idyl_live.runtime.natives import Native
 from idyl_live.runtime.signature import Mismatch
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error, warning
-from idyl_live.syntax.slips import UNITS, hint_for_call, hint_for_word
+from idyl_live.syntax.syntax_hints import UNITS, hint_for_call, hint_for_word
 
 BARE_CONTROLS = ("stop", "pause", "resume")
 

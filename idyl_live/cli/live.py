@@ -11,12 +11,12 @@ from idyl_live.cli.excerpt import core_for, start_of
 from idyl_live.cli.options import DEFAULT_LATENCY
 from idyl_live.cli.program import first_input, has_keyboard, settings_from
 from idyl_live.cli.token import read_token
-from idyl_live.devices.device import Setup
-from idyl_live.live import recorder
+from idyl_live.extension.device import Setup
 from idyl_live.live.driver import Driver
-from idyl_live.live.printer import stream_sink
-from idyl_live.live.script import Script
-from idyl_live.live.stage import Stage
+from idyl_live.live.host import Stage
+from idyl_live.live.input.recorded_inputs import Script
+from idyl_live.live.output import recorder
+from idyl_live.live.output.printer import stream_sink
 from idyl_live.session.commands import parse_time
 from idyl_live.session.core import Prepared, Settings
 from idyl_live.session.excerpts import Excerpt
@@ -136,7 +136,7 @@ def _resumed(file: str | None, *, with_state: bool) -> Input:
 
 
 def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: ExitStack) -> None:
-    from idyl_live.live.control import ControlPort, Door
+    from idyl_live.live.input.control import ControlPort, Door
 
     port, host = int(options.listen), options.listen_host
     # An editor on this computer goes on using the loopback, whichever address the tablet has.
@@ -156,7 +156,7 @@ def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: Exit
 
 
 def _watch(driver: Driver, cleanup: ExitStack, *, polling: bool) -> None:
-    from idyl_live.live.watcher import Watcher, read_all
+    from idyl_live.live.input.file_watcher import Watcher, read_all
 
     def follow(prepared: Prepared) -> None:
         editor = driver.core.editor

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from idyl_live.devices.device import Unavailable
-from idyl_live.devices.midi.system import connect
+from idyl_live.extension.device import Unavailable
+from idyl_live.instruments.midi.system import connect
 from idyl_live.syntax.diagnostics import printable
 
 

@@ -1,10 +1,10 @@
 """Joins the prompt to a live run."""
 
 from idyl_live import __version__
+from idyl_live.assist.assistant import Assistant
 from idyl_live.live.driver import Driver
 from idyl_live.live.monitor import Monitor, MonitoredStage
-from idyl_live.live.recorder import state_folder
-from idyl_live.repl.assist import Assistant
+from idyl_live.live.output.recorder import state_folder
 from idyl_live.repl.history import history_in
 from idyl_live.repl.prompt import Prompt
 from idyl_live.repl.tips import Tips

@@ -14,7 +14,7 @@ from time import monotonic
 from idyl_live.cli.options import DEFAULT_PORT, FlagParser, as_text
 from idyl_live.cli.token import read_token
 from idyl_live.limits import MAX_SOURCE_BYTES
-from idyl_live.live.packets import Malformed, Message, pack, unpack
+from idyl_live.live.input.packets import Malformed, Message, pack, unpack
 from idyl_live.syntax.diagnostics import IdylError, printable
 from idyl_live.syntax.files import guess_note, reason
 from idyl_live.syntax.source import NotText, Source, decode

@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any
 from weakref import WeakValueDictionary
 
+from idyl_live.analysis.modules import built_ins
 from idyl_live.analysis.symbols import Definition
 from idyl_live.compiler.functions import CompiledBehaviour, CompiledFunction, Variant, write_variant
 from idyl_live.compiler.operands import ANY, FLOW, LEFT_OUT, NUMBER, PULSE, TIME
-from idyl_live.modules import built_ins
 from idyl_live.runtime.calls import FIRST_ARGUMENT, NEEDED
 from idyl_live.runtime.functions import Behaviour
 from idyl_live.runtime.natives import Native

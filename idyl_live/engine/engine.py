@@ -12,12 +12,12 @@ from idyl_live.engine.changes import Change, Changes
 from idyl_live.engine.constants import Constants
 from idyl_live.engine.expressions import Expression
 from idyl_live.engine.interruptions import Interrupted
-from idyl_live.engine.mixer import Mixer, send_held_back
+from idyl_live.engine.muting import Mixer, send_held_back
 from idyl_live.engine.overlays import Attribute, Overlay
+from idyl_live.engine.probes import Watch, Watched
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.resuming import recount_grids
 from idyl_live.engine.swap import ProcessSwap
-from idyl_live.engine.watches import Watch, Watched
 from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
 from idyl_live.runtime.clock import BEATS_IN_A_BAR, Clock
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until

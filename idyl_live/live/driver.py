@@ -9,19 +9,19 @@ from math import inf
 from time import perf_counter, sleep
 from typing import TYPE_CHECKING
 
-from idyl_live.devices.device import Unavailable
-from idyl_live.live.input_queue import InputQueue, OnReply
-from idyl_live.live.overrun_guard import OverrunGuard
-from idyl_live.live.pace import Pace
-from idyl_live.live.script import Script
-from idyl_live.live.stage import Stage
+from idyl_live.extension.device import Unavailable
+from idyl_live.live.host import Stage
+from idyl_live.live.input.input_queue import InputQueue, OnReply
+from idyl_live.live.input.recorded_inputs import Script
+from idyl_live.live.timing.overrun_guard import OverrunGuard
+from idyl_live.live.timing.pace import Pace
 from idyl_live.runtime.timers import MICROSECOND
 from idyl_live.session.core import Core, Prepared
 from idyl_live.session.inputs import Reply
 from idyl_live.session.state import RunState, state_of
 
 if TYPE_CHECKING:
-    from idyl_live.live.link import Link
+    from idyl_live.live.link.tempo_sharing import Link
     from idyl_live.live.monitor import Monitor
 
 # The first instant is computed before the clock starts, so it needs only a moment to reach the wire.
@@ -105,8 +105,8 @@ class Driver:
         return max(self.stage.lead, _LEAD_IN) if self.stage.has_devices or self._start else _LEAD_IN
 
     def _begin_linked(self) -> bool:
-        from idyl_live.live.link import Link
-        from idyl_live.live.link_peer import Peer
+        from idyl_live.live.link.peer import Peer
+        from idyl_live.live.link.tempo_sharing import Link
 
         # The first moment settles the tempo with which we would found a session.
         while self.core.engine.next_time() < MICROSECOND and not self.guard.is_ending:

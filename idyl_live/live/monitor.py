@@ -7,16 +7,16 @@ from math import floor
 from time import perf_counter, thread_time
 from typing import NamedTuple
 
+from idyl_live.engine.probes import Watch
 from idyl_live.engine.process import State
-from idyl_live.engine.watches import Watch
-from idyl_live.live.lanes import CELLS_KEPT, Item, Lane, cell_of
-from idyl_live.live.stage import Stage
+from idyl_live.live.host import Stage
+from idyl_live.live.roll import CELLS_KEPT, Item, Lane, cell_of
 from idyl_live.rendering.notes import Reader, process_label
 from idyl_live.runtime.host import Datagram, Event
 from idyl_live.runtime.text import brief
 from idyl_live.runtime.values import Pulse, Time
 from idyl_live.session.core import Core
-from idyl_live.session.watching import watch_label
+from idyl_live.session.probes import watch_label
 
 MOST_SHOWN = 24  # processes
 _LOOK_EVERY, _WHEN_SILENT = 0.04, 0.125

@@ -6,9 +6,9 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from idyl_live.devices.synth.mixer import Mixer
-from idyl_live.devices.synth.samples import Samples
-from idyl_live.devices.synth.signals import DEFAULT_RATE, RATES, Signal, eased, within
+from idyl_live.instruments.synth.mixer import Mixer
+from idyl_live.instruments.synth.samples import Samples
+from idyl_live.instruments.synth.signals import DEFAULT_RATE, RATES, Signal, eased, within
 from idyl_live.rendering.take import Take
 
 _CUT_FADE = 0.005

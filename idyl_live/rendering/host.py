@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 from math import inf
 from typing import Literal, TextIO
 
+from idyl_live.instruments.osc.events import read_osc
 from idyl_live.limits import MAX_OPEN_EVENTS, MAX_OPEN_MINUTES
 from idyl_live.rendering.notes import Control, Note, Reader
-from idyl_live.rendering.osc import read_osc
 from idyl_live.rendering.progress import Progress
 from idyl_live.rendering.take import Posted, Take
 from idyl_live.runtime.clock import DEFAULT_BPM

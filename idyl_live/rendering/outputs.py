@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from idyl_live.devices.device import missing
+from idyl_live.extension.device import missing
 from idyl_live.rendering.host import Need
 from idyl_live.rendering.progress import Progress
 from idyl_live.rendering.stems import Stems
 from idyl_live.rendering.take import Take
 from idyl_live.rendering.words import duration
-from idyl_live.session.drafts import replacing
+from idyl_live.session.atomic_files import replacing
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, printable, warning
 from idyl_live.syntax.files import reason
 

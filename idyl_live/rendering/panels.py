@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from idyl_live.rendering import look
+from idyl_live.rendering import theme
 from idyl_live.rendering.curves import Point
 from idyl_live.rendering.notes import Note, note_name
 from idyl_live.rendering.take import Take
@@ -35,23 +35,23 @@ def draw_roll(axes: Axes, notes: Sequence[Note], take: Take, colours: dict[str, 
     axes.set_ylim(keys[0] - 0.5, keys[-1] + 0.5)
     for key in keys:
         if key % 12 not in _WHITE_KEYS:
-            axes.axhspan(key - 0.5, key + 0.5, color=look.SHADE, linewidth=0, zorder=0)
+            axes.axhspan(key - 0.5, key + 0.5, color=theme.SHADE, linewidth=0, zorder=0)
         elif key % 12 == 0:
-            axes.axhline(key - 0.5, color=look.RULE, linewidth=0.5, zorder=1)
+            axes.axhline(key - 0.5, color=theme.RULE, linewidth=0.5, zorder=1)
     steps = range(12) if len(keys) <= 40 else _WHITE_KEYS if len(keys) <= 64 else (0, 4, 7) if len(keys) <= 99 else (0,)
     named = [key for key in keys if key % 12 in steps and key >= 0]
     axes.set_yticks(named, [note_name(key) for key in named], fontsize=8 if len(keys) <= 50 else 7)
     for key, text in zip(named, axes.get_yticklabels(), strict=True):
         if key % 12 == 0:
-            text.set(color=look.INK, fontweight="bold")
+            text.set(color=theme.INK, fontweight="bold")
     _draw_boxes(axes, notes, np.array([note.pitch for note in notes]), np.full(len(notes), 0.43), take, colours)
 
 
 def draw_lanes(axes: Axes, lanes: dict[str, list[Note]], take: Take, colours: dict[str, str]) -> None:
     axes.set_ylim(len(lanes) - 0.5, -0.5)
-    axes.set_yticks(range(len(lanes)), list(map(look.label, lanes)), color=look.INK)
+    axes.set_yticks(range(len(lanes)), list(map(theme.label, lanes)), color=theme.INK)
     for row in range(1, len(lanes), 2):
-        axes.axhspan(row - 0.5, row + 0.5, color=look.SHADE, linewidth=0, zorder=0)
+        axes.axhspan(row - 0.5, row + 0.5, color=theme.SHADE, linewidth=0, zorder=0)
     notes = [note for lane in lanes.values() for note in lane]
     rows = np.repeat(np.arange(len(lanes), dtype=float), [len(lane) for lane in lanes.values()])
     _draw_boxes(axes, notes, rows, 0.1 + 0.32 * np.minimum([note.level for note in notes], 1.0), take, colours)
@@ -66,7 +66,7 @@ def _draw_boxes(
     colours: dict[str, str],
 ) -> None:
     """Louder is brighter. Short notes lie over long ones, and none is too thin to see."""
-    pixel = axes.get_xlim()[1] / (look.PLOT_WIDTH * look.DPI)
+    pixel = axes.get_xlim()[1] / (theme.PLOT_WIDTH * theme.DPI)
     starts = np.array([note.start for note in notes])
     lengths = np.array([take.end_of(note) for note in notes]) - starts
     is_crowded = len(notes) > _MOST_SHAPES or len(np.unique(starts // (6 * pixel))) > 200
@@ -81,7 +81,7 @@ def _draw_boxes(
     boxes = PolyCollection(
         list(corners[order]),
         facecolors=faces[order],
-        edgecolors=look.PAPER,
+        edgecolors=theme.PAPER,
         linewidths=np.where(lengths[order] > 5 * pixel, 0.6, 0.0).tolist(),
         zorder=3,
         snap=False,
@@ -108,7 +108,7 @@ def draw_curve(axes: Axes, name: str, lines: Sequence[tuple[str, list[Point]]], 
     axes.yaxis.tick_right()
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks], fontsize=8)
     axes.tick_params(axis="y", length=0)
-    axes.grid(axis="y", color=look.RULE, linewidth=0.4)
+    axes.grid(axis="y", color=theme.RULE, linewidth=0.4)
     axes.set_axisbelow(True)
-    title = textwrap.fill(look.label(name, 2 * look.MARGIN_LETTERS), look.MARGIN_LETTERS)
+    title = textwrap.fill(theme.label(name, 2 * theme.MARGIN_LETTERS), theme.MARGIN_LETTERS)
     axes.annotate(title, (0, 0.5), (-4, 0), "axes fraction", "offset points", ha="right", va="center")

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from idyl_live.devices.synth.names import DRUMS
-from idyl_live.rendering import look, panels
+from idyl_live.instruments.synth.names import DRUMS
+from idyl_live.rendering import panels, theme
 from idyl_live.rendering.beats import BeatMap
 from idyl_live.rendering.curves import Line
 from idyl_live.rendering.notes import Note, process_label
@@ -29,12 +29,12 @@ _HEAD, _FOOT, _GAP, _KEY, _TALLEST_ROLL, _LANE, _CURVE = 1.15, 0.75, 0.12, 0.19,
 def write_picture(path: str, kind: str, take: Take, title: str, progress: Callable[[float], None]) -> str:
     """`kind` is "png" or "svg". Gives a few words on what the file holds."""
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    with style.context(["default", look.style()]), warnings.catch_warnings():
+    with style.context(["default", theme.style()]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         picture = _Picture(take)
         figure = picture.draw(title)
         progress(0.5)
-        figure.savefig(path, format=kind, dpi=look.DPI, metadata={"Date": None} if kind == "svg" else None)
+        figure.savefig(path, format=kind, dpi=theme.DPI, metadata={"Date": None} if kind == "svg" else None)
     return picture.summary + f"; {picture.omissions}" * bool(picture.omissions)
 
 
@@ -47,7 +47,7 @@ class _Picture:
         self._lanes = {name: lanes[name] for name in list(lanes)[:MAX_LANES]}
         self._curves = curves[:MAX_CURVES]
         senders = (process for name in self._curves for process, _ in take.curves.lines[name])
-        self._colours = look.colours_of([*(note.process for note in take.notes), *senders])
+        self._colours = theme.colours_of([*(note.process for note in take.notes), *senders])
         # What happens at the very end of a piece is shown too.
         self._length = (take.length if take.is_cut else take.length * 1.01) or 1000.0
 
@@ -55,7 +55,7 @@ class _Picture:
         self.summary = ", ".join([duration(take.length), *(counted(n, thing) for thing, n in counts.items() if n)])
         in_part = [f"part of {name}" if name in self._curves else name for name in take.curves.dropped]
         left_out = list(dict.fromkeys([*list(lanes)[MAX_LANES:], *curves[MAX_CURVES:], *in_part]))
-        self.omissions = "not shown: " * bool(left_out) + ", ".join(look.label(name, 30) for name in left_out[:4])
+        self.omissions = "not shown: " * bool(left_out) + ", ".join(theme.label(name, 30) for name in left_out[:4])
         self.omissions += f" and {len(left_out) - 4:,} more" * (len(left_out) > 4)
 
     def draw(self, title: str) -> Figure:
@@ -65,7 +65,7 @@ class _Picture:
             *([_LANE * len(self._lanes)] if self._lanes else []),
             *[_CURVE if self._pitched else 1.5 * _CURVE] * (len(self._curves) + self._has_tempo),
         ] or [_CURVE]
-        figure = Figure((look.WIDTH, _HEAD + sum(heights) + _GAP * (len(heights) - 1) + _FOOT))
+        figure = Figure((theme.WIDTH, _HEAD + sum(heights) + _GAP * (len(heights) - 1) + _FOOT))
         rows = list(self._rows(figure, heights))
         draw_bars(rows, BeatMap(take.tempos), self._length)
         draw_clock(rows[-1], self._length)
@@ -80,7 +80,7 @@ class _Picture:
             tempo = Line()
             for time, bpm in take.tempos:
                 tempo.add(time, bpm)
-            panels.draw_curve(rows.pop(0), "tempo", [(look.INK, tempo.points)], self._length)
+            panels.draw_curve(rows.pop(0), "tempo", [(theme.INK, tempo.points)], self._length)
         self._caption(figure, title)
         return figure
 
@@ -88,20 +88,20 @@ class _Picture:
         whole = figure.get_figheight()
         top = whole - _HEAD
         for height in heights:
-            box = look.LEFT / look.WIDTH, (top - height) / whole, look.PLOT_WIDTH / look.WIDTH, height / whole
+            box = theme.LEFT / theme.WIDTH, (top - height) / whole, theme.PLOT_WIDTH / theme.WIDTH, height / whole
             yield figure.add_axes(box, xlim=(0, self._length), xticks=[], yticks=[])
             top -= height + _GAP
 
     def _caption(self, figure: Figure, title: str) -> None:
         inches, top = figure.dpi_scale_trans, figure.get_figheight()
         summary = self.summary + ("" if self._has_tempo else f", {self._take.tempos[0][1]:g} BPM")
-        figure.text(look.LEFT, top - 0.4, look.label(title, 70) or "Idƴl", size=15, weight="bold", transform=inches)
-        figure.text(look.WIDTH - look.RIGHT, top - 0.4, summary, ha="right", color=look.FAINT_INK, transform=inches)
-        figure.text(look.LEFT, 0.18, self.omissions, color=look.FAINT_INK, transform=inches)
+        figure.text(theme.LEFT, top - 0.4, theme.label(title, 70) or "Idƴl", size=15, weight="bold", transform=inches)
+        figure.text(theme.WIDTH - theme.RIGHT, top - 0.4, summary, ha="right", color=theme.FAINT_INK, transform=inches)
+        figure.text(theme.LEFT, 0.18, self.omissions, color=theme.FAINT_INK, transform=inches)
         longest = max(8, 130 // max(len(self._colours), 1) - 4)
         # A legend leaves out what begins with an underscore.
         keys = [
-            Patch(color=colour, label=" " + look.label(process_label(process), longest))
+            Patch(color=colour, label=" " + theme.label(process_label(process), longest))
             for process, colour in list(self._colours.items())[:_MOST_IN_LEGEND]
         ]
         if len(self._colours) > _MOST_IN_LEGEND:
@@ -110,7 +110,7 @@ class _Picture:
             figure.legend(
                 handles=keys,
                 loc="center left",
-                bbox_to_anchor=(look.LEFT / look.WIDTH, 1 - 0.66 / top),
+                bbox_to_anchor=(theme.LEFT / theme.WIDTH, 1 - 0.66 / top),
                 ncols=len(keys),
                 frameon=False,
                 handlelength=0.9,

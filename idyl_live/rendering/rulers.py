@@ -5,7 +5,7 @@ from math import ceil, floor, log2, log10
 
 from matplotlib.axes import Axes
 
-from idyl_live.rendering import look
+from idyl_live.rendering import theme
 from idyl_live.rendering.beats import BeatMap
 from idyl_live.runtime.clock import BEATS_IN_A_BAR
 
@@ -20,7 +20,7 @@ def draw_bars(rows: Sequence[Axes], beats: BeatMap, length: float) -> None:
     for marks, width, alpha in ((_spaced(beats, length, 1, _BEAT_ROOM), 0.5, 0.45), (bars, 0.9, 1.0)):
         for axes in rows:
             across = axes.get_xaxis_transform()
-            axes.vlines(list(marks.values()), 0, 1, look.RULE, transform=across, lw=width, alpha=alpha, zorder=1)
+            axes.vlines(list(marks.values()), 0, 1, theme.RULE, transform=across, lw=width, alpha=alpha, zorder=1)
     for beat, time in bars.items():
         _above(rows[0], str(beat // BEATS_IN_A_BAR + 1), time, 1, "left")
     _above(rows[0], "bar", 0, -6, "right")
@@ -28,7 +28,7 @@ def draw_bars(rows: Sequence[Axes], beats: BeatMap, length: float) -> None:
 
 def _above(axes: Axes, text: str, time: float, shift: float, side: str) -> None:
     place = ("data", "axes fraction")
-    axes.annotate(text, (time, 1), (shift, 4), place, "offset points", ha=side, size=8, color=look.FAINT_INK)
+    axes.annotate(text, (time, 1), (shift, 4), place, "offset points", ha=side, size=8, color=theme.FAINT_INK)
 
 
 def _spaced(beats: BeatMap, length: float, unit: int, room: float) -> dict[int, float]:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from prompt_toolkit.layout.processors import Processor, Transformation, TransformationInput
 from prompt_toolkit.layout.utils import explode_text_fragments
 
-from idyl_live.repl.assist import Assistant, Problem
+from idyl_live.assist.assistant import Assistant, Problem
 from idyl_live.repl.panel import Row, cut
 from idyl_live.repl.scrollback import wrapped
 from idyl_live.syntax.diagnostics import printable

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
-from idyl_live.session.drafts import replacing
+from idyl_live.session.atomic_files import replacing
 from idyl_live.syntax.files import is_special
 from idyl_live.syntax.source import encoding_of
 

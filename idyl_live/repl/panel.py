@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from prompt_toolkit.utils import get_cwidth
 
-from idyl_live.live.lanes import HEIGHTS
 from idyl_live.live.monitor import Player, Reading, Scene
+from idyl_live.live.roll import HEIGHTS
 from idyl_live.syntax.diagnostics import printable
 
 Row = list[tuple[str, str]]

@@ -19,13 +19,13 @@ from prompt_toolkit.input import Input as TerminalInput
 from prompt_toolkit.output import Output, create_output
 from prompt_toolkit.renderer import print_formatted_text
 
+from idyl_live.assist.assistant import Assistant
 from idyl_live.live.monitor import Scene
-from idyl_live.live.printer import Line
+from idyl_live.live.output.printer import Line
 from idyl_live.repl.advice import Advice
-from idyl_live.repl.assist import Assistant
 from idyl_live.repl.keys import key_bindings
-from idyl_live.repl.look import STYLE
 from idyl_live.repl.scrollback import Scrollback, echo
+from idyl_live.repl.theme import STYLE
 from idyl_live.repl.tips import Tips
 from idyl_live.repl.view import View
 from idyl_live.session.commands import is_command, separate

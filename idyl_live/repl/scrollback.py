@@ -8,7 +8,7 @@ from time import monotonic
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.styles.pygments import pygments_token_to_classname
 
-from idyl_live.live.printer import Line
+from idyl_live.live.output.printer import Line
 from idyl_live.syntax.diagnostics import printable
 from idyl_live.syntax.lexer import IdylLexer
 

@@ -11,8 +11,8 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from idyl_live.limits import MAX_WAITING_INPUTS, MIN_INTERVAL_MS
-from idyl_live.runtime.allowances import Allowances
 from idyl_live.runtime.clock import MILLISECONDS, Clock
+from idyl_live.runtime.quotas import Allowances
 from idyl_live.runtime.values import Time
 
 if TYPE_CHECKING:

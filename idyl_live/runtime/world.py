@@ -10,11 +10,11 @@ from itertools import count
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from idyl_live.runtime.allowances import BYTES_PER_MESSAGE, OpenHandles
-from idyl_live.runtime.chores import Chores
+from idyl_live.runtime.background_timers import Chores
 from idyl_live.runtime.clock import DEFAULT_BPM, Clock
 from idyl_live.runtime.host import Event, Host
 from idyl_live.runtime.memory import Memory
+from idyl_live.runtime.quotas import BYTES_PER_MESSAGE, OpenHandles
 from idyl_live.runtime.text import show_event
 from idyl_live.runtime.timers import Agenda, Owner, Timeline
 from idyl_live.runtime.values import REST, TRIGGER, Integer, Pulse, Time, Value, expired, type_name

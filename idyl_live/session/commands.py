@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from idyl_live.compiler.operands import literal_value
-from idyl_live.devices.synth.names import DRUMS
+from idyl_live.instruments.synth.names import DRUMS
 from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.values import Milliseconds, Time, Value
 from idyl_live.syntax import nodes as n

@@ -21,16 +21,16 @@ from idyl_live.runtime.text import show
 from idyl_live.runtime.world import World
 from idyl_live.session import commands, legacy
 from idyl_live.session.deliveries import deliver, holds_controls
-from idyl_live.session.editor import Edit, Editor
 from idyl_live.session.entries import REPL
-from idyl_live.session.hooks import LoadedModules
 from idyl_live.session.inputs import Action, Input, Reply
+from idyl_live.session.loaded_modules import LoadedModules
+from idyl_live.session.probes import Watching
+from idyl_live.session.program_builder import Edit, Editor
 from idyl_live.session.refusals import explained, was_an_edit
 from idyl_live.session.report import NO_CHANGE, describe_swap, how_to_hear
 from idyl_live.session.scenes import Scenes
 from idyl_live.session.state import RunState
 from idyl_live.session.transport import Transport
-from idyl_live.session.watching import Watching
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error
 from idyl_live.syntax.pieces import Placed
@@ -225,7 +225,7 @@ class Core:
                 return self.watching.remove(rest)
             case "quit":
                 return self._quit
-        from idyl_live.session.looking import look
+        from idyl_live.session.inspection import look
 
         assert name in ("help", "show", "edit", "vars"), name
         return look(name, rest, self.editor, self.engine)

@@ -1,7 +1,7 @@
 """Input that is for the program to receive: OSC, and what devices hear."""
 
-from idyl_live.modules.inlets import inlets_at
-from idyl_live.modules.osc.receiving import as_value
+from idyl_live.extension.inlets import inlets_at
+from idyl_live.instruments.osc.receiving import as_value
 from idyl_live.runtime.text import show, show_event
 from idyl_live.runtime.world import World
 from idyl_live.session.inputs import Input, Reply

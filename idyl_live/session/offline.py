@@ -7,9 +7,9 @@ from math import inf
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.timers import MICROSECOND
 from idyl_live.session.core import Core
-from idyl_live.session.editor import Editor
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input
+from idyl_live.session.program_builder import Editor
 from idyl_live.session.recording import Recording
 from idyl_live.session.state import RunState, state_of
 

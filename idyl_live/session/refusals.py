@@ -4,10 +4,10 @@ import os
 import re
 from collections.abc import Iterator
 
-from idyl_live.modules.documents import DocumentSource
+from idyl_live.extension.documents import DocumentSource
 from idyl_live.session.commands import COMMANDS, is_command
-from idyl_live.session.editor import Editor
 from idyl_live.session.inputs import Input
+from idyl_live.session.program_builder import Editor
 from idyl_live.session.sounds import kind_of
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.parser import Parser

@@ -4,8 +4,8 @@ import os
 from difflib import unified_diff
 
 from idyl_live.analysis.imports import Unreadable, read_file
-from idyl_live.session.drafts import replacing
-from idyl_live.session.editor import Editor
+from idyl_live.session.atomic_files import replacing
+from idyl_live.session.program_builder import Editor
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Source
 

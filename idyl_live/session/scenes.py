@@ -1,7 +1,7 @@
 """`:mark` and `:back`: versions of the playing code, by name."""
 
 from idyl_live.limits import MAX_SCENES
-from idyl_live.session.editor import Edit, Editor
+from idyl_live.session.program_builder import Edit, Editor
 from idyl_live.session.versions import Scene, Version
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
 from idyl_live.syntax.source import Source

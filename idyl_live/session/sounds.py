@@ -6,7 +6,7 @@ from typing import NamedTuple
 from idyl_live.analysis.processes import Statement
 from idyl_live.analysis.program import Program
 from idyl_live.analysis.symbols import Constant, Definition, ProcessVariable, Symbol, Unit
-from idyl_live.devices.synth.names import DRUMS, VOICES
+from idyl_live.instruments.synth.names import DRUMS, VOICES
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, warning

@@ -3,8 +3,8 @@
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, error
 from idyl_live.syntax.pieces import Placed
-from idyl_live.syntax.slips import hint_for_call, hint_for_token
 from idyl_live.syntax.source import Span
+from idyl_live.syntax.syntax_hints import hint_for_call, hint_for_token
 from idyl_live.syntax.tokens import significant
 
 # A longer mend is shown in outline.

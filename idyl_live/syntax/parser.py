@@ -14,8 +14,8 @@ from idyl_live.syntax.builder import Builder
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.line_hints import nothing_after_colon, second_statement
 from idyl_live.syntax.pieces import Item, Piece, Placed
-from idyl_live.syntax.slips import explain
 from idyl_live.syntax.source import Source, Span
+from idyl_live.syntax.syntax_hints import explain
 from idyl_live.syntax.tokens import KEYWORDS, is_unfinished, significant
 
 # After a line break, none of these can continue the statement before.

@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from idyl_live.modules import bundled
+from idyl_live.analysis.modules import bundled
 
 LITERALS = ("0", "1", "2", "3", "0.5", "-1", "1e308", "30ms", "0.1b", "!", "!", "_", '"s"', "[1, 2]", "[!, _]", "[]")
 OPERATORS = ("+", "+", "-", "*", "/", "%", "<", ">=", "==", "!=", "&", "|", "^", "<<", ">>")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from idyl_live.repl.assist.checking import Checker
+from idyl_live.assist.checking import Checker
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result, run

@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from idyl_live import modules
+from idyl_live.analysis import modules
 from idyl_live.analysis.imports import bundled_names, bundled_source
 from idyl_live.analysis.names import _offsets
-from idyl_live.session.help.page import page
+from idyl_live.assist.help.page import page
 from idyl_live.syntax.parser import Parser
 from tests.support import ROOT, output
 

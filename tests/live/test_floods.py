@@ -6,8 +6,8 @@ import pytest
 from pythonosc.osc_message_builder import OscMessageBuilder
 
 from idyl_live.limits import MAX_COMMAND_LENGTH, MAX_CONTROL_RATE, MAX_WAITING_INPUTS, MAX_WAITING_SIZE
-from idyl_live.live.backlog import Backlog
-from idyl_live.live.rations import Rations
+from idyl_live.live.input.backlog import Backlog
+from idyl_live.live.input.rate_limits import Rations
 from tests.live.test_control import bundle
 from tests.performing import assert_unbroken, command, counter_program, free_port, packet, until
 from tests.support import write

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import pytest
 
-from idyl_live.live.link import Link
-from idyl_live.live.link_peer import Reading, as_written
-from idyl_live.live.link_phase import BEND
-from idyl_live.live.pace import Pace
+from idyl_live.live.link.peer import Reading, as_written
+from idyl_live.live.link.phase import BEND
+from idyl_live.live.link.tempo_sharing import Link
+from idyl_live.live.timing.pace import Pace
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result, run

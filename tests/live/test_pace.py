@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from idyl_live.live.pace import Pace
+from idyl_live.live.timing.pace import Pace
 
 PERIOD, LATENCY = 0.01, 0.02
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from idyl_live.instruments.osc.receiving import as_value
 from idyl_live.limits import MAX_BUNDLE_DEPTH
-from idyl_live.live.control import Door, Refused, to_input
-from idyl_live.live.packets import Malformed, pack_reply, unpack
-from idyl_live.modules.osc.receiving import as_value
+from idyl_live.live.input.control import Door, Refused, to_input
+from idyl_live.live.input.packets import Malformed, pack_reply, unpack
 from tests.live.test_control import bundle
 from tests.performing import packet
 

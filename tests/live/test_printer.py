@@ -1,6 +1,6 @@
 import threading
 
-from idyl_live.live.printer import Line, Printer
+from idyl_live.live.output.printer import Line, Printer
 from tests.performing import PATIENCE
 
 

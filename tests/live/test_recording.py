@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from idyl_live.live import recorder
+from idyl_live.live.output import recorder
 from tests.performing import assert_unbroken, command, counter_program, free_port, packet, until
 from tests.support import ROOT
 

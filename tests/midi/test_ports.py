@@ -16,8 +16,8 @@ from pathlib import Path
 
 import pytest
 
-from idyl_live.devices.midi.patchbay import choose
-from idyl_live.devices.midi.system import lasting_name
+from idyl_live.instruments.midi.device import choose
+from idyl_live.instruments.midi.system import lasting_name
 from tests.jack import jack_server
 from tests.midi.support import sounding
 from tests.performing import PATIENCE, command, free_port, lacking, packet, until

@@ -2,7 +2,7 @@
 
 import pytest
 
-from idyl_live.devices.midi.system import System
+from idyl_live.instruments.midi.system import System
 
 
 class Port:

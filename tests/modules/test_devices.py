@@ -10,8 +10,8 @@ from tests.support import write
 
 MODULE = """
     from idyl_live import Module
-    from idyl_live.modules.inlets import Receiver
-    from idyl_live.modules.remote import Remote
+    from idyl_live.extension.inlets import Receiver
+    from idyl_live.extension.remote import Remote
 
     module = Module("echo", device="echo_device:Echo")
 
@@ -32,7 +32,7 @@ MODULE = """
 """
 DEVICE = """
     import os
-    from idyl_live.devices.device import Device, missing
+    from idyl_live.extension.device import Device, missing
 
     class Echo(Device):
         def __init__(self, parent, setup):

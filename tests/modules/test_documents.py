@@ -7,7 +7,7 @@ from tests.support import output, run, write
 
 MODULE = """
     from idyl_live import Module
-    from idyl_live.modules.documents import Format, content_of
+    from idyl_live.extension.documents import Format, content_of
     from idyl_live.syntax.diagnostics import IdylError, error
     from idyl_live.syntax.source import Source, Span
 

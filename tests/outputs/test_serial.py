@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from idyl_live.devices.serial_lines import Lines
+from idyl_live.instruments.serial.lines import Lines
 from idyl_live.limits import MAX_SERIAL_LINE
 from idyl_live.session.inputs import Input
 from tests.performing import command, free_port, until

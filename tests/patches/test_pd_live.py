@@ -178,13 +178,13 @@ def test_no_pd_is_left_behind(perform, how, is_stuck, monkeypatch, tmp_path):
 
 
 def test_a_pd_that_is_stuck_is_ended(monkeypatch):
-    from idyl_live.devices import pd_process
+    from idyl_live.instruments.pd import process
 
-    pd = pd_process.Pd([*pd_process.find_pd(), *pd_process.SILENT])
+    pd = process.Pd([*process.find_pd(), *process.SILENT])
     pd.thread.start()
     until(lambda: pd.is_ready)
     os.kill(pd._child.pid, signal.SIGSTOP)
-    monkeypatch.setattr(pd_process, "MAX_PD_STALL_SECONDS", 0.1)
+    monkeypatch.setattr(process, "MAX_PD_STALL_SECONDS", 0.1)
     until(lambda: pd.poll() or pd.has_ended)
     assert pd.cause.startswith("has not answered")
 

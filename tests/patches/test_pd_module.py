@@ -2,7 +2,7 @@
 
 import pytest
 
-from idyl_live.devices.pd_messages import LastValues
+from idyl_live.instruments.pd.messages import LastValues
 from idyl_live.limits import MAX_PD_RECEIVERS
 from idyl_live.rendering.notes import Reader
 from idyl_live.session.inputs import Input

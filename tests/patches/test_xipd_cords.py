@@ -4,9 +4,9 @@ import subprocess
 
 import pytest
 
-from idyl_live.modules.documents import Document
-from idyl_live.modules.pd.loading import PATCH
-from idyl_live.modules.pd.xipd import cords
+from idyl_live.extension.documents import Document
+from idyl_live.instruments.pd.loading import PATCH
+from idyl_live.notation.xipd import cords
 from tests.patches.xipd_support import STD
 from tests.performing import need
 

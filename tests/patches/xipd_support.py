@@ -2,8 +2,8 @@
 
 import pytest
 
-from idyl_live.modules.documents import Document
-from idyl_live.modules.pd.xipd import compile_patch
+from idyl_live.extension.documents import Document
+from idyl_live.notation.xipd import compile_patch
 from idyl_live.syntax.diagnostics import IdylError
 
 STD = 'include "std.xipd"\n'

@@ -2,7 +2,7 @@ from itertools import accumulate
 
 import pytest
 
-from idyl_live.devices.synth.names import DRUMS, VOICES
+from idyl_live.instruments.synth.names import DRUMS, VOICES
 from idyl_live.rendering.midi_file import DRUM_KEYS, PROGRAMS
 from tests.rendering.files import heard, midi_of, render, spans
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from idyl_live.rendering import look
+from idyl_live.rendering import theme
 from idyl_live.rendering.beats import BeatMap
 from idyl_live.rendering.curves import Line
 from tests.rendering.files import labels, render, svg_of
@@ -12,11 +12,11 @@ OSC = 'o = osc_out("127.0.0.1", 57120)'
 
 def test_notes_stand_where_they_sound_in_the_colour_of_their_process():
     assert render("process a: { play(60, 1s) } process b: { @(3s): play(72, 1s) }", "--for", "4s", "-o", "a.PNG") == 0
-    plot = imread("a.PNG")[round(1.15 * look.DPI) :, :, :3] * 255
+    plot = imread("a.PNG")[round(1.15 * theme.DPI) :, :, :3] * 255
     places = []
-    for colour in look.colours_of("ab").values():
+    for colour in theme.colours_of("ab").values():
         rows, columns = np.nonzero(np.abs(plot - list(bytes.fromhex(colour[1:]))).max(axis=2) < 2)
-        seconds = (np.array([columns.min(), columns.max()]) / look.DPI - look.LEFT) / look.PLOT_WIDTH * 4
+        seconds = (np.array([columns.min(), columns.max()]) / theme.DPI - theme.LEFT) / theme.PLOT_WIDTH * 4
         places.append((rows.mean(), list(seconds)))
     assert places[0][1] == pytest.approx([0, 1], abs=0.01)
     assert places[1][1] == pytest.approx([3, 4], abs=0.01)

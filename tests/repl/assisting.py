@@ -3,7 +3,7 @@
 from prompt_toolkit.document import Document
 
 from idyl_live.analysis.imports import Folders
-from idyl_live.repl.assist import Assistant
+from idyl_live.assist.assistant import Assistant
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result, write

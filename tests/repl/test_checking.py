@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from idyl_live.assist.signatures import signature_at
 from idyl_live.limits import MAX_ASSISTED, MAX_WATCHES
-from idyl_live.repl.assist.signatures import signature_at
 from tests.repl.assisting import PROGRAM, Desk
 from tests.support import write
 
@@ -139,7 +139,7 @@ def test_checking_changes_nothing(tmp_path):
 def test_a_module_runs_only_when_it_is_entered(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     python = f"""
-        from idyl_live.modules.interface import Module
+        from idyl_live.extension.module import Module
         open({str(tmp_path / "ran")!r}, "a").write("x")
         module = Module("lamp")
         @module.function

@@ -4,8 +4,8 @@ import pytest
 from prompt_toolkit.completion import CompleteEvent
 from prompt_toolkit.document import Document
 
-from idyl_live.repl.assist import strings
-from idyl_live.repl.assist.vocabulary import not_imported
+from idyl_live.assist import strings
+from idyl_live.assist.vocabulary import not_imported
 from idyl_live.session.commands import COMMANDS
 from tests.repl.assisting import Desk
 from tests.support import write

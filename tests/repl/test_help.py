@@ -5,14 +5,14 @@ from textwrap import dedent
 
 import pytest
 
-from idyl_live.devices.synth.names import DRUMS, VOICES
+from idyl_live.assist.help import help_on
+from idyl_live.assist.help.bundled import parts
+from idyl_live.assist.help.entries import lookup
+from idyl_live.assist.help.language import SYNTAX
+from idyl_live.instruments.synth.names import DRUMS, VOICES
 from idyl_live.runtime.natives import Native
 from idyl_live.session.commands import COMMANDS
 from idyl_live.session.core import Core, Settings
-from idyl_live.session.help import help_on
-from idyl_live.session.help.bundled import parts
-from idyl_live.session.help.entries import lookup
-from idyl_live.session.help.language import SYNTAX
 from idyl_live.session.inputs import Input
 from idyl_live.syntax.diagnostics import IdylError
 from idyl_live.syntax.tokens import KEYWORDS, is_unfinished

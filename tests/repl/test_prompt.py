@@ -11,9 +11,9 @@ from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 from prompt_toolkit.output.vt100 import Vt100_Output
 
+from idyl_live.assist.assistant import Assistant
 from idyl_live.live.monitor import Player, Reading, Scene
-from idyl_live.live.printer import Line
-from idyl_live.repl.assist import Assistant
+from idyl_live.live.output.printer import Line
 from idyl_live.repl.history import history_in
 from idyl_live.repl.panel import panel
 from idyl_live.repl.prompt import Prompt

@@ -5,10 +5,10 @@ import struct
 
 import mido
 
-from idyl_live.modules.documents import Document
-from idyl_live.modules.score.midi_tracks import load_tracks
-from idyl_live.modules.score.mus import load_score
-from idyl_live.modules.score.staffs import read_alone
+from idyl_live.extension.documents import Document
+from idyl_live.notation.midi_files.tracks import load_tracks
+from idyl_live.notation.staff.mus import load_score
+from idyl_live.notation.staff.reader import read_alone
 from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.values import REST, TRIGGER, Flow
 from idyl_live.syntax.diagnostics import IdylError

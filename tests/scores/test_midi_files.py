@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from idyl_live.modules.score import midi_bytes
 from idyl_live.syntax.diagnostics import IdylError
 from tests.scores.reading import midi, raw, survive, track
 
@@ -99,7 +98,7 @@ def test_a_damaged_track(events):
 
 
 def test_the_notes_are_limited(monkeypatch):
-    monkeypatch.setattr(midi_bytes, "MAX_SCORE_SIZE", 4)
+    monkeypatch.setattr(reader, "MAX_SCORE_SIZE", 4)
     assert track(BAND)
     assert "limit of 4 notes" in refusal(midi([(0, 1, 60)] * 3, [(0, 1, 60)] * 2))
 

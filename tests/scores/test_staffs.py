@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from idyl_live.modules.score import mus, staffs
+from idyl_live.notation.staff import mus, reader
 from idyl_live.syntax.diagnostics import IdylError
 from tests.scores.reading import MINUET, SONG, score, staff, survive
 
@@ -142,7 +142,7 @@ def test_an_unknown_name_is_told_the_others():
 
 
 def test_the_size_is_limited(monkeypatch):
-    monkeypatch.setattr(staffs, "MAX_SCORE_SIZE", 5)
+    monkeypatch.setattr(reader, "MAX_SCORE_SIZE", 5)
     monkeypatch.setattr(mus, "MAX_SCORE_SIZE", 5)
     assert len(staff("$ 4 4 4 4 ||")) == 4 and score("S = $ 4 ||")
     assert "limit of 5 signs" in str(refusal(staff, "$ 4 4 4 4 4 ||"))
@@ -161,10 +161,10 @@ def test_the_reader_takes_just_what_the_grammar_describes(signs):
         staff(text)
     except IdylError as problem:
         if "must be from" not in str(problem) and "adds up to" not in str(problem):
-            with pytest.raises(staffs.ParseError):
-                staffs.rules().parse(text)
+            with pytest.raises(reader.ParseError):
+                reader.rules().parse(text)
     else:
-        staffs.rules().parse(text)
+        reader.rules().parse(text)
 
 
 @settings(max_examples=400)

@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from idyl_live.devices.synth import samples
-from idyl_live.devices.synth.mixer import Mixer
+from idyl_live.instruments.synth import samples
+from idyl_live.instruments.synth.mixer import Mixer
 from tests.synth.listening import (
     RATE,
     click,

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from idyl_live.devices.synth.drums import KIT
-from idyl_live.devices.synth.limiter import CEILING
-from idyl_live.devices.synth.names import DRUMS, VOICES
-from idyl_live.devices.synth.patches import PATCHES
+from idyl_live.instruments.synth.drums import KIT
+from idyl_live.instruments.synth.limiter import CEILING
+from idyl_live.instruments.synth.names import DRUMS, VOICES
+from idyl_live.instruments.synth.patches import PATCHES
 from idyl_live.limits import MAX_VOICES
 from tests.synth.listening import RATE, click, drone, during, level, note, onsets, pitch, sound, spectrum
 

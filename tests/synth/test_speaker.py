@@ -9,7 +9,7 @@ import miniaudio
 import numpy as np
 import pytest
 
-from idyl_live.devices.synth.card import Card, chosen_backends
+from idyl_live.instruments.synth.card import Card, chosen_backends
 from tests.jack import connect, jack_server
 from tests.performing import PATIENCE, command, need, until
 from tests.support import write as write_files

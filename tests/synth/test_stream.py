@@ -6,8 +6,8 @@ from collections import deque
 import numpy as np
 import pytest
 
-from idyl_live.devices.synth.mixer import Mixer
-from idyl_live.devices.synth.stream import Stream
+from idyl_live.instruments.synth.mixer import Mixer
+from idyl_live.instruments.synth.stream import Stream
 from tests.synth.listening import RATE, click, drone, level, note, onsets
 
 BLIP = note(dur=5, release=8)

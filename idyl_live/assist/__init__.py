@@ -1,0 +1,1 @@
+"""Help, completion, signatures and checking, for every front end. Nothing here knows of a terminal."""

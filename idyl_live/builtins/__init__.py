@@ -1,0 +1,1 @@
+"""The functions that every program has, and those that read written music."""

@@ -1,1 +1,0 @@
-"""MIDI ports, on mido and python-rtmidi."""

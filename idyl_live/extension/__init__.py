@@ -1,0 +1,1 @@
+"""What a module is made with: its functions, handles, events and device."""

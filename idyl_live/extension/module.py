@@ -1,0 +1,88 @@
+"""How Python code offers names to programs. docs/modules.md describes it for those who write one."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar, overload
+
+from idyl_live.runtime.natives import Native
+
+if TYPE_CHECKING:
+    from idyl_live.extension.documents import Check, Format
+
+Offered = TypeVar("Offered", bound=Callable[..., Any])
+Hook = TypeVar("Hook", bound=Callable[[], object])
+
+
+class Module:
+    def __init__(self, name: str, *, device: str = "") -> None:
+        self.name = name
+        self.names: dict[str, Native | float] = {}
+        self.device = device  # the class, as `package.module:Class`, that takes its events in a live run
+        self.formats: list[Format] = []  # of the files that its functions read
+        self.load_hooks: list[Callable[[], object]] = []
+        self.close_hooks: list[Callable[[], object]] = []
+
+    @overload
+    def function(self, name: Offered, /) -> Offered: ...
+    @overload
+    def function(self, name: str = "", /, *, effect: bool = False) -> Callable[[Offered], Offered]: ...
+    def function(self, name: Any = "", /, *, effect: bool = False) -> Any:
+        """Offer a function, a subclass of Temporal, or a subclass of Handle. A swap never calls an `effect` unheard."""
+        if callable(name):
+            return self.function()(name)
+
+        def register(offered: Offered) -> Offered:
+            from idyl_live.extension.adapters import adapt
+
+            self.add(adapt(name or offered.__name__, offered, effect=effect))
+            return offered
+
+        return register
+
+    def native(self, name: str, *, effect: bool = False, holds: bool = False) -> Callable[[Offered], Offered]:
+        """The same with no conversion and no guard, for what runs too often to pay for them. See Native."""
+
+        def register(offered: Offered) -> Offered:
+            self.add(Native(name, offered, effect=effect, holds=holds))
+            return offered
+
+        return register
+
+    def add(self, native: Native) -> Native:
+        native.key = f"{self.name}::{native.name}"
+        self.names[native.name] = native
+        return native
+
+    def mark_output(self, is_output: bool, *names: str) -> None:
+        """Whether muting skips these effects. Unmarked, it skips those of `function`, and not those of `native`."""
+        for name in names:
+            self._native(name).is_output = is_output
+
+    def mark_setting(self, *names: str) -> None:
+        """What these send may last. A line with no clock that calls one while muted runs again once it is heard."""
+        for name in names:
+            self._native(name).is_setting = True
+
+    def mark_note(self, *names: str) -> None:
+        """These begin a sound that ends by itself. Code that is catching up leaves out those that are long past."""
+        for name in names:
+            self._native(name).is_note = True
+
+    def mark_reading(self, name: str, form: "Format | None", check: "Check" = lambda literals: None) -> None:
+        """That function reads a notation: from the file `path`, in that format, or from an argument that is checked."""
+        self._native(name).check = check
+        self.formats += [form] if form and form not in self.formats else []
+
+    def _native(self, name: str) -> Native:
+        native = self.names[name]
+        assert isinstance(native, Native)
+        return native
+
+    def on_load(self, hook: Hook) -> Hook:
+        """Called once in a session, before any of the module's functions, and off the playing path."""
+        self.load_hooks.append(hook)
+        return hook
+
+    def on_close(self, hook: Hook) -> Hook:
+        """Called when the session ends, after the module's handles have closed."""
+        self.close_hooks.append(hook)
+        return hook

@@ -1,0 +1,1 @@
+"""Csound orchestras."""

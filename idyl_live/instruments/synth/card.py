@@ -1,0 +1,85 @@
+"""Opens the sound card, and keeps it fed."""
+
+import os
+from collections.abc import Callable, Generator
+from contextlib import suppress
+from statistics import median
+from time import perf_counter, sleep
+
+import miniaudio
+
+from idyl_live.extension.device import Unavailable
+
+# With two, a busy laptop crackles.
+_PERIODS = 3
+# What a frame is taken to last, against its due: enough that a slow clock is never mistaken for an underrun.
+_ALLOWANCE = 1.02
+_GAPS_TO_MEASURE = 5
+_PATIENCE = 2.0
+NO_CARD = "there is no sound card, so the synth is silent; all else plays on, and 'render -o x.wav' still makes sound"
+
+
+def chosen_backends() -> list[miniaudio.Backend]:
+    """Those that IDYL_AUDIO allows: none if it is `off`. The null one plays to no one, so it has to be asked for."""
+    known = {each.name.lower(): each for each in miniaudio.Backend if each.name != "CUSTOM"}
+    choice = os.environ.get("IDYL_AUDIO", "").lower()
+    if choice == "off":
+        return []
+    if choice and choice not in known:
+        raise Unavailable(f"the synth is silent, since IDYL_AUDIO is '{choice}'; try one of: off, {', '.join(known)}")
+    return [known[choice]] if choice else [each for name, each in known.items() if name != "null"]
+
+
+class Card:
+    """It plays silence until `source` is set, which is then asked for so many frames, on the card's own thread."""
+
+    def __init__(self, backends: list[miniaudio.Backend], rate: int, frames: int) -> None:
+        self.source: Callable[[int], bytes] | None = None
+        self.calls = self.underruns = 0
+        milliseconds = max(round(frames * 1000 / rate), 1)
+        self.frames = rate * milliseconds // 1000  # that it asks for at a time
+        self._rate, self._period = rate, milliseconds / 1000
+        self._gaps: list[float] = []
+        # One at a time: miniaudio itself stops at the first system that loads, even if that has no card.
+        for backend in backends:
+            with suppress(miniaudio.MiniaudioError):
+                self._device = miniaudio.PlaybackDevice(
+                    miniaudio.SampleFormat.FLOAT32,
+                    2,
+                    rate,
+                    milliseconds,
+                    callback_periods=_PERIODS,
+                    backends=[backend],
+                    app_name="idyl-live",
+                )
+                feed = self._feed()
+                next(feed)
+                self._device.start(feed)
+                break
+        else:
+            raise Unavailable(NO_CARD)
+        # A server such as JACK has a period of its own, and asks for several of ours at once.
+        give_up_at = perf_counter() + _PATIENCE
+        while len(self._gaps) < _GAPS_TO_MEASURE and perf_counter() < give_up_at:
+            sleep(0.005)
+        self._period = max(self._period, median(self._gaps or [0]))
+        self.latency = _PERIODS * self._period  # from asking for a frame to playing it, at most
+
+    def _feed(self) -> Generator[bytes, int, None]:
+        frames = yield b""
+        done, stock = perf_counter(), float("inf")  # seconds of sound that the card has in hand
+        while True:
+            began = perf_counter()
+            sound = self.source(frames) if self.source else bytes(8 * frames)
+            previous, done = done, perf_counter()
+            if self.source:
+                stock = min(stock, self.latency) - (done - previous)
+                self.underruns += stock < 0
+                stock = self.latency if stock < 0 else stock + _ALLOWANCE * frames / self._rate
+            elif began - previous > self._period / 2:
+                self._gaps.append(began - previous)
+            self.calls += 1
+            frames = yield sound
+
+    def close(self) -> None:
+        self._device.close()

@@ -1,0 +1,138 @@
+"""play, hit, sample and drone. The sound itself is made in devices/synth."""
+
+import os
+
+from idyl_live.extension.arguments import Chosen, Hertz, Length, Notes, clamped, one_of
+from idyl_live.extension.module import Module
+from idyl_live.instruments.synth.names import DRUMS, VOICES
+from idyl_live.runtime.natives import Temporal
+from idyl_live.runtime.players import Player
+from idyl_live.runtime.world import Site
+
+module = Module("synth", device="idyl_live.instruments.synth.device:Speaker")
+
+_RANGES = {
+    "note": (0, 135),
+    "dur": (0, 3_600_000),
+    "amp": (0, 4),
+    "pan": (-1, 1),
+    "attack": (0, 60_000),
+    "release": (0, 60_000),
+    "cutoff": (20, 20_000),
+    "reverb": (0, 1),
+    "rate": (-16, 16),
+}
+
+
+class Sounds(Player):
+    rings_on = True
+
+    def post(self, site: Site, verb: str, *leading: object, **settings: float | None) -> None:
+        """The settings follow in the order given. None leaves one to the voice."""
+        checked = (
+            None if value is None else float(clamped(site, name, value, *_RANGES[name]))
+            for name, value in settings.items()
+        )
+        self.world.post(self.process, "synth", (verb, self.number, *leading, *checked))
+
+    def hush(self) -> None:
+        self.world.post(self.process, "synth", ("release", self.number))
+
+
+@module.function(effect=True)
+def play(
+    site: Site,
+    sounds: Sounds,
+    note: Notes,
+    dur: Length = None,  # type: ignore[assignment]
+    amp: float = 0.5,
+    voice: str = "pluck",
+    pan: float = 0,
+    attack: float | None = None,
+    release: float | None = None,
+    cutoff: Hertz | None = None,
+    reverb: float | None = None,
+) -> None:
+    """play(note, dur=1b, amp=0.5, voice="pluck", pan=0, attack, release, cutoff, reverb)
+
+    Plays a note, or a flow as a chord.
+
+    60 is middle C, and a rest is silent. `pan` is from -1 to 1, `cutoff` in Hz, and `reverb` from 0 to 1. The voice
+    chooses what you leave out; `:help voices` lists them.
+
+    Example: play([60, 63, 67], 2b, voice="fm")
+    """
+    one_of(site, "voice", voice, VOICES)
+    shape = {"attack": attack, "release": release, "cutoff": cutoff, "reverb": reverb}
+    for each in note if amp and dur.ms else ():
+        sounds.post(site, "note", voice, note=each, dur=dur.ms, amp=amp, pan=pan, **shape)
+
+
+@module.function(effect=True)
+def hit(
+    site: Site, sounds: Sounds, name: Chosen, amp: float = 0.8, pan: float = 0, reverb: float | None = None
+) -> None:
+    """Strikes a drum.
+
+    `:help drums` lists them. `pan` is from -1 to 1, and `reverb`, if given, from 0 to 1.
+
+    Example: on metro(1b): hit("kick")
+    """
+    one_of(site, "drum", name, DRUMS)
+    if amp:
+        sounds.post(site, "hit", name, amp=amp, pan=pan, reverb=reverb)
+
+
+@module.function(effect=True)
+def sample(
+    site: Site, sounds: Sounds, path: Chosen, rate: float = 1, amp: float = 0.8, pan: float = 0, reverb: float = 0
+) -> None:
+    """Plays a sound file: WAV, FLAC, MP3 or Ogg Vorbis.
+
+    The path starts from the program's folder. A `rate` of 2 is an octave up, and -1 is backwards.
+
+    Example: sample("loop.wav", rate=0.5)
+    """
+    found = site.locate(path)
+    if not os.path.isfile(found):
+        site.warn(f"cannot play '{path}': no such file")
+    elif amp and rate:
+        sounds.post(site, "sample", found, str(site.span), rate=rate, amp=amp, pan=pan, reverb=reverb)
+
+
+@module.function("drone")
+class Drone(Temporal):
+    """Holds a note or a chord, and glides as its arguments change.
+
+    It sounds until its process stops or its line goes, and comes back by itself after a pause. `cutoff` and `reverb`
+    may be left out.
+
+    Example: drone([36, 43], cutoff=900 + sine(8b, 700))
+    """
+
+    def __init__(self) -> None:
+        self._sounds = Sounds(self.world)
+        self._sounds.rings_on = False
+
+    def step(
+        self,
+        note: Notes,
+        amp: float = 0.3,
+        voice: str = "saw",
+        pan: float = 0,
+        cutoff: Hertz | None = None,
+        reverb: float | None = None,
+        dt: float = 10,
+    ) -> None:
+        one_of(self.site, "voice", voice, VOICES)
+        notes = tuple(float(clamped(self.site, "note", each, *_RANGES["note"])) for each in note)
+        if not self.world.silent:
+            self._sounds.post(self.site, "drone", voice, notes, amp=amp, pan=pan, cutoff=cutoff, reverb=reverb)
+
+    def close(self) -> None:
+        self._sounds.close()
+        if self.world.is_sparing:  # a drone has no end of its own to ring on to
+            self._sounds.hush()
+
+
+module.mark_note("play", "hit", "sample")

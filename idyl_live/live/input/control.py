@@ -1,0 +1,123 @@
+"""The addresses of the control port."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from hashlib import sha256
+from hmac import compare_digest
+
+from idyl_live.limits import MAX_COMMAND_LENGTH, MAX_CONTROL_RATE
+from idyl_live.live.host import Stage
+from idyl_live.live.input.backlog import size_of
+from idyl_live.live.input.listener import Listener
+from idyl_live.live.input.packets import Message, pack_reply
+from idyl_live.live.input.rate_limits import is_local
+from idyl_live.runtime.host import Address
+from idyl_live.session.inputs import Input, Reply
+from idyl_live.syntax.diagnostics import printable
+
+Submit = Callable[[Input, Callable[[Reply], None]], None]
+
+_LIST = "/idyl/process/list"
+_PROCESS = re.compile(r"/idyl/process/(start|stop|pause|resume|mute|unmute|solo)(?:/(.+))?")
+
+_SCENE = re.compile(r"/idyl/(mark|back)(?:/(.+))?")
+
+
+class Refused(Exception):
+    """The message makes no sense; the text says why."""
+
+
+def to_input(message: Message) -> Input | None:
+    """What the message asks for, or None if that is nothing."""
+    address, arguments = message.address, message.arguments
+    is_release = bool(arguments) and not isinstance(arguments[0], str) and not arguments[0]
+    if address != "/idyl/eval" and size_of(message) > MAX_COMMAND_LENGTH:
+        raise Refused(f"a control message passed the limit of {MAX_COMMAND_LENGTH:,} characters")
+    if found := _PROCESS.fullmatch(address):
+        names = [found[2]] if found[2] else arguments
+        if is_release and found[2]:  # a button, let go
+            return None
+        if not all(isinstance(name, str) and name.strip(", \t\r\n") for name in names):
+            raise Refused(f"{address} takes the name of a process")
+        return Input("entry", f":{found[1]} {' '.join(names)}", cue=True)
+    if found := _SCENE.fullmatch(address):
+        names = [found[2]] if found[2] else [each for each in arguments if isinstance(each, str)]
+        if is_release:
+            return None
+        if len(names) > 1 or (found[1] == "back" and not names):
+            raise Refused(f"{address} takes the name of a scene")
+        return Input("entry", f":{found[1]} {''.join(names)}")
+    if address == _LIST:
+        # With names it is our own answer, sent back by a receiver that echoes.
+        return None if is_release or any(isinstance(each, str) for each in arguments) else Input("entry", ":list")
+    if address == "/idyl/panic":
+        return None if is_release else Input("entry", ":panic")
+    if address == "/idyl/eval":
+        if len(arguments) != 1 or not isinstance(arguments[0], str):
+            raise Refused("/idyl/eval takes one string of source text")
+        return Input("eval", arguments[0])
+    if address == "/idyl/tempo":
+        if len(arguments) > 1 or not all(type(each) in (int, float, str) for each in arguments):
+            raise Refused("/idyl/tempo takes one number")
+        return Input("entry", f":tempo {''.join(map(_tempo_text, arguments))}")
+    if address in ("/idyl/ok", "/idyl/error"):
+        return None
+    raise Refused(f"there is no OSC address {printable(address[:100])}")
+
+
+def _tempo_text(tempo: float | str) -> str:
+    # A float32 of 99.9 arrives as 99.90000152587891.
+    return tempo if isinstance(tempo, str) else f"{tempo:.7g}"
+
+
+class Door:
+    """Code needs the token, unless it comes from this computer."""
+
+    def __init__(self, token: str | None) -> None:
+        self._digest = _digest(token) if token else None
+
+    def admit(self, message: Message, sender: Address) -> Message:
+        """Without the token, which may be the first or the last argument of anything, and so goes no further."""
+        arguments, has_token = list(message.arguments), False
+        for end in (-1, 0):
+            if self._digest and arguments and isinstance(arguments[end], str):  # noqa: SIM102
+                if compare_digest(_digest(arguments[end]), self._digest):
+                    has_token = True
+                    del arguments[end]
+        if message.address == "/idyl/eval" and not has_token:
+            if not is_local(sender):
+                lack = "it needs the token after the code" if self._digest else "this session has no token"
+                raise Refused(f"code from {sender[0]} was refused: {lack}")
+            if len(arguments) == 2 and self._digest:
+                raise Refused("code was refused: that is not the token")
+        return message._replace(arguments=arguments)
+
+
+def _digest(text: str) -> bytes:
+    """Of one length, so that comparing tells nothing of the token's."""
+    return sha256(text.encode(errors="replace")).digest()
+
+
+class ControlPort:
+    def __init__(self, address: Address, door: Door, submit: Submit, stage: Stage) -> None:
+        self._door, self._submit, self._stage = door, submit, stage
+        self.listener = Listener(address, self._take, stage.warn_rarely, stage.lead, MAX_CONTROL_RATE)
+
+    def _take(self, message: Message, sender: Address) -> None:
+        try:
+            given = to_input(self._door.admit(message, sender))
+        except Refused as refusal:
+            self._stage.warn_rarely(str(refusal))
+            self._answer(message, sender, Reply(False, str(refusal)))
+            return
+        if given:
+            self._submit(given, partial(self._answer, message, sender))
+
+    def _answer(self, message: Message, sender: Address, reply: Reply) -> None:
+        if message.address == _LIST:
+            self.listener.reply(pack_reply(_LIST, list(reply.names)), sender)
+        elif not reply.ok:
+            self.listener.reply(pack_reply("/idyl/error", [reply.text]), sender)
+        else:
+            self.listener.reply(pack_reply("/idyl/ok", [reply.text]), sender)

@@ -1,0 +1,1 @@
+"""Output on its way to the wire, the devices, the terminal and the recording."""

@@ -1,0 +1,1 @@
+"""Logical time against the wall clock."""

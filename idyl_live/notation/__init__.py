@@ -1,0 +1,1 @@
+"""Text or bytes in other notations, read into plain data."""

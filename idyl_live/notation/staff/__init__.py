@@ -1,0 +1,1 @@
+"""SMNP's staffs, alone or in .mus files."""
