@@ -32,7 +32,7 @@ def check(data: bytes) -> None:
     except NotText:
         return
     core = Core(Host(), Settings(folders=Folders(empty, empty)))
-    core.editor.given_files = {}  # so that no import reaches the disk
+    core.builder.given_files = {}  # so that no import reaches the disk
     try:
         diagnostics = core.check(Input("load", text, "<fuzz>"))
     except IdylError as refusal:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from idyl_live.extension.module import Module
     from idyl_live.runtime.clock import Handle
     from idyl_live.runtime.natives import Temporal
-    from idyl_live.runtime.world import Site
+    from idyl_live.runtime.sites import Site
     from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 
 __all__ = ["Diagnostic", "Handle", "IdylError", "Module", "Printed", "Session", "Site", "Temporal"]
@@ -21,7 +21,7 @@ _HOMES = {
     "Module": "extension.module",
     "Printed": "api",
     "Session": "api",
-    "Site": "runtime.world",
+    "Site": "runtime.sites",
     "Temporal": "runtime.natives",
 }
 

@@ -53,9 +53,9 @@ def _misplaced(item: Item) -> Diagnostic:
         return error(f"{node.callee.name} takes one name in quotes", item.span, f'write {node.callee.name}("name")')
     what = "a call" if isinstance(node, n.Call) else "this"
     first = node.callee if isinstance(node, n.Call) else node
-    slip = hint_for_word(item.head.span(first)) if isinstance(first, n.Name) and first.name != "stop" else ""
+    mend = hint_for_word(item.head.span(first)) if isinstance(first, n.Name) and first.name != "stop" else ""
     call = hint_for_call(item.span) if isinstance(node, n.Name) else ""
-    hint = slip or "move it into a process: { ... }" + (call and f"; {call}")
+    hint = mend or "move it into a process: { ... }" + (call and f"; {call}")
     return error(f"{what} cannot stand at the top level of a file", item.span, hint)
 
 

@@ -126,14 +126,14 @@ class Resolver:
         if len(self._problems) > 5 * MAX_REPORTED:  # it would hardly be shown, and compares every name
             return ""
         name, scope = node.name, self._surroundings.scope
-        slip = hint_for_word(self._unit.placed.span(node))
-        if slip and name.lower() in UNITS:
-            return slip
+        mend = hint_for_word(self._unit.placed.span(node))
+        if mend and name.lower() in UNITS:
+            return mend
         for each in scope.own.values():
             if isinstance(each, Namespace) and name in each.scope.names(qualified=True):
                 return f"did you mean '{each.name}::{name}'?"
         known = self._surroundings.names().union(*self._scopes)
-        hint = slip or self._surroundings.suggest_import(name) or did_you_mean(name, known)
+        hint = mend or self._surroundings.suggest_import(name) or did_you_mean(name, known)
         if not hint and not name.islower() and (needed := self._surroundings.suggest_import(name.lower())):
             return f"did you mean '{name.lower()}'? {needed}"
         return hint

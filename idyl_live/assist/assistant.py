@@ -7,7 +7,7 @@ from idyl_live.assist.checking import Checker, Problem
 from idyl_live.assist.completion import IdylCompleter
 from idyl_live.assist.signatures import signature_at
 from idyl_live.assist.vocabulary import Vocabulary
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 
 __all__ = ["Assistant", "Problem"]
 
@@ -15,10 +15,10 @@ __all__ = ["Assistant", "Problem"]
 class Assistant:
     """For any thread. Of the editor it reads only what an edit replaces whole."""
 
-    def __init__(self, editor: Editor, watched: Callable[[], Iterable[str]]) -> None:
-        self._vocabulary = Vocabulary(editor)
+    def __init__(self, builder: ProgramBuilder, watched: Callable[[], Iterable[str]]) -> None:
+        self._vocabulary = Vocabulary(builder)
         self.completer = IdylCompleter(self._vocabulary, watched)
-        self._checker = Checker(editor, self.completer.could_become)
+        self._checker = Checker(builder, self.completer.could_become)
 
     def problems(self, text: str, cursor: int) -> list[Problem]:
         """What Enter would say, less what more typing at the cursor may mend."""

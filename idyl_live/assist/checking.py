@@ -7,11 +7,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from idyl_live.assist.dry_run import Rehearsal
+from idyl_live.assist.dry_run import DryRun
 from idyl_live.assist.safe_imports import Unknowable
 from idyl_live.limits import MAX_ASSISTED
 from idyl_live.session import commands
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax.diagnostics import Diagnostic
 from idyl_live.syntax.source import Source
 from idyl_live.syntax.tokens import CLOSERS, KEYWORDS, is_unfinished, significant
@@ -39,10 +39,10 @@ class Problem(NamedTuple):
 
 
 class Checker:
-    def __init__(self, editor: Editor, could_become: Callable[[str], int | None]) -> None:
-        self._editor = editor
+    def __init__(self, builder: ProgramBuilder, could_become: Callable[[str], int | None]) -> None:
+        self._builder = builder
         self._could_become = could_become
-        self._rehearsal: Rehearsal | None = None
+        self._dry_run: DryRun | None = None
         self._lock = threading.Lock()
 
     def problems(self, text: str, cursor: int) -> list[Problem]:
@@ -66,35 +66,35 @@ class Checker:
     def _all(self, text: str) -> list[Problem]:
         found: list[Problem] = []
         with self._lock, suppress(Unknowable):
-            rehearsal = self._rehearsal = self._rehearsal or Rehearsal(self._editor)
-            rehearsal.begin()
+            dry_run = self._dry_run = self._dry_run or DryRun(self._builder)
+            dry_run.begin()
             end = 0
             for entry in commands.separate(text):
                 start = text.index(entry, end)
                 end = start + len(entry)
-                for each in (self._entered if text[end:].strip() else self._still_open)(rehearsal, entry):
+                for each in (self._entered if text[end:].strip() else self._still_open)(dry_run, entry):
                     found.append(each._replace(start=start + each.start, end=start + each.end))
         return list(dict.fromkeys(found))
 
-    def _entered(self, rehearsal: Rehearsal, entry: str, ending: str = "") -> list[Problem]:
-        playing = self._editor.version.declarations.values()
+    def _entered(self, dry_run: DryRun, entry: str, ending: str = "") -> list[Problem]:
+        playing = self._builder.version.declarations.values()
         earlier = {each.source for item in playing for each in (item.head, *item.statements)}
-        return [_placed(each, entry, ending, earlier) for each in rehearsal.enter(entry + ending)]
+        return [_placed(each, entry, ending, earlier) for each in dry_run.enter(entry + ending)]
 
-    def _still_open(self, rehearsal: Rehearsal, entry: str) -> list[Problem]:
+    def _still_open(self, dry_run: DryRun, entry: str) -> list[Problem]:
         """Of the last entry, which may yet grow."""
         if commands.is_command(entry):
             word, *rest = entry.split()
             if not rest and word[1:] in (*commands.COMMANDS, ""):
                 return []
             if word != ":watch":
-                return self._entered(rehearsal, entry)
+                return self._entered(dry_run, entry)
         ending = _ending(entry)
-        found = self._entered(rehearsal, entry, ending)
+        found = self._entered(dry_run, entry, ending)
         if ending and found and all(each.start >= len(entry.rstrip()) for each in found) and "\n" in entry.strip():
             # Brackets alone do not finish the last line, and its syntax error hides all else.
             entry = entry.rstrip().rpartition("\n")[0] + "\n"
-            found = self._entered(rehearsal, entry, _ending(entry))
+            found = self._entered(dry_run, entry, _ending(entry))
         settled = _settled(entry, found)
         return [each for each in found if each.start < each.end <= settled or (each.end == 0 and not ending)]
 

@@ -42,7 +42,7 @@ def menu(vocabulary: Vocabulary, names: Names) -> Menu:
     word, previous = context.word, context.previous
     if context.string is not None:
         choices = _string_choices(names)
-        return Menu(context.string, choices(context.string, vocabulary.editor.folders) if choices else (), True)
+        return Menu(context.string, choices(context.string, vocabulary.builder.folders) if choices else (), True)
     if context.in_comment or context.in_number or context.text.endswith((")", "]", "}", '"')):
         return Menu("")
     if previous in (".", "::"):

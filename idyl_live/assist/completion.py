@@ -64,7 +64,7 @@ class IdylCompleter(Completer):
         return Menu(typed, offers, is_eager=True)
 
     def _argument(self, command: str, rest: str) -> tuple[str, Iterable[Offer]]:
-        vocabulary, folders = self._vocabulary, self._vocabulary.editor.folders
+        vocabulary, folders = self._vocabulary, self._vocabulary.builder.folders
         if command in _TAKING_PROCESSES:
             *given, typed = re.split(r"[\s,]+", rest)
             return typed, code.processes(typed, [name for name in vocabulary.processes if name not in given])
@@ -81,7 +81,7 @@ class IdylCompleter(Completer):
             case "align":
                 return rest, one_of(_ALIGNMENTS)(rest, folders)
             case "mark" | "back":
-                return rest, one_of(dict.fromkeys(vocabulary.editor.scenes, "a scene"))(rest, folders)
+                return rest, one_of(dict.fromkeys(vocabulary.builder.scenes, "a scene"))(rest, folders)
             case "unwatch":
                 return rest, one_of(dict.fromkeys(self._watched(), ""))(rest, folders)
         return rest, ()

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from idyl_live.analysis.imports import File
 from idyl_live.analysis.program import Program
-from idyl_live.assist.safe_imports import Caution, Unknowable
+from idyl_live.assist.safe_imports import SafeImports, Unknowable
 from idyl_live.runtime.host import Host
 from idyl_live.session import commands
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.entries import REPL
 from idyl_live.session.inputs import Input
-from idyl_live.session.probes import Watching
-from idyl_live.session.program_builder import Edit, Editor
+from idyl_live.session.probes import Probes
+from idyl_live.session.program_builder import Edit, ProgramBuilder
 from idyl_live.session.sounds import unknown_sounds
 from idyl_live.session.transport import Transport
 from idyl_live.session.versions import Declarations, Version
@@ -20,26 +20,26 @@ from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.pieces import Item, Placed
 
 # Preparing these has no effect, and needs nothing of the session but its program.
-_REHEARSED = frozenset(
+_TRIED = frozenset(
     ("start", "restart", "stop", "pause", "resume", "mute", "unmute", "solo", "tempo", "quant", "load")
 ) | {"vars", "watch", "show", "edit", "help", "remove"}
 
 
-class _Understudy(Editor):
+class _TrialBuilder(ProgramBuilder):
     """An editor that starts each time from the playing version, and keeps no history."""
 
     def __init__(self, core: Core) -> None:
-        super().__init__(core.world, core.editor.folders)
+        super().__init__(core.world, core.builder.folders)
         self.warnings: list[Diagnostic] = []
         self._playing = Version({}, {})
-        self._caution = Caution(self._playing, self.parser)
+        self._safe_imports = SafeImports(self._playing, self.parser)
         self._known = self.scope, self._warned, self._checked
         self._sounds: dict[Diagnostic, None] = {}  # unknown, in anything that was analysed
 
-    def follow(self, live: Editor) -> None:
+    def follow(self, live: ProgramBuilder) -> None:
         version, self.path = live.version, live.path
         if version is not self._playing:
-            self._caution = Caution(version, self.parser)
+            self._safe_imports = SafeImports(version, self.parser)
             self._build(*version, [])  # to learn which warnings are no news
             self._playing, self._known = version, (self.scope, self._warned, self._checked)
         self.version, (self.scope, self._warned, self._checked) = version, self._known
@@ -47,7 +47,7 @@ class _Understudy(Editor):
         self.watched, self._tried, self._loaded = frozenset(), set(), set()
 
     def enter(self, items: list[Item]) -> tuple[Edit | None, list[Placed]]:
-        self._caution.admit(items)
+        self._safe_imports.admit(items)
         self._sounds = {}
         edit, once = super().enter(items)
         for placed in once:
@@ -62,7 +62,7 @@ class _Understudy(Editor):
         return checked
 
     def _read(self, path: str) -> File | None:
-        return self._caution.read(path)
+        return self._safe_imports.read(path)
 
     def _make(self, declarations: Declarations, libraries: dict[str, File], notes: list[Diagnostic]) -> Edit:
         warned = self._warned
@@ -91,27 +91,27 @@ def _mentions(item: Item, names: set[str]) -> bool:
     return bool(names) and is_process and any(name in item.span.text for name in names)
 
 
-class Rehearsal:
-    def __init__(self, live: Editor) -> None:
+class DryRun:
+    def __init__(self, live: ProgramBuilder) -> None:
         self._live = live
         self._core = Core(Host(), Settings(folders=live.folders))
-        self._editor = self._core.editor = _Understudy(self._core)
-        self._core.watching = Watching(self._editor, self._core.engine, Transport(self._core.engine))
+        self._builder = self._core.builder = _TrialBuilder(self._core)
+        self._core.probes = Probes(self._builder, self._core.engine, Transport(self._core.engine))
 
     def begin(self) -> None:
         """Forget what was rehearsed."""
-        self._editor.follow(self._live)
-        self._core.watching.watched = {}
+        self._builder.follow(self._live)
+        self._core.probes.sources = {}
 
     def enter(self, text: str) -> list[Diagnostic]:
         """What Enter would report. Raises Unknowable if the text must really be entered for that."""
         try:
-            if commands.is_command(text) and (name := commands.split_command(text)[0]) not in _REHEARSED:
+            if commands.is_command(text) and (name := commands.split_command(text)[0]) not in _TRIED:
                 if name in ("reload", "undo", "redo", "back"):
                     raise Unknowable
                 return []
         except IdylError as refusal:
             return list(refusal.diagnostics)
-        self._editor.warnings = []
+        self._builder.warnings = []
         refused = self._core.read(Input("entry", text)).refusal
-        return list(refused.diagnostics) if refused else self._editor.warnings
+        return list(refused.diagnostics) if refused else self._builder.warnings

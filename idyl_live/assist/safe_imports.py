@@ -18,7 +18,7 @@ class Unknowable(Exception):
     """Only entering the text would tell."""
 
 
-class Caution:
+class SafeImports:
     def __init__(self, version: Version, parser: Parser) -> None:
         self._parser = parser
         self._libraries = version.libraries

@@ -12,10 +12,10 @@ from idyl_live.analysis.loading import Loader
 from idyl_live.analysis.names import BundledScope, Scope, is_function, module_scope
 from idyl_live.analysis.symbols import Local, Namespace, Symbol
 from idyl_live.assist.context import Context, context_of
-from idyl_live.assist.safe_imports import Caution, Unknowable
+from idyl_live.assist.safe_imports import SafeImports, Unknowable
 from idyl_live.session import commands
 from idyl_live.session.entries import REPL
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.session.versions import Version
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import IdylError
@@ -30,15 +30,15 @@ _WATCH = re.compile(r"\s*:watch\s+(?:([\w#]+)\s*:(?!:))?")
 class Vocabulary:
     """Keeps a scope of its own, because looking a name up in the editor's may add to that."""
 
-    def __init__(self, editor: Editor) -> None:
-        self.editor = editor
+    def __init__(self, builder: ProgramBuilder) -> None:
+        self.builder = builder
         self._lock = threading.Lock()
         self._parser = Parser()
         self._latest: tuple[Version, list[str], Scope] | None = None
 
     @property
     def processes(self) -> dict[str, Item]:
-        return {name: item for (kind, name), item in self.editor.version.declarations.items() if kind == "process"}
+        return {name: item for (kind, name), item in self.builder.version.declarations.items() if kind == "process"}
 
     def at_end_of(self, text: str) -> "Names | None":
         """None in a command that takes no expression."""
@@ -55,18 +55,18 @@ class Vocabulary:
 
     def scope(self, imports: list[Item]) -> Scope:
         """The playing program's top level, with these imports too."""
-        version, texts = self.editor.version, [item.span.text for item in imports]
+        version, texts = self.builder.version, [item.span.text for item in imports]
         with self._lock:
             if not (self._latest and self._latest[0] is version and self._latest[1] == texts):
                 self._latest = version, texts, self._load(version, imports)
             return self._latest[2]
 
     def _load(self, version: Version, imports: list[Item]) -> Scope:
-        caution = Caution(version, self._parser)
+        safe_imports = SafeImports(version, self._parser)
 
         def load(added: list[Item]) -> Scope:
-            caution.admit(added)
-            loader = Loader(self._parser, self.editor.folders, caution.read_library)
+            safe_imports.admit(added)
+            loader = Loader(self._parser, self.builder.folders, safe_imports.read_library)
             return loader.main([*version.declarations.values(), *added], None)
 
         try:

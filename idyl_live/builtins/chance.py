@@ -4,8 +4,8 @@ from math import ceil, floor
 
 from idyl_live.extension.module import Module
 from idyl_live.runtime.operators import finite, spread
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import Flow, Value
-from idyl_live.runtime.world import Site
 
 module = Module("chance")
 

@@ -12,9 +12,9 @@ from idyl_live.limits import MAX_DATA_BYTES
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.quotas import BYTES_PER_MESSAGE
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string, show, show_time
 from idyl_live.runtime.values import Value, type_name
-from idyl_live.runtime.world import Site
 from idyl_live.syntax.files import guess_note, is_special, on_disk, read_text, without_waiting
 from idyl_live.syntax.source import composed
 
@@ -104,7 +104,7 @@ def write(site: Site, h: Value, *values: Value) -> None:
         site.warn(f"'{file.path}' is open for reading")
     elif file:
         line = " ".join([show_time(site.world.time - file.opened_at), *map(show, values)]) + "\n"
-        site.world.timeline.allowances.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
+        site.world.timeline.quotas.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
         try:
             if not site.world.host.is_skipping(site.time):
                 file.opened().write(line)

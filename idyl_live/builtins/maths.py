@@ -7,9 +7,9 @@ from inspect import Parameter, Signature
 from idyl_live.builtins.maths_help import HELP
 from idyl_live.extension.module import Module
 from idyl_live.runtime.operators import int64, new_string, numeric, spread
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Value
-from idyl_live.runtime.world import Site
 
 module = Module("maths")
 module.names.update(pi=math.pi, tau=math.tau, euler=math.e)

@@ -5,9 +5,9 @@ import re
 from idyl_live.extension.module import Module
 from idyl_live.runtime.operators import check_length, new_string
 from idyl_live.runtime.quotas import BYTES_PER_MESSAGE
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string, show, show_number
 from idyl_live.runtime.values import REST, TRIGGER, Value
-from idyl_live.runtime.world import Site
 
 module = Module("printing")
 
@@ -17,7 +17,7 @@ _FIELD = re.compile(r"%([-+ 0#]*[0-9]{0,3}(?:\.[0-9]{0,3})?)l{0,2}([%disfFeEgGxX
 
 def _write(site: Site, line: str) -> None:
     world = site.world
-    world.timeline.allowances.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
+    world.timeline.quotas.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
     world.host.print(world.time, line)
 
 

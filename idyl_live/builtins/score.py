@@ -11,9 +11,9 @@ from idyl_live.notation.midi_files.tracks import load_tracks
 from idyl_live.notation.staff.mus import load_score
 from idyl_live.notation.staff.reader import read_alone
 from idyl_live.notation.tunes import Tune
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import Record, Value
-from idyl_live.runtime.world import Site
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.source import Source, Span
 

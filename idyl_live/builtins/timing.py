@@ -2,16 +2,17 @@
 
 from idyl_live.extension.module import Module
 from idyl_live.limits import MAX_BPM, MIN_BPM
+from idyl_live.runtime.behaviour import OUTPUT
 from idyl_live.runtime.calls import beats_of
 from idyl_live.runtime.clock import Clock
-from idyl_live.runtime.functions import OUTPUT
 from idyl_live.runtime.instance import checked_interval
 from idyl_live.runtime.natives import Temporal
 from idyl_live.runtime.operators import finite, spread
 from idyl_live.runtime.places import Holder
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.timers import MICROSECOND, multiples_until
 from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Time, Value, tempo_of, type_name
-from idyl_live.runtime.world import Site, World
+from idyl_live.runtime.world import World
 
 module = Module("timing")
 
@@ -98,7 +99,7 @@ def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> 
     if t is None:
         return world.clock
     own = holder.handles.get(None)
-    if world.rehearsing:
+    if world.turn.rehearsing:
         return own or world.clock
     bpm = as_tempo(site, t) or world.clock.bpm
     if not isinstance(own, _OwnClock):
@@ -107,7 +108,7 @@ def clock(site: Site, holder: Holder, t: Value = None, parent: Value = None) -> 
         own = holder.handles[None] = _OwnClock(bpm, world.time, first_beat=passed)
         own.world, own.closed = world, False
         world.clocks.add(own)
-        world.timeline.allowances.add_handle(site, own)
+        world.timeline.quotas.add_handle(site, own)
     world.set_tempo(own, bpm)
     own.follow(None if parent == 0 else _clock(site, parent))
     return own
@@ -121,14 +122,14 @@ def tempo(site: Site, c: Value = None, t: Value = None) -> float:
 
     Example: tempo(132bpm)
     """
-    site.world.before_effect()
+    site.world.turn.before_effect()
     if t is None and not isinstance(c, Clock):
         c, t = None, c
     target = _clock(site, c)
-    if t is not None and not site.world.quiet and (bpm := as_tempo(site, t)):
+    if t is not None and not site.world.turn.quiet and (bpm := as_tempo(site, t)):
         site.world.set_tempo(target, bpm)
-        if target is site.world.clock and site.world.timeline.process:
-            site.world.code_tempo = bpm
+        if site.world.timeline.process:
+            target.written_bpm = bpm
     return target.bpm
 
 

@@ -13,8 +13,8 @@ from idyl_live.cli.program import first_input, has_keyboard, settings_from
 from idyl_live.cli.token import read_token
 from idyl_live.extension.device import Setup
 from idyl_live.live.driver import Driver
-from idyl_live.live.host import Stage
-from idyl_live.live.input.recorded_inputs import Script
+from idyl_live.live.host import LiveHost
+from idyl_live.live.input.recorded_inputs import RecordedInputs
 from idyl_live.live.output import recorder
 from idyl_live.live.output.printer import stream_sink
 from idyl_live.session.commands import parse_time
@@ -36,17 +36,19 @@ def replay(options: Namespace) -> int:
     with ExitStack() as cleanup:
         console = _console(options) if _has_prompt(options) else None
         driver = _driver(options, recording.settings, console, cleanup, recording)
-        core, stage = driver.core, driver.stage
+        core, live_host = driver.core, driver.host
         core.follow(recording)
         for note in recording.notes:
-            stage.report(0.0, note)
+            live_host.report(0.0, note)
         program = core.prepare(recording.inputs[0][1])
         if isinstance(core.host, Excerpt):
             driver.on_start = core.host.arrive
         if console:
             if options.record:
                 recorder.check_room(options.record)
-            stage.recorder = None if options.no_record else recorder.Recorder(options.record, core.settings, stage.warn)
+            live_host.recorder = (
+                None if options.no_record else recorder.Recorder(options.record, core.settings, live_host.warn)
+            )
             driver.stays_up, driver.on_takeover = True, partial(_take_over, driver, options)
             _watch(driver, cleanup, polling=options.watch_poll)
             cleanup.callback(console.close)
@@ -54,14 +56,14 @@ def replay(options: Namespace) -> int:
                 f"replaying {options.file}, which lasts {recording.end / 1000:.0f}s.\nYour first edit takes over."
             )
             console.open(driver, vi=options.vi, greeting=greeting)
-        return driver.play(program, Script(recording, has_performer=bool(console)), start)
+        return driver.play(program, RecordedInputs(recording, has_performer=bool(console)), start)
 
 
 def _take_over(driver: Driver, options: Namespace) -> None:
-    host, stage = driver.core.host, driver.stage
-    stage.take_input(driver.submit)
-    _start_recording(stage, options)
-    stage.say("you have taken over" + "; a new recording holds all that led here" * bool(stage.recorder))
+    host, live_host = driver.core.host, driver.host
+    live_host.take_input(driver.submit)
+    _start_recording(live_host, options)
+    live_host.say("you have taken over" + "; a new recording holds all that led here" * bool(live_host.recorder))
     if isinstance(host, Excerpt) and host.parts:
         parts, host.parts = host.parts, None
         if others := [name for name in driver.core.engine.processes if name not in parts]:
@@ -72,11 +74,11 @@ def _has_prompt(options: Namespace) -> bool:
     return has_keyboard() and sys.stdout.isatty() and not options.no_repl and options.file != "-"
 
 
-def _start_recording(stage: Stage, options: Namespace) -> None:
-    if stage.recorder:
+def _start_recording(live_host: LiveHost, options: Namespace) -> None:
+    if live_host.recorder:
         if options.record and (aside := recorder.make_room(options.record)):
-            stage.say(f"the earlier recording is now {aside}")
-        stage.recorder.start()
+            live_host.say(f"the earlier recording is now {aside}")
+        live_host.recorder.start()
 
 
 def play(options: Namespace) -> int:
@@ -95,14 +97,16 @@ def play(options: Namespace) -> int:
         watches = has_prompt or options.watch or options.watch_poll
         settings = settings_from(options, int.from_bytes(os.urandom(4)), usually_aligns=watches)
         driver = _driver(options, settings, console, cleanup)
-        core, stage = driver.core, driver.stage
+        core, live_host = driver.core, driver.host
         program = core.prepare(given)
-        driver.stays_up, stage.on_message = bool(watches or options.listen), driver.submit
+        driver.stays_up, live_host.on_message = bool(watches or options.listen), driver.submit
         driver.wants_link = options.link
         if options.listen:
             _listen(driver, options, token, cleanup)
-        stage.recorder = None if options.no_record else recorder.Recorder(options.record, core.settings, stage.warn)
-        _start_recording(stage, options)
+        live_host.recorder = (
+            None if options.no_record else recorder.Recorder(options.record, core.settings, live_host.warn)
+        )
+        _start_recording(live_host, options)
         if watches:
             _watch(driver, cleanup, polling=options.watch_poll)
         if console:
@@ -118,12 +122,12 @@ def _driver(
     cleanup: ExitStack,
     recording: Recording | None = None,
 ) -> Driver:
-    stage = console.stage if console else Stage(stream_sink(1), stream_sink(2), tracing=options.trace)
-    cleanup.callback(stage.close)
-    core = core_for(options, stage, settings, recording)
+    live_host = console.host if console else LiveHost(stream_sink(1), stream_sink(2), tracing=options.trace)
+    cleanup.callback(live_host.close)
+    core = core_for(options, live_host, settings, recording)
     latency = parse_time(options.latency or DEFAULT_LATENCY, core.world.clock, "--latency").ms / 1000
-    stage.setup = Setup(latency, options.audio_sample_rate, options.audio_buffer_size, not options.latency)
-    return Driver(core, stage)
+    live_host.setup = Setup(latency, options.audio_sample_rate, options.audio_buffer_size, not options.latency)
+    return Driver(core, live_host)
 
 
 def _resumed(file: str | None, *, with_state: bool) -> Input:
@@ -136,13 +140,13 @@ def _resumed(file: str | None, *, with_state: bool) -> Input:
 
 
 def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: ExitStack) -> None:
-    from idyl_live.live.input.control import ControlPort, Door
+    from idyl_live.live.input.control import ControlPort, TokenCheck
 
     port, host = int(options.listen), options.listen_host
     # An editor on this computer goes on using the loopback, whichever address the tablet has.
     for each in filter(None, (host, "127.0.0.1")):
         try:
-            listener = ControlPort((each, port), Door(token), driver.submit, driver.stage).listener
+            listener = ControlPort((each, port), TokenCheck(token), driver.submit, driver.host).listener
         except OSError as problem:
             place = f"port {port}" + f" of {host}" * (each == host)
             raise IdylError(error(f"cannot listen on {place}: {reason(problem)}")) from None
@@ -150,24 +154,24 @@ def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: Exit
         listener.start()
         code = "code with the token" if token else "no code"
         remark = "" if listener.host.startswith("127.") else f"; anyone there can start and stop, and send {code}"
-        driver.stage.say(f"listening for OSC on {listener.host}:{port}{remark}")
+        driver.host.say(f"listening for OSC on {listener.host}:{port}{remark}")
         if listener.host in ("0.0.0.0", "127.0.0.1"):
             break
 
 
 def _watch(driver: Driver, cleanup: ExitStack, *, polling: bool) -> None:
-    from idyl_live.live.input.file_watcher import Watcher, read_all
+    from idyl_live.live.input.file_watcher import FileWatcher, read_all
 
     def follow(prepared: Prepared) -> None:
-        editor = driver.core.editor
+        builder = driver.core.builder
         # A pipe can be read only once.
-        is_file = editor.path and (os.path.isfile(editor.path) or not os.path.exists(editor.path))
-        own = editor.watched | {editor.path} if editor.path and is_file else frozenset[str]()
-        paths, script = own if editor.path else editor.watched, driver.inputs.script
+        is_file = builder.path and (os.path.isfile(builder.path) or not os.path.exists(builder.path))
+        own = builder.watched | {builder.path} if builder.path and is_file else frozenset[str]()
+        paths, recorded = own if builder.path else builder.watched, driver.inputs.recorded
         # What a replay reads is from the recording, and that the disk differs from it is no save.
-        watcher.watch(paths, read_all(paths) if script else prepared.input.files or {})
+        watcher.watch(paths, read_all(paths) if recorded else prepared.input.files or {})
 
-    watcher = Watcher(lambda files: driver.submit(Input("save"), None, files), driver.stage.warn, polling=polling)
+    watcher = FileWatcher(lambda files: driver.submit(Input("save"), None, files), driver.host.warn, polling=polling)
     driver.inputs.on_prepared = follow
     cleanup.callback(watcher.close)
 

@@ -35,10 +35,10 @@ def inspect(options: Namespace) -> int:
     from idyl_live.syntax.outline import token_lines, tree_lines
 
     core, given = Core(Host(), settings_from(options, 0)), first_input(options)
-    source = core.editor.source(given.name)[0] if given.names_a_file else Source(given.name, given.text)
+    source = core.builder.source(given.name)[0] if given.names_a_file else Source(given.name, given.text)
     for line in token_lines(source) if options.tokens else ():
         print(line)
-    for line in tree_lines(core.editor.parser.parse(source)) if options.ast else ():
+    for line in tree_lines(core.builder.parser.parse(source)) if options.ast else ():
         print(line)
     if options.dry_run:
         for warning in core.check(given):

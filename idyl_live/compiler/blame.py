@@ -9,7 +9,8 @@ numbered names alone, and is evaluated among the same few built-ins.
 import inspect
 
 from idyl_live.compiler.emitter import GENERATED_FILE, LINES
-from idyl_live.runtime.world import Overrun, Site, Sites
+from idyl_live.runtime.overrun import Overrun
+from idyl_live.runtime.sites import Site, Sites
 
 
 class LibrarySites(Sites):

@@ -26,8 +26,8 @@ from idyl_live.compiler.operands import (
 from idyl_live.compiler.passes import bind_parameters, can_inline, write_inline_step
 from idyl_live.compiler.writer import Writer
 from idyl_live.limits import MAX_CALL_DEPTH
+from idyl_live.runtime.behaviour import MISSING, OUTPUT
 from idyl_live.runtime.calls import EVERYTHING, FIRST_ARGUMENT, NEEDED, STARTING
-from idyl_live.runtime.functions import MISSING, OUTPUT
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 
@@ -140,9 +140,9 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
         codes.insert(1, f"Holder.at({writer.frame}, {node.id}, {out.constant(native)})")
     call, result = f"{out.constant(native.call)}({', '.join(codes)})", out.name()
     with _outermost(writer, tail, _joined(given), result):
-        unless = ("W.silent" if native.is_output else "W.quiet") + " or W.is_stale" * native.is_note
+        unless = ("T.silent" if native.is_output else "T.quiet") + " or T.is_stale" * native.is_note
         if native.reaches_out:
-            out.line("W.before_effect()")
+            out.line("T.before_effect()")
         out.line(f"{result} = None if {unless} else {call}" if native.effect else f"{result} = {call}")
     kind = _RESULT_KINDS.get(native.name, ANY) if writer.linker.is_built_in(native) else ANY
     return Operand(result, kind, _joined(given) | writer.starting)
@@ -181,7 +181,7 @@ def _plain_call(writer: Writer, node: n.Call, definition: Definition, tail: Fres
     out.creates_late = True
     if has_indexes(definition):
         pulses = (f"{at}: {each.pulse}" for at, each in enumerate(arguments) if each.pulse != "None")
-        out.line(f"W.pulses = {{{', '.join(pulses)}}}")
+        out.line(f"T.pulses = {{{', '.join(pulses)}}}")
     if not watch:
         inner = out.assign(f"enter({place})")
         _keeping(writer, place, inner, f"{result} = {function}({', '.join([inner, writer.depth, *codes])})")

@@ -19,7 +19,7 @@ LINES = "__lines__"  # where a namespace keeps its own source
 class Emitter:
     def __init__(self, world: World) -> None:
         self.lines: list[str] = []
-        self.namespace: dict[str, Any] = {"__builtins__": SUPPORT, "W": world}
+        self.namespace: dict[str, Any] = {"__builtins__": SUPPORT, "W": world, "T": world.turn}
         self.counter = 0
         self.is_freshness_read = False
         self.creates_late = False  # an instance or a cursor may be first reached long after the start

@@ -153,7 +153,7 @@ def write_generator(writer: Writer, node: n.Generator) -> Operand:
     if has_state:
         out.rewrite(opening, f"{turns} = Turns.at({writer.frame}, {node.id})")
         out.rewrite(entering, f"{frame} = {turns}.frame(len({slots}))")
-        out.line(f"if not W.probing: {turns}.shorten({writer.site(node)}, len({slots}))")
+        out.line(f"if not T.probing: {turns}.shorten({writer.site(node)}, len({slots}))")
     if watch and watch.clocks[known_clocks:]:
         watch.clocks[known_clocks:] = [node.id]
     fresh, news = (_lifted(terms, name) | values.fresh for terms, name in ((element.fresh, flag), (news, news_flag)))

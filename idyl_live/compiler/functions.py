@@ -14,12 +14,16 @@ from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.expressions import NodeWriter
 from idyl_live.compiler.operands import ALWAYS, ANY, LEFT_OUT, NUMBER, Operand, literal_value
 from idyl_live.compiler.writer import Watch, Writer, any_of
+from idyl_live.runtime.behaviour import MISSING, Behaviour
 from idyl_live.runtime.calls import FIRST_ARGUMENT, NEEDED, STARTING
-from idyl_live.runtime.functions import MISSING, Behaviour, Closure, FunctionCode
+from idyl_live.runtime.functions import Closure, FunctionCode
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.places import PlaceMap, move
+from idyl_live.runtime.sites import Sites
+from idyl_live.runtime.turn import REHEARSING
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import REHEARSING, Sites, Variable, World
+from idyl_live.runtime.variables import Variable
+from idyl_live.runtime.world import World
 from idyl_live.syntax import nodes as n
 
 if TYPE_CHECKING:
@@ -117,7 +121,7 @@ def write_variant(
             writer.watch, writer.is_sure, watch.skipped = watch, is_sure, out.assign("False")
             watch.can_be_quiet = True
         if has_indexes(definition):
-            pulses = out.assign("W.pulses", "x")
+            pulses = out.assign("T.pulses", "x")
             arguments = [each._replace(pulse=f"{pulses}.get({at})") for at, each in enumerate(arguments)]
         _bind_all(writer, definition, arguments)
         writer.returning = None if watch else definition.node.output
@@ -217,12 +221,12 @@ class CompiledBehaviour(Behaviour):
         instance.vars = list(self.initial)
         # `init` runs unheard, for the values of new variables and to renew the functions and calls in it.
         has_new = any(name not in carried for name in self.variables)
-        outer, world.quiet_random = world.quiet_random, Random(f"{world.seed} {instance.serial}")
+        outer, world.turn.quiet_random = world.turn.quiet_random, Random(f"{world.seed} {instance.serial}")
         try:
-            with world.running(world.mode._replace(swapping=True, quiet=True) if has_new else REHEARSING):
+            with world.turn.running(world.turn.mode._replace(swapping=True, quiet=True) if has_new else REHEARSING):
                 self.init(instance, 0, *instance.arguments)
         finally:
-            world.quiet_random, instance.ending = outer, False
+            world.turn.quiet_random, instance.ending = outer, False
         for position, name in enumerate(self.variables):
             if name in carried and not isinstance(instance.vars[position], Closure):
                 instance.vars[position] = carried[name]

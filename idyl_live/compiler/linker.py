@@ -9,10 +9,11 @@ from idyl_live.analysis.modules import built_ins
 from idyl_live.analysis.symbols import Definition
 from idyl_live.compiler.functions import CompiledBehaviour, CompiledFunction, Variant, write_variant
 from idyl_live.compiler.operands import ANY, FLOW, LEFT_OUT, NUMBER, PULSE, TIME
+from idyl_live.runtime.behaviour import Behaviour
 from idyl_live.runtime.calls import FIRST_ARGUMENT, NEEDED
-from idyl_live.runtime.functions import Behaviour
 from idyl_live.runtime.natives import Native
-from idyl_live.runtime.world import Variable, World
+from idyl_live.runtime.variables import Variable
+from idyl_live.runtime.world import World
 
 # Past these, a function takes arguments of any kind, and a call is made through a value.
 _MOST_VARIANTS = 12

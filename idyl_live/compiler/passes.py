@@ -7,7 +7,7 @@ from idyl_live.analysis.symbols import Definition, Local
 from idyl_live.analysis.temporal import assignments, split_init
 from idyl_live.compiler.operands import ALWAYS, ANY, LEFT_OUT, NUMBER, TIME, Operand
 from idyl_live.compiler.writer import Writer
-from idyl_live.runtime.functions import OUTPUT
+from idyl_live.runtime.behaviour import OUTPUT
 from idyl_live.syntax import nodes as n
 
 # Nodes in a function that is still worth writing out at each of its calls.

@@ -13,8 +13,10 @@ from idyl_live.compiler.linker import Linker
 from idyl_live.compiler.templates import StatementCode
 from idyl_live.runtime.functions import FunctionCode
 from idyl_live.runtime.places import Frame
+from idyl_live.runtime.sites import Sites
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import Sites, Variable, World
+from idyl_live.runtime.variables import Variable
+from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.pieces import Placed
 

@@ -4,7 +4,7 @@ from idyl_live.analysis.symbols import Constant, Local, ProcessVariable
 from idyl_live.compiler.flows import write_range
 from idyl_live.compiler.operands import ALWAYS, ANY, OTHER, STALE, Fresh, Operand
 from idyl_live.compiler.writer import Writer
-from idyl_live.runtime.functions import OUTPUT
+from idyl_live.runtime.behaviour import OUTPUT
 from idyl_live.syntax import nodes as n
 
 NIL = Operand("None", OTHER)
@@ -47,8 +47,8 @@ def write_control(writer: Writer, node: n.Node, verb: str, process: str | None, 
     if verb == "stop" and process is None and writer.on_stop:
         out.line(writer.on_stop)
         return Operand(out.assign(f"{writer.variables}[{OUTPUT}]"), ANY, ALWAYS)
-    control = f"W.control({out.constant(verb)}, {out.constant(process)}, {writer.site(node)})"
-    line = f"if not W.quiet: W.before_effect(); {control}"
+    control = f"W.supervisor.control({out.constant(verb)}, {out.constant(process)}, {writer.site(node)})"
+    line = f"if not T.quiet: T.before_effect(); {control}"
     if tail is None or not writer.watch:
         out.line(line)
     else:
@@ -66,8 +66,8 @@ def write_body(writer: Writer, statements: list[n.Node]) -> None:
 def _runs(writer: Writer, node: n.Node, test: str) -> str:
     """A swap settles a handler's head without its body, then rehearses the body, if that has ever run."""
     if node is writer.unit.placed.piece.root:
-        test += " and not W.quiet"
-    return f"if {test} or W.rehearsing and {node.id} in {writer.frame}:"
+        test += " and not T.quiet"
+    return f"if {test} or T.rehearsing and {node.id} in {writer.frame}:"
 
 
 def write_on(writer: Writer, node: n.On) -> Operand:
@@ -89,7 +89,7 @@ def write_catch(writer: Writer, node: n.Catch) -> Operand:
         code = f"caught_signal({writer.frame}, {n.calls_in(signal.owner)}, {out.constant(signal.name)}, {output.code})"
     else:
         code = writer.value(signal).code
-    with out.block(f"if {node.id} not in {writer.frame} and not W.quiet and is_raised({code}):"), writer.branch():
+    with out.block(f"if {node.id} not in {writer.frame} and not T.quiet and is_raised({code}):"), writer.branch():
         out.line(f"{writer.frame}[{node.id}] = FIRED")
         write_body(writer, node.body)
     return NIL

@@ -3,8 +3,23 @@
 import math
 from typing import Any, NoReturn
 
-from idyl_live.runtime import bodies, calls, cursor, delay, flows, instance, live_slot, operators, places, values
-from idyl_live.runtime.functions import MISSING, Closure
+from idyl_live.runtime import (
+    activations,
+    bodies,
+    calls,
+    cursor,
+    delay,
+    flows,
+    instance,
+    live_slot,
+    operators,
+    places,
+    reaching,
+    signals,
+    values,
+)
+from idyl_live.runtime.behaviour import MISSING
+from idyl_live.runtime.functions import Closure
 
 
 def fail() -> NoReturn:
@@ -21,9 +36,9 @@ _BY_OWN_NAME: tuple[Any, ...] = (
     *(values.Flow, values.Row, values.Pulse, values.expired, operators.choose),
     *(flows.Passing, flows.flow_of, flows.repeated, flows.record_of, flows.count_up, flows.span_of),
     *(flows.pick, flows.member, flows.member_flow, flows.has_news, flows.grown),
-    *(places.Holder, places.Turns, places.enter, places.keep, places.is_ticking),
-    *(instance.Halt, instance.reach, instance.too_deep, instance.read_signal, instance.caught_signal),
-    *(instance.is_raised, cursor.step_cursor, delay.reach_delay, live_slot.reach_slot),
+    *(places.Holder, places.Turns, activations.enter, activations.keep, places.is_ticking),
+    *(instance.Halt, reaching.reach, instance.too_deep, signals.read_signal, signals.caught_signal),
+    *(signals.is_raised, cursor.step_cursor, delay.reach_delay, live_slot.reach_slot),
     *(bodies.Timed, calls.call_value, calls.can_be_called),
 )
 

@@ -47,7 +47,7 @@ class StatementCode:
                 openings.append(out.line("pass"))
                 self._write_body(self._writer(linker, template), node, visible)
         for line in openings if out.creates_late else ():
-            out.rewrite(line, "W.statement = me")
+            out.rewrite(line, "T.statement = me")
 
         self.watches = tuple(position for position, each in enumerate(template.variables) if each in watch.variables)
         self.has_clock = watch.has_clock

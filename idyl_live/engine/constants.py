@@ -8,9 +8,12 @@ from idyl_live.compiler.program import CompiledConstant, CompiledProcess
 from idyl_live.engine.overlays import Attribute
 from idyl_live.engine.process import Process, State
 from idyl_live.runtime.live_slot import LiveSlot
+from idyl_live.runtime.overrun import Overrun
 from idyl_live.runtime.places import Frame, move, places_in, release, renew
+from idyl_live.runtime.sites import Sites
+from idyl_live.runtime.turn import PLAYING, PROBING, RERUNNING, Mode
 from idyl_live.runtime.values import Value, is_same
-from idyl_live.runtime.world import PLAYING, PROBING, RERUNNING, Mode, Overrun, Sites, World
+from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import Diagnostic, error
 
 # Stands for the earlier value of a constant that had none.
@@ -115,14 +118,14 @@ class Constants(Process):
 
     def _run(self, held: _Held, mode: Mode) -> None:
         # A stream for each, so that editing one constant leaves the numbers of the others alone.
-        with self.timeline.own_stream(f"{self.world.seed} {held.stream}"), self.world.running(mode):
+        with self.timeline.own_stream(f"{self.world.seed} {held.stream}"), self.world.turn.running(mode):
             try:
                 value = held.compiled.evaluate(held.frame, held.sites)
             except Overrun:
                 release(held.frame)  # or what it made would tick on, and leave the other constants no room
                 raise
             if not mode.probing:
-                self.world.before_effect()
+                self.world.turn.before_effect()
                 held.compiled.cell.value = value
                 renew(held.frame)
 

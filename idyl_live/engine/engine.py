@@ -12,23 +12,23 @@ from idyl_live.engine.changes import Change, Changes
 from idyl_live.engine.constants import Constants
 from idyl_live.engine.expressions import Expression
 from idyl_live.engine.interruptions import Interrupted
-from idyl_live.engine.muting import Mixer, send_held_back
+from idyl_live.engine.muting import Muting, send_held_back
 from idyl_live.engine.overlays import Attribute, Overlay
-from idyl_live.engine.probes import Watch, Watched
+from idyl_live.engine.probes import Probe, ProbeSource
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.resuming import recount_grids
 from idyl_live.engine.swap import ProcessSwap
 from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
 from idyl_live.runtime.clock import BEATS_IN_A_BAR, Clock
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
 from idyl_live.runtime.values import Time, Value
-from idyl_live.runtime.world import Site, World
+from idyl_live.runtime.world import PlayingCode, World
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error
 
 if TYPE_CHECKING:
     from idyl_live.engine.lateness import Lateness
 
-_CODE = ("functions", "new_functions", "documents")  # of the world
 _IN_SOURCE_ORDER = attrgetter("order")
 
 # Restarts this close together count as one moment's, or `@(0.001ms): start a` would make time crawl.
@@ -45,8 +45,8 @@ class Engine:
         self.world = world
         self.processes: dict[str, Process] = {}
         self.constants = Constants(world)
-        self.mixer = Mixer()
-        self.watches: list[Watch] = []
+        self.muting = Muting()
+        self.probes: list[Probe] = []
         self.quantum: Time | None = None
         self.changes = Changes()
         self.changes.is_held = lambda: self.is_editing
@@ -58,7 +58,7 @@ class Engine:
         self._restarts: tuple[float, Counter[Process]] = (0.0, Counter())
         self._starters: dict[Process, Site] = {}  # where code asked for those starts
         self._evaluations = Timeline(world, "expressions")  # they share one random stream
-        world.control, world.start_again = self._control_from_code, self._start_again
+        world.supervisor.control, world.supervisor.start_again = self._control_from_code, self._start_again
 
     # Slow code
 
@@ -72,7 +72,7 @@ class Engine:
     def _shared(self) -> Iterator[Attribute]:
         yield from self.constants.readings()
         yield from ((clock, name) for clock in self.world.clocks for name in Clock.TEMPO)
-        yield from ((self.world, name) for name in _CODE)
+        yield self.world, "code"
 
     @property
     def is_editing(self) -> bool:
@@ -90,7 +90,7 @@ class Engine:
         if self.lateness:
             self.lateness.take_back(number, Interrupted if interrupts else None)
             self.changes.postpone(self.world.time, self.quantum)
-            self._pay_what_is_owed()
+            self._update_resumed()
 
     def _finish_editing(self) -> None:
         """Only for input that a replay did not expect."""
@@ -108,7 +108,7 @@ class Engine:
     @property
     def is_idle(self) -> bool:
         """Whether nothing is left to happen. What lives in constants and watches does not count."""
-        ignored = sum(len(each.timeline.timers) for each in (self.constants, *self.watches) if not each.timeline.paused)
+        ignored = sum(len(each.timeline.timers) for each in (self.constants, *self.probes) if not each.timeline.paused)
         if self._starting or self.changes or len(self.world.agenda) > ignored:
             return False
         if self.lateness and self.lateness.waiting:
@@ -148,11 +148,11 @@ class Engine:
             else:
                 for process in processes:
                     process.play()
-        for watch in self.watches:
-            watch.follow()
+        for probe in self.probes:
+            probe.follow()
         world.end_instant()
         if self._resumed:
-            self._pay_what_is_owed()
+            self._update_resumed()
 
     def _play_with_starts(self, ticking: list[Process]) -> None:
         self._about_to_start, self._starting = self._starting, {}
@@ -227,12 +227,12 @@ class Engine:
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
         if world.aligns and not is_first:
             self._joining |= self._starting.keys() - known
-        self._resumed += self.mixer.apply(self.processes)
+        self._resumed += self.muting.apply(self.processes)
         if not is_first:
             world.end_instant()
-        world.documents = program.documents
-        world.new_functions = {code for code, _ in program.functions} - set(world.functions.values())
-        world.functions = {code.key: code for code, _ in program.functions}
+        functions = {code.key: code for code, _ in program.functions}
+        new_functions = {code for code, _ in program.functions} - set(world.code.functions.values())
+        world.code = PlayingCode(functions, new_functions, program.documents)
         for code, placed in program.functions:
             code.sites.placed = placed
         self.constants.toggle_swap = partial(self._toggle, before, self._starting.keys() - known, {})
@@ -241,13 +241,13 @@ class Engine:
         report.constants.extend(each.name for each, _ in changed if not each.key.startswith("<"))
         for process, swap in swaps.items():
             swap.note_constants(changed)
-            process.owed = swap if process.state is State.PAUSED or process.late else None
-            if not process.owed:
+            process.pending_swap = swap if process.state is State.PAUSED or process.late else None
+            if not process.pending_swap:
                 swap.apply()
         # At load the instances in constants share their first instant with the processes.
         if not is_first:
             world.end_instant()
-        self._pay_what_is_owed()
+        self._update_resumed()
         return report
 
     def _code_as_it_is(self, program: CompiledProgram) -> Overlay:
@@ -255,7 +255,7 @@ class Engine:
             return Overlay(())
         cells = ((each.cell, "value") for each in program.constants)
         processes = ((each, "compiled") for each in self.processes.values())
-        return Overlay.copying([*cells, *processes, *((self.world, name) for name in _CODE)])
+        return Overlay.copying([*cells, *processes, (self.world, "code")])
 
     def _toggle(self, code: Overlay, added: set[Process], hidden: dict[Process, bool]) -> None:
         """While a constant is slow, the rest play the old version, and those that the edit adds wait."""
@@ -281,8 +281,8 @@ class Engine:
             elif process.state is State.STOPPED:
                 if _meanings(was) != _meanings(code):
                     report.processes[code.key] = "started" if process in self._starting else "changed, still stopped"
-            elif process.owed:
-                swaps[process], report.processes[code.key] = process.owed, process.owed.match()
+            elif process.pending_swap:
+                swaps[process], report.processes[code.key] = process.pending_swap, process.pending_swap.match()
             else:
                 swaps[process] = swap = ProcessSwap(process)
                 # Later swaps cannot probe a paused process, whose constants will have changed by then.
@@ -291,14 +291,14 @@ class Engine:
                 report.processes[code.key] = swap.counts
         return swaps
 
-    def _pay_what_is_owed(self) -> None:
+    def _update_resumed(self) -> None:
         while self._resumed:
             process = self._resumed.pop(0)
             if process.late:
                 process.timeline.when_free(partial(send_held_back, process))
                 continue
-            if process.owed and process.state is State.RUNNING:
-                swap, process.owed = process.owed, None
+            if process.pending_swap and process.state is State.RUNNING:
+                swap, process.pending_swap = process.pending_swap, None
                 swap.apply()
                 self.world.end_instant()
             recount_grids(process)
@@ -313,7 +313,7 @@ class Engine:
         return process.coming_state
 
     def mixing(self, process: Process) -> str:
-        return "muted" if process.is_muted else "solo" if self.mixer.soloed else ""
+        return "muted" if process.is_muted else "solo" if self.muting.soloed else ""
 
     def describe(self, process: Process) -> str:
         return ", ".join(filter(None, (self.state_of(process).value, self.mixing(process))))
@@ -322,13 +322,13 @@ class Engine:
         """`start`, `stop`, `pause` or `resume`, from outside any process."""
         for process in processes:
             self._control(verb, process)
-        self._pay_what_is_owed()
-        if self.watches:
-            self.watch([each.watched for each in self.watches])
+        self._update_resumed()
+        if self.probes:
+            self.set_probes([each.source for each in self.probes])
 
     def mix(self, verb: str, names: Collection[str]) -> None:
-        self._resumed += self.mixer.change(verb, names, self.processes)
-        self._pay_what_is_owed()
+        self._resumed += self.muting.change(verb, names, self.processes)
+        self._update_resumed()
 
     def panic(self) -> None:
         """Mute everything now. Time goes on, so the music can come back on the beat."""
@@ -340,8 +340,8 @@ class Engine:
         """End every sound. Those begun at the prompt may have gone through the handles of any process."""
         for process in (self.constants, *self.processes.values()):
             process.timeline.hush()
-        while self.world.stray_players:
-            self.world.stray_players.pop().hush()
+        while self.world.modules.unowned_players:
+            self.world.modules.unowned_players.pop().hush()
 
     def _control(self, verb: str, process: Process) -> None:
         if verb != "resume" or process.state is State.PAUSED:
@@ -376,7 +376,7 @@ class Engine:
             self._joining.add(process)
 
     def _control_from_code(self, verb: str, name: str | None, site: Site) -> None:
-        if isinstance(self.world.timeline.process, Watch):  # it only looks
+        if isinstance(self.world.timeline.process, Probe):  # it only looks
             return
         if name is None and verb == "stop":
             targets = list(self.processes.values())
@@ -398,30 +398,30 @@ class Engine:
         variables = dict(self.processes[among].variables) if among in self.processes else {}
         value = Expression(self._evaluations, self.world).evaluate(expression, variables)
         self.world.end_instant()
-        self._pay_what_is_owed()
+        self._update_resumed()
         return value
 
     def _add_missing(self, program: CompiledProgram) -> None:
-        self.world.documents = program.documents | self.world.documents
+        self.world.code = self.world.code._replace(documents=program.documents | self.world.code.documents)
         self.constants.add_missing(program.constants)
 
-    def watch(self, watched: list[Watched]) -> None:
+    def set_probes(self, sources: list[ProbeSource]) -> None:
         """Follow these from now on. One that is followed already goes on undisturbed."""
-        kept = {id(each.watched): each for each in self.watches}
-        self.watches = []
-        for each in watched:
+        kept = {id(each.source): each for each in self.probes}
+        self.probes = []
+        for each in sources:
             if each.program:
                 self._add_missing(each.program)
-            watch = kept.pop(id(each)) if id(each) in kept else Watch(each, self.processes.get(each.among), self.world)
-            self.watches.append(watch)
-            watch.follow()
-        for watch in kept.values():
-            watch.stop()
+            probe = kept.pop(id(each)) if id(each) in kept else Probe(each, self.processes.get(each.among), self.world)
+            self.probes.append(probe)
+            probe.follow()
+        for probe in kept.values():
+            probe.stop()
         self.world.end_instant()
 
     def close(self) -> None:
         self.changes = Changes()
-        self.watch([])
+        self.set_probes([])
         for process in self.processes.values():
             self._stop(process)
         self.constants.close()

@@ -8,7 +8,8 @@ from idyl_live.engine.process import Process
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.timers import Timeline
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import Variable, World
+from idyl_live.runtime.variables import Variable
+from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import Diagnostic
 
 

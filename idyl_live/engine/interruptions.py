@@ -7,7 +7,7 @@ from typing import Any
 
 from idyl_live.compiler.emitter import GENERATED_FILE
 
-# More than a large process runs in an honest instant, and fewer than fit in the second that a hog gets.
+# More than a large process runs in an honest instant, and fewer than fit in the second that slow code gets.
 _LINES_IN_A_REPLAY = 500_000
 
 

@@ -1,14 +1,16 @@
 """The first pass of a process that an aligned edit adds: what counts beats waits for its tick, and the rest runs."""
 
 from idyl_live.engine.statement import Statement
-from idyl_live.runtime.world import REHEARSING, Variable, World
+from idyl_live.runtime.turn import REHEARSING
+from idyl_live.runtime.variables import Variable
+from idyl_live.runtime.world import World
 
 
 def join_the_grid(statements: list[Statement], world: World) -> None:
     waiting: set[Variable] = set()  # bound to a clock whose first tick is still to come
     ticked: set[Variable] = set()  # or to one that ticks now
     for statement in statements:
-        statement.is_edited, world.statement = True, statement
+        statement.is_edited, world.turn.statement = True, statement
         ticks_now = _rehearse(statement, world)
         ticks = any(ticks_now) or not ticked.isdisjoint(statement.watches)
         if all(ticks_now) and waiting.isdisjoint(statement.watches):
@@ -31,12 +33,12 @@ def _rehearse(statement: Statement, world: World) -> list[bool]:
     code = statement.compiled.code
     if statement.is_timed or not (code.has_clock or code.may_have_clock):
         return []
-    instances = world.rehearsed = []
+    instances = world.turn.rehearsed = []
     try:
         statement.run_unheard(REHEARSING)
     finally:
-        world.rehearsed = None
-    with world.running(REHEARSING):
+        world.turn.rehearsed = None
+    with world.turn.running(REHEARSING):
         return [each.would_tick_now() for each in instances if each.wakes is statement]
 
 

@@ -10,7 +10,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
 from idyl_live.engine.interruptions import Cancelled, Interrupted, run_briefly
 from idyl_live.engine.jobs import Job
@@ -18,7 +18,8 @@ from idyl_live.engine.overlays import Attribute, Overlay
 from idyl_live.engine.process import Process, State, TurnCount
 from idyl_live.runtime.host import Deferral, Host, Restamped
 from idyl_live.runtime.timers import MICROSECOND, Agenda
-from idyl_live.runtime.world import PLAYING, World
+from idyl_live.runtime.turn import Turn
+from idyl_live.runtime.world import World
 
 if TYPE_CHECKING:
     from greenlet import greenlet
@@ -27,15 +28,6 @@ if TYPE_CHECKING:
 _NOTICED_MS = 100.0
 # The notes of a tick that was missed by more would be heard as a stumble, and are left out.
 _STALE_MS = 50.0
-# What the engine finds between two turns.
-_BETWEEN_TURNS: dict[str, Any] = {
-    **PLAYING._asdict(),
-    **dict.fromkeys(("silent", "muted", "is_joining", "is_sparing", "is_stale"), False),
-    **dict.fromkeys(("statement", "quiet_random", "rehearsed", "late_present"), None),
-    "mode": PLAYING,
-    "effects": 0,
-    "stop_at": 0,
-}
 
 
 class Late:
@@ -69,7 +61,7 @@ class Lateness:
         self._counts: dict[str, TurnCount] = {}
         self._recorded: dict[tuple[str, float, int], dict[int, tuple[int, bool]]] = {}
         self._numbered = 0
-        world.lateness, world.on_stop = self, self._reach_effect
+        world.supervisor.lateness, world.turn.on_stop = self, self._reach_effect
 
     def follow(self, deferrals: Iterable[Deferral], finished: set[int]) -> None:
         """Those of a recording, and the numbers of the ones that got to their next effect."""
@@ -120,13 +112,13 @@ class Lateness:
             return
         turns = process.turns = process.turns or self._counts.setdefault(process.label, TurnCount())
         turns.count, turns.time = turns.count + 1 if turns.time == world.time else 0, world.time
-        self.process, self.marks, world.effects = process, (len(world.expiring), len(world.expiring_slots)), 0
+        self.process, self.marks, world.turn.effects = process, (len(world.expiring), len(world.expiring_slots)), 0
         if self._recorded and (stops := self._recorded.get((process.label, turns.time, turns.count))):
-            world.stop_at = min(stops) + 1
+            world.turn.stop_at = min(stops) + 1
             if not stops[max(stops)][1]:
-                action = partial(run_briefly, action, lambda: world.effects >= max(stops))
+                action = partial(run_briefly, action, lambda: world.turn.effects >= max(stops))
         process.take_turn(action)
-        self.process, world.stop_at = None, 0
+        self.process, world.turn.stop_at = None, 0
         if process.late and not process.late.is_catching_up:
             self._catch_up(process.late)
 
@@ -141,17 +133,19 @@ class Lateness:
 
     def can_set_aside(self) -> bool:
         world = self._world
-        return bool(self._job and self.process) and (not self.is_replaying or world.stop_at == world.effects + 1)
+        return bool(self._job and self.process) and (
+            not self.is_replaying or world.turn.stop_at == world.turn.effects + 1
+        )
 
     def set_aside(self) -> None:
         """From inside the slow code. Returns once that may compute on."""
         if self.late and self.late.is_computing:
             self._wait(self.late)
         else:
-            self._wait(self._defer(self._world.effects))
+            self._wait(self._defer(self._world.turn.effects))
 
     def _reach_effect(self) -> None:
-        late = self.late if self.late and self.late.is_computing else self._defer(self._world.effects - 1)
+        late = self.late if self.late and self.late.is_computing else self._defer(self._world.turn.effects - 1)
         late.is_ready = True
         self._wait(late)
 
@@ -168,7 +162,7 @@ class Lateness:
         late.deferral = Deferral(number, process.label, process.turns.time, process.turns.count, effects)
         late.view = Overlay.copying([*self._shared(), *process.borrowed()])
         late.beat, late.is_ready, late.is_doomed = world.clock.beat_at(world.time), False, not is_finished
-        world.stop_at, world.is_stale = effects + 1, False
+        world.turn.stop_at, world.turn.is_stale = effects + 1, False
         self.waiting[number] = late
         world.host.deferred(world.time, late.deferral)
         process.set_aside()
@@ -181,18 +175,20 @@ class Lateness:
         late = self.late = process.late = Late(process, job, world.time)
         late.next_instant = world.now + (not job.is_one_turn)
         process.timeline.move_to(late.agenda, backlog=deque())
-        outer = _BETWEEN_TURNS | {name: getattr(world, name) for name in ("time", "now", "host", "timeline", "pulses")}
+        between = Turn(self._reach_effect)
+        outer = {name: getattr(world, name) for name in ("time", "now", "host", "timeline")}
         for name, mark in zip(("expiring", "expiring_slots"), self.marks, strict=True):
             outer[name] = getattr(world, name)[:mark]
             setattr(world, name, getattr(world, name)[mark:])
         late.context = Overlay(
             [
                 *((world, name, value) for name, value in outer.items()),
+                *((world.turn, name, getattr(between, name)) for name in Turn.__slots__),
                 *((self, name, value) for name, value in (("process", None), ("late", None), ("marks", (0, 0)))),
                 (world.agenda, "ticks_are_due", world.agenda.ticks_are_due and job.is_one_turn),
             ]
         )
-        world.host, world.late_present = cast(Host, Restamped(world.host, lambda: world.present)), world.time
+        world.host, world.turn.late_present = cast(Host, Restamped(world.host, lambda: world.present)), world.time
         return late
 
     def _wait(self, late: Late) -> None:
@@ -206,7 +202,7 @@ class Lateness:
         late.job.leave()
         late.present, late.next_instant = world.present, world.now
         late.context.exchange()
-        world.late_present = late.present
+        world.turn.late_present = late.present
         if late.deferral.number in self.waiting:
             late.view.exchange()
             late.is_computing = True
@@ -243,9 +239,9 @@ class Lateness:
         if abs(world.clock.time_of(late.beat) - world.time) > MICROSECOND / 10:
             world.time = world.clock.time_of(late.beat)
         late.process.take_back()
-        world.stop_at = min((effects + 1 for effects in self._stops() if effects >= world.effects), default=0)
+        world.turn.stop_at = min((effects + 1 for effects in self._stops() if effects >= world.turn.effects), default=0)
         if late.verdict:
-            world.stop_at = 0
+            world.turn.stop_at = 0
             raise late.verdict
 
     def _catch_up(self, late: Late) -> None:
@@ -268,8 +264,8 @@ class Lateness:
         process = late.process
         if process.state is State.STOPPED:
             return None
-        if process.owed and process.state is State.RUNNING:
-            swap, process.owed = process.owed, None
+        if process.pending_swap and process.state is State.RUNNING:
+            swap, process.pending_swap = process.pending_swap, None
             return swap.apply
         late.agenda.reorder()
         due, backlog = late.agenda.next_time(), process.timeline.backlog
@@ -282,7 +278,7 @@ class Lateness:
 
     def _play_missed(self, late: Late, due: float) -> None:
         world = self._world
-        world.time, world.is_stale = due, world.present - due > _STALE_MS
+        world.time, world.turn.is_stale = due, world.present - due > _STALE_MS
         late.agenda.take_due(due)
         late.process.play()
-        world.is_stale = False
+        world.turn.is_stale = False

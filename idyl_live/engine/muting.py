@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping
 
 from idyl_live.engine.process import Process, State
-from idyl_live.runtime.world import RERUNNING, Variable
+from idyl_live.runtime.turn import RERUNNING
+from idyl_live.runtime.variables import Variable
 
 
-class Mixer:
+class Muting:
     def __init__(self) -> None:
         self.muted: set[str] = set()
         self.soloed: set[str] | None = None  # they alone are heard, even once the last of them is muted
@@ -55,7 +56,7 @@ def send_held_back(process: Process) -> None:
             if code.has_clock or code.may_have_clock or not clocked.isdisjoint(statement.watches):
                 clocked.add(statement.target)
             elif code.has_setting and statement.started >= since and not statement.is_timed:
-                with world.running(RERUNNING):
+                with world.turn.running(RERUNNING):
                     statement.start(world.now)
         process.run_bodies([])
 

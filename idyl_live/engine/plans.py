@@ -9,7 +9,7 @@ from idyl_live.compiler.fusion import Step, rolled
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.live_slot import LiveSlot
 from idyl_live.runtime.timers import Owner, Timer
-from idyl_live.runtime.world import Variable
+from idyl_live.runtime.variables import Variable
 
 # Steps in all remembered plans of a process, as a multiple of its statements. Many unrelated
 # clocks meet in ever new sets, which must not fill the memory.

@@ -11,28 +11,29 @@ from idyl_live.engine.process import Process, State
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.timers import Timeline
 from idyl_live.runtime.values import TRIGGER, Value
-from idyl_live.runtime.world import Variable, World
+from idyl_live.runtime.variables import Variable
+from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import warning
 
 # Their results change with no variable or clock of the expression's own.
 _ALWAYS_MOVING = frozenset(("now", "scheduler_time", "bpm", "tempo", "beat"))
 
 
-class Watched(NamedTuple):
+class ProbeSource(NamedTuple):
     text: str
     among: str  # the process whose variables it reads
     program: CompiledProgram | None  # whose last statement computes it
     problem: str = ""  # why there is none
 
 
-class Watch(Process):
-    def __init__(self, watched: Watched, among: Process | None, world: World) -> None:
+class Probe(Process):
+    def __init__(self, source: ProbeSource, among: Process | None, world: World) -> None:
         super().__init__(CompiledProcess("(watch)", None, []), world)
         self.order, self.is_muted = sys.maxsize, True
-        self.watched = watched
+        self.source = source
         self.value: Value = None
         self.triggers = 0  # counted, since one lasts no longer than its instant
-        self.problem = watched.problem
+        self.problem = source.problem
         self._among = among
         self._linked: dict[str, Variable] | None = None
         self._is_always_moving = False
@@ -64,18 +65,18 @@ class Watch(Process):
         """No one hears it."""
 
     def _interrupted(self) -> None:
-        self.world.host.report(self.world.time, warning(f"{self.watched.text} takes too long to be watched"))
+        self.world.host.report(self.world.time, warning(f"{self.source.text} takes too long to be watched"))
         self._leaving = State.STOPPED
 
     def _link(self, variables: dict[str, Variable]) -> None:
         """The process has begun, ended or changed."""
         self.stop()
         self._linked = variables
-        if not self.watched.program:
+        if not self.source.program:
             return
-        compiled = self.watched.program.processes[0].statements[-1]
+        compiled = self.source.program.processes[0].statements[-1]
         if absent := [name for name in compiled.variables if name not in variables and name != compiled.target]:
-            has_none = f"{self.watched.among} is not running"
+            has_none = f"{self.source.among} is not running"
             self.problem = f"'{absent[0]}' lasts only while its handler runs" if variables else has_none
             return
         self.problem, self.state, self.timeline = "", State.RUNNING, Timeline(self.world, "watch")

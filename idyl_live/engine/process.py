@@ -16,11 +16,13 @@ from idyl_live.engine.plans import Plan, Planner
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.bodies import Waiting
 from idyl_live.runtime.live_slot import LiveSlot
+from idyl_live.runtime.overrun import Overrun
 from idyl_live.runtime.places import release
 from idyl_live.runtime.text import show
 from idyl_live.runtime.timers import NEVER, Ticker, Timeline, Timer, by_serial
 from idyl_live.runtime.values import Milliseconds, Time
-from idyl_live.runtime.world import Overrun, Variable, World
+from idyl_live.runtime.variables import Variable
+from idyl_live.runtime.world import World
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
 
@@ -49,7 +51,7 @@ class Process:
     # With thousands of processes, each line of memory that a tick touches counts.
     __slots__ = (
         *("_end", "_leaving", "_noted", "_planner", "_runs", "compiled", "failure", "has_begun", "is_muted"),
-        *("is_playing", "late", "order", "owed", "state", "statements", "timeline", "turns", "unheard_since"),
+        *("is_playing", "late", "order", "pending_swap", "state", "statements", "timeline", "turns", "unheard_since"),
         *("variables", "world"),
     )
 
@@ -61,7 +63,7 @@ class Process:
         self.timeline = Timeline(world, "")
         self.statements: list[Statement] = []  # in source order
         self.variables: dict[str, Variable] = {}
-        self.owed: ProcessSwap | None = None
+        self.pending_swap: ProcessSwap | None = None
         self.is_playing = False  # its code is running right now
         self.is_muted = False
         self.unheard_since: int | None = None  # an instant; kept until what was held back is made up for
@@ -95,26 +97,28 @@ class Process:
 
     def guarded(self, action: Callable[[], None], holds_caller: bool = False) -> None:
         """Run some of its code. If that is slow, the caller goes on without it, unless it `holds_caller`."""
-        if self.world.lateness:
-            self.world.lateness.take_turn(self, action, holds_caller)
+        if self.world.supervisor.lateness:
+            self.world.supervisor.lateness.take_turn(self, action, holds_caller)
         else:
             self.take_turn(action)
 
     def take_turn(self, action: Callable[[], None]) -> None:
         """Whatever goes wrong ends this process alone."""
         world = self.world
-        world.timeline, world.statement, self.is_playing = self.timeline, None, True
-        if world.muted is not self.is_muted:
-            world.mute(self.is_muted)
+        world.timeline, world.turn.statement, self.is_playing = self.timeline, None, True
+        if world.turn.muted is not self.is_muted:
+            world.turn.mute(self.is_muted)
         try:
             try:
-                if world.cuts and not world.cuts.isdisjoint([(world.time, self.label), (world.time, None)]):
+                if world.supervisor.cuts and not world.supervisor.cuts.isdisjoint(
+                    [(world.time, self.label), (world.time, None)]
+                ):
                     run_briefly(action)
                 else:
                     action()
             finally:
-                if world.stop_at:  # however it ends, it is taken back first
-                    world.before_effect()
+                if world.turn.stop_at:  # however it ends, it is taken back first
+                    world.turn.before_effect()
         except Cancelled:
             pass
         except Interrupted:
@@ -140,7 +144,7 @@ class Process:
         """Its turn is being left for later."""
 
     def take_back(self) -> None:
-        self.world.mute(self.is_muted)
+        self.world.turn.mute(self.is_muted)
 
     def note_lateness(self, ms: float) -> None:
         if self._noted is not self.statements:
@@ -149,11 +153,13 @@ class Process:
 
     def _interrupted(self) -> None:
         name = self.label
-        if self.owed and self.owed.changes_anything:  # the edit that came meanwhile may well be the cure
+        if (
+            self.pending_swap and self.pending_swap.changes_anything
+        ):  # the edit that came meanwhile may well be the cure
             message = f"process {name} computed for too long, and goes on with its new code"
             self.world.host.report(self.world.time, warning(message))
             if not self.has_begun:
-                self.world.start_again(self)
+                self.world.supervisor.start_again(self)
                 self._leaving = State.STOPPED
             return
         message = f"process {name} computed for too long and is paused" if name else "the evaluation was interrupted"
@@ -170,7 +176,7 @@ class Process:
     def start(self, *, on_grid: bool = False) -> None:
         """With `on_grid`, what counts beats goes on as if the process had begun at beat 0."""
         self.stop()
-        self.timeline = Timeline(self.world, f"{self.label} {self._runs}", self.timeline.allowances)
+        self.timeline = Timeline(self.world, f"{self.label} {self._runs}", self.timeline.quotas)
         self.timeline.process = self
         self.state = State.RUNNING
         self.has_begun = False
@@ -214,35 +220,35 @@ class Process:
     def _play(self) -> None:
         due, now = self.timeline.begin_instant(), self.world.now
         if self._end.stamp == now:
-            self.timeline.let_ring()
+            self.timeline.let_ring(self.world.modules.unowned_players)
             self._leaving = State.STOPPED
             return
-        (steps, slots, statements), strays = (len(due) == 1 and due[0].plan) or self._plan(due)
+        (steps, slots, statements), unreached = (len(due) == 1 and due[0].plan) or self._plan(due)
         for slot in slots:
             slot.due = now
         for step in steps:
             step(now)
-        if strays or slots or self.timeline.bodies:
-            self._finish_instant(slots, strays)
+        if unreached or slots or self.timeline.bodies:
+            self._finish_instant(slots, unreached)
         if self.world.host.tracing:
             self._trace("tick", statements)
 
     def _plan(self, due: list[Timer]) -> tuple[Plan, Sequence[Ticker]]:
         planned = (
             self._planner.plan(due),
-            tuple(sorted([each for timer in due for each in timer.strays], key=by_serial)),
+            tuple(sorted([each for timer in due for each in timer.unreached], key=by_serial)),
         )
         if len(due) == 1:
             due[0].plan = planned
         return planned
 
-    def _finish_instant(self, slots: Sequence[LiveSlot], strays: Sequence[Ticker]) -> None:
-        self.run_bodies(strays)
+    def _finish_instant(self, slots: Sequence[LiveSlot], unreached: Sequence[Ticker]) -> None:
+        self.run_bodies(unreached)
         if self._leaving is not State.STOPPED:
             for slot in slots:
                 slot.catch_up()
-            for stray in strays:
-                stray.catch_up()
+            for ticker in unreached:
+                ticker.catch_up()
 
     def run_bodies(self, due: Sequence[Ticker]) -> None:
         bodies = self.timeline.bodies
@@ -264,13 +270,13 @@ class Process:
         if self.is_playing:
             self._leaving = State.STOPPED
             if self.late:
-                self.world.lateness.cancel(self.late)
+                self.world.supervisor.lateness.cancel(self.late)
             return
         for statement in self.statements:
             release(statement.frame)
         self.timeline.close()
         self.arrange([])
-        self.variables, self.owed, self._end, self.state = {}, None, NEVER, State.STOPPED
+        self.variables, self.pending_swap, self._end, self.state = {}, None, NEVER, State.STOPPED
 
     def pause(self) -> None:
         if self.is_playing:

@@ -1,7 +1,7 @@
 """What a `grid` needs after a pause, through which it has counted on."""
 
 from idyl_live.engine.process import Process, State
-from idyl_live.runtime.functions import OUTPUT
+from idyl_live.runtime.behaviour import OUTPUT
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.timers import Timer
 

@@ -9,9 +9,12 @@ from idyl_live.compiler.operands import literal_value
 from idyl_live.compiler.program import CompiledStatement
 from idyl_live.runtime.bodies import Captured
 from idyl_live.runtime.places import Frame
+from idyl_live.runtime.sites import Sites
 from idyl_live.runtime.timers import Owner
+from idyl_live.runtime.turn import SETTLING, Mode
 from idyl_live.runtime.values import expired
-from idyl_live.runtime.world import SETTLING, Mode, Sites, Variable, World
+from idyl_live.runtime.variables import Variable
+from idyl_live.runtime.world import World
 from idyl_live.syntax import nodes as n
 
 
@@ -73,7 +76,7 @@ class Statement(Owner):
         kept = [(each, each.value, each.frame, each.stamp) for each in (*self.variables, self.target)]
         self.forced = world.now
         try:
-            with world.running(mode):
+            with world.turn.running(mode):
                 self.run(world.now)
         finally:
             self.forced = self.target.stamp = 0

@@ -10,8 +10,10 @@ from idyl_live.engine.statement import Statement
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.places import move, places_in, release, renew
+from idyl_live.runtime.sites import Sites
+from idyl_live.runtime.turn import PROBING, REHEARSING, RERUNNING, SETTLING
 from idyl_live.runtime.values import Value, expired, is_same
-from idyl_live.runtime.world import PROBING, REHEARSING, RERUNNING, SETTLING, Sites, Variable
+from idyl_live.runtime.variables import Variable
 
 
 class ProcessSwap:
@@ -112,7 +114,7 @@ class ProcessSwap:
             if statement.frame and is_touched(statement):
                 if statement.compiled.code.has_handlers:
                     statement.run_unheard(REHEARSING)
-                with process.world.running(SETTLING):
+                with process.world.turn.running(SETTLING):
                     renew(statement.frame)
         process.set_end()
         process.run_bodies([])
@@ -160,7 +162,7 @@ class ProcessSwap:
                 if is_new or is_rewritten or isinstance(value, Handle) or _has_new_call(statement):
                     statement.target.value = value
                 return
-        with world.running(RERUNNING):
+        with world.turn.running(RERUNNING):
             statement.start(world.now)
 
 

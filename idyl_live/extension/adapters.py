@@ -11,8 +11,8 @@ from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.conversion import from_python
 from idyl_live.runtime.natives import Native, Temporal
 from idyl_live.runtime.places import Holder
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import Site
 
 
 def adapt(name: str, implementation: Any, *, effect: bool) -> Native:
@@ -30,10 +30,10 @@ def adapt(name: str, implementation: Any, *, effect: bool) -> Native:
 
 def _call(site: Site, function: Callable[..., object], parameters: Parameters, *values: Value, **named: Value) -> Value:
     arguments, keywords = parameters.convert(site, values, named)
-    world, before = site.world, site.world.posted
+    world, before = site.world, site.world.usage.posted
     result = function(*arguments, **keywords)
     # Counted afterwards, so that no note-off, release or close is ever held back.
-    world.timeline.allowances.events.spend(site, world.posted - before)
+    world.timeline.quotas.events.spend(site, world.usage.posted - before)
     return from_python(site, result)
 
 
@@ -90,7 +90,7 @@ def _temporal(name: str, kind: type[Temporal]) -> Native:
 
         def first(self, /, *values: Value, **named: Value) -> Value:
             # What a rehearsal makes is thrown away unclosed, so the module's own object is never made in one.
-            if not self.world.rehearsing:
+            if not self.world.turn.rehearsing:
                 self._inner = guarded(self.site, name, partial(kind.serving, self.instance))
             return self._run("first", values, named)
 

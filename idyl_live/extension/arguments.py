@@ -6,9 +6,9 @@ from typing import Annotated
 
 from idyl_live.extension.faults import Skipped
 from idyl_live.limits import MAX_CHORD
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string, show_number
 from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Time, Value, type_name
-from idyl_live.runtime.world import Site
 from idyl_live.syntax.diagnostics import did_you_mean
 
 # A length below this was surely meant as beats or seconds.

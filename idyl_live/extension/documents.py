@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from idyl_live.extension.faults import Skipped
 from idyl_live.limits import MAX_SOURCE_BYTES
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
-from idyl_live.runtime.world import Site
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.files import on_disk, read_source, reason
 from idyl_live.syntax.source import NotText, Source, Span
@@ -79,7 +79,7 @@ def content_of(site: Site, form: Format, path: str) -> Any:
     if objection := form.objection(path):
         site.warn(objection)
         raise Skipped
-    documents = site.world.documents
+    documents = site.world.code.documents
     for key in ((os.path.dirname(site.span.source.name), path), (None, path)):
         if key in documents:
             return documents[key]

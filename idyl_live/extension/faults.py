@@ -3,8 +3,9 @@
 import os
 from collections.abc import Callable
 
+from idyl_live.runtime.overrun import Overrun
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import Overrun, Site
 
 _PACKAGE = os.path.join(os.path.dirname(os.path.dirname(__file__)), "")
 

@@ -8,16 +8,16 @@ from idyl_live.runtime import memory
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.players import Player
-from idyl_live.runtime.world import Site
+from idyl_live.runtime.sites import Site
 
 
 def hold(site: Site, holder: Holder, key: object, opener: Callable[[], Handle | None]) -> Handle | None:
     """The handle that this place opened with these arguments, opened now if need be."""
     world, handle = site.world, holder.handles.get(key)
-    if world.rehearsing:
+    if world.turn.rehearsing:
         return handle
     # An edit of the arguments closes what the place held; but in a loop, not what an earlier turn just got.
-    is_edit, holder.asked = world.swapping and holder.asked != world.now, world.now
+    is_edit, holder.asked = world.turn.swapping and holder.asked != world.now, world.now
     if handle and not handle.closed:
         return handle
     if not world.timeline.may_open:
@@ -36,10 +36,10 @@ def hold(site: Site, holder: Holder, key: object, opener: Callable[[], Handle | 
 
 def _count(site: Site, holder: Holder, handle: Handle) -> None:
     """Past a limit the process stops, which closes this handle with its others."""
-    site.world.timeline.allowances.add_handle(site, handle)
+    site.world.timeline.quotas.add_handle(site, handle)
     if isinstance(handle, Inlet) or getattr(holder.opener, "key", "") == "files::open":
         shared = handle.key if isinstance(handle, Inlet) else id(handle)
-        if not site.world.files_and_ports.fits(shared, handle, MAX_FILES_AND_PORTS):
+        if not site.world.usage.files_and_ports.fits(shared, handle, MAX_FILES_AND_PORTS):
             raise site.overrun(f"this would pass the limit of {MAX_FILES_AND_PORTS:,} open files and ports")
 
 

@@ -18,7 +18,7 @@ class Inlet(Handle):
         self.world = world
         self.key = key  # the same in a replay
         self.receivers: dict[Receiver, None] = {}
-        world.shared.setdefault("inlets", {}).setdefault(key, []).append(self)
+        world.modules.shared.setdefault("inlets", {}).setdefault(key, []).append(self)
 
     def receive(self, message: Sequence[Any]) -> None:
         """Make the receivers due. A paused process misses the message."""
@@ -35,14 +35,14 @@ class Inlet(Handle):
             for receiver in list(self.receivers):
                 receiver.cut_off()
                 receiver.close()
-            inlets = self.world.shared["inlets"]
+            inlets = self.world.modules.shared["inlets"]
             inlets[self.key].remove(self)
             if not inlets[self.key]:
                 del inlets[self.key]
 
 
 def inlets_at(world: World, key: Hashable) -> Sequence[Inlet]:
-    return world.shared.get("inlets", {}).get(key, ())  # type: ignore[no-any-return]
+    return world.modules.shared.get("inlets", {}).get(key, ())  # type: ignore[no-any-return]
 
 
 class Receiver(Temporal):
@@ -69,7 +69,7 @@ class Receiver(Temporal):
         """Its input has been closed or exchanged, and it goes on."""
 
     def first(self, *arguments: Value, **named: Value) -> Value:
-        if not self.world.rehearsing:
+        if not self.world.turn.rehearsing:
             self.adopt(*arguments)
         return None
 

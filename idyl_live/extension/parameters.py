@@ -9,9 +9,9 @@ from idyl_live.extension.faults import Skipped
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.conversion import to_python
 from idyl_live.runtime.players import Player
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Value, type_name
-from idyl_live.runtime.world import Site
 
 Converter = Callable[[Site, Value], object]
 

@@ -4,7 +4,7 @@ from itertools import count
 from typing import ClassVar
 
 from idyl_live.extension.inlets import Inlet
-from idyl_live.runtime.world import Site
+from idyl_live.runtime.sites import Site
 
 
 class Remote(Inlet):
@@ -15,7 +15,7 @@ class Remote(Inlet):
     def __init__(self, site: Site, *arguments: object) -> None:
         """The device's `open` gets the number, the place for its warnings, and the arguments."""
         # Recordings hold these numbers, so nothing else may draw on the count.
-        self.number: int = next(site.world.shared.setdefault("remote handles", count(1)))
+        self.number: int = next(site.world.modules.shared.setdefault("remote handles", count(1)))
         super().__init__(site.world, (self.device, self.number))
         self.post("open", str(site.span), *arguments)
 

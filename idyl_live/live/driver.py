@@ -10,9 +10,9 @@ from time import perf_counter, sleep
 from typing import TYPE_CHECKING
 
 from idyl_live.extension.device import Unavailable
-from idyl_live.live.host import Stage
+from idyl_live.live.host import LiveHost
 from idyl_live.live.input.input_queue import InputQueue, OnReply
-from idyl_live.live.input.recorded_inputs import Script
+from idyl_live.live.input.recorded_inputs import RecordedInputs
 from idyl_live.live.timing.overrun_guard import OverrunGuard
 from idyl_live.live.timing.pace import Pace
 from idyl_live.runtime.timers import MICROSECOND
@@ -37,9 +37,9 @@ _FURTHEST_MS = 400.0
 
 
 class Driver:
-    def __init__(self, core: Core, stage: Stage) -> None:
+    def __init__(self, core: Core, host: LiveHost) -> None:
         self.core = core
-        self.stage = stage
+        self.host = host
         self.monitor: Monitor | None = None
         self.wants_link = False
         self.link: Link | None = None  # from the start of the music, if it is wanted and can be had
@@ -47,25 +47,25 @@ class Driver:
         self.on_start: Callable[[], None] = lambda: None  # the first moment that is heard has been reached
         self.on_takeover: Callable[[], None] = lambda: None  # of a replay
         self.exit_status = 0
-        self._pace = Pace(stage.lead, perf_counter, stage.warn)
+        self._pace = Pace(host.lead, perf_counter, host.warn)
         self._start = 0.0
-        self.inputs = InputQueue(core, stage, lambda: max(self._pace.horizon(), self._start))
+        self.inputs = InputQueue(core, host, lambda: max(self._pace.horizon(), self._start))
         self.submit = self.inputs.submit
         self.guard = OverrunGuard(core.engine, self.inputs.has_any, self._pace.horizon)
         self._marked = 0.0
         self._state: RunState | None = None  # as last recorded
         self._changes = 0  # how many were waiting for a beat by then
-        stage.on_closed, stage.on_latency = self.quit, partial(setattr, self._pace, "latency")
+        host.on_closed, host.on_latency = self.quit, partial(setattr, self._pace, "latency")
 
     def quit(self, status: int = 0) -> None:
         """From any thread."""
         self.exit_status, self.guard.is_ending = status, True
         self.inputs.wake()
 
-    def play(self, program: Prepared, script: Script | None = None, start: float = 0.0) -> int:
+    def play(self, program: Prepared, recorded: RecordedInputs | None = None, start: float = 0.0) -> int:
         """Until told to quit, the script ends or, unless it `stays_up`, nothing is left to happen."""
-        engine, stage = self.core.engine, self.stage
-        self.inputs.script, self._start = script, start
+        engine, host = self.core.engine, self.host
+        self.inputs.recorded, self._start = recorded, start
         self.inputs.on_prepared(program)
         self.inputs.start()
         sys.setswitchinterval(_SWITCH_INTERVAL)
@@ -81,18 +81,18 @@ class Driver:
             gc.enable()
             self._skip_to(start)
             self.on_start()
-            if stage.has_datagrams or start:
-                stage.outbox.wait_until_ready()
+            if host.has_datagrams or start:
+                host.osc_output.wait_until_ready()
             if not (self.wants_link and self._begin_linked()):
                 self._pace.begin(self._lead_in() - start / 1000)
             self._release()
             self._loop()
         finally:
-            if stage.recorder:
+            if host.recorder:
                 self._record_state()
-                stage.recorder.event(engine.world.time, "end")
-                stage.recorder.close(0.2)
-                stage.recorder = None
+                host.recorder.event(engine.world.time, "end")
+                host.recorder.close(0.2)
+                host.recorder = None
             self._close()
         return self.exit_status
 
@@ -102,7 +102,7 @@ class Driver:
         self.core.world.time = max(self.core.world.time, time)
 
     def _lead_in(self) -> float:
-        return max(self.stage.lead, _LEAD_IN) if self.stage.has_devices or self._start else _LEAD_IN
+        return max(self.host.lead, _LEAD_IN) if self.host.has_devices or self._start else _LEAD_IN
 
     def _begin_linked(self) -> bool:
         from idyl_live.live.link.peer import Peer
@@ -114,7 +114,7 @@ class Driver:
         try:
             self.link = Link(self.core, self._pace, Peer(self.core.world.clock.bpm))
         except Unavailable as problem:
-            self.stage.warn(str(problem))
+            self.host.warn(str(problem))
             return False
         if tempo := self.link.join(self._lead_in(), lambda: self.guard.is_ending):
             self._apply(tempo, None)
@@ -122,10 +122,10 @@ class Driver:
 
     def _close(self) -> None:
         """A module's waiting output goes before its handles close, and what they send in closing before its hook."""
-        self.stage.finish_errands(0.25)
+        self.host.finish_callbacks(0.25)
         self.core.engine.close()
-        self.stage.release(0.0)
-        self.stage.finish_errands(0.25)
+        self.host.release(0.0)
+        self.host.finish_callbacks(0.25)
         self.core.close()
         if self.link:
             self.link.close()
@@ -133,15 +133,15 @@ class Driver:
     def _loop(self) -> None:
         engine = self.core.engine
         while not (self.core.has_quit or self.guard.is_ending):
-            script, due = self.inputs.script, self._next_time()
-            end = script.end if script and not script.is_cut_off else inf
+            recorded, due = self.inputs.recorded, self._next_time()
+            end = recorded.end if recorded and not recorded.is_cut_off else inf
             if (due > end + MICROSECOND and self._pace.wait_before(end) <= 0) or (
-                not (script or self.stays_up) and engine.is_idle
+                not (recorded or self.stays_up) and engine.is_idle
             ):
-                engine.world.time = max(engine.world.time, end if script else 0.0)
+                engine.world.time = max(engine.world.time, end if recorded else 0.0)
                 self._wait_for_the_reader()
                 return
-            if not script and (verdict := self.guard.verdict()):
+            if not recorded and (verdict := self.guard.verdict()):
                 self._take(self.core.prepare(verdict), None)
             patience = self._tend()
             due = self._next_time()
@@ -163,15 +163,15 @@ class Driver:
 
     def _next_time(self) -> float:
         """Of an instant, or of a recorded input."""
-        due, script = self.core.engine.next_time(), self.inputs.script
-        if script and script.is_cut_off and script.next_time() == inf:
+        due, recorded = self.core.engine.next_time(), self.inputs.recorded
+        if recorded and recorded.is_cut_off and recorded.next_time() == inf:
             self._take_over()
-        elif script and due >= script.next_time() + MICROSECOND:
-            return script.next_time()
+        elif recorded and due >= recorded.next_time() + MICROSECOND:
+            return recorded.next_time()
         return due
 
     def _take_over(self) -> None:
-        self.inputs.script = None
+        self.inputs.recorded = None
         self.core.stop_following()
         self.on_takeover()
 
@@ -211,11 +211,11 @@ class Driver:
             if not given.is_data:
                 self._record_state()
             if on_reply:
-                self.stage.once_recorded(lambda: on_reply(reply))
+                self.host.once_recorded(lambda: on_reply(reply))
 
         given = prepared.input
-        if self.stage.recorder:
-            self.stage.recorder.input(self.core.world.time, given)
+        if self.host.recorder:
+            self.host.recorder.input(self.core.world.time, given)
         if given.kind == "rejoin":
             self.guard.taking_back(given.message[0], partial(self.core.apply, prepared, answer))
         else:
@@ -228,16 +228,16 @@ class Driver:
         self._release()
 
     def _step(self, due: float) -> None:
-        engine, script = self.core.engine, self.inputs.script
-        if not script or engine.next_time() < due + MICROSECOND:
+        engine, recorded = self.core.engine, self.inputs.recorded
+        if not recorded or engine.next_time() < due + MICROSECOND:
             engine.play_instant(due)
-        elif prepared := script.take():
+        elif prepared := recorded.take():
             engine.advance(due)
             self._apply(prepared, None)
 
     def _release(self) -> None:
-        time, recorder = self.core.world.time, self.stage.recorder
-        self.stage.release(self._pace.deadline(time))
+        time, recorder = self.core.world.time, self.host.recorder
+        self.host.release(self._pace.deadline(time))
         if recorder and time > self._marked + _MARK_EVERY_MS:
             self._marked = time
             recorder.event(time, "mark")
@@ -247,14 +247,14 @@ class Driver:
 
     def _record_state(self) -> None:
         self._changes = len(self.core.engine.changes)
-        if self.stage.recorder and (state := state_of(self.core.engine)) != self._state:
+        if self.host.recorder and (state := state_of(self.core.engine)) != self._state:
             self._state = state
-            self.stage.recorder.event(self.core.world.time, "state", **state._asdict())
+            self.host.recorder.event(self.core.world.time, "state", **state._asdict())
 
     def _wait_for_the_reader(self) -> None:
         """A piece that ends by itself loses no line, message or reverb tail, however slow the reader."""
         pace, guard = self._pace, self.guard
         while not guard.is_ending and (rest := pace.wait_before(self.core.world.time) + pace.latency) > 0:
             sleep(min(rest, 0.05))
-        while not guard.is_ending and not self.stage.has_finished(0.1):
+        while not guard.is_ending and not self.host.has_finished(0.1):
             pass

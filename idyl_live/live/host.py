@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from idyl_live.extension.device import Setup
 from idyl_live.limits import MAX_INPUT_RATE
-from idyl_live.live.output.osc_output import Outbox
+from idyl_live.live.output.osc_output import OscOutput
 from idyl_live.live.output.printer import Line, Printer, Sink
 from idyl_live.runtime.host import Address, Datagram, Deferral, Event, Host
 from idyl_live.session.inputs import Input
@@ -18,7 +18,7 @@ from idyl_live.syntax.diagnostics import Diagnostic, printable, warning
 if TYPE_CHECKING:
     from idyl_live.live.input.listener import Listener
     from idyl_live.live.input.packets import Message
-    from idyl_live.live.output.deadline_callbacks import Errands
+    from idyl_live.live.output.deadline_callbacks import DeadlineCallbacks
     from idyl_live.live.output.devices import DeviceProcess
     from idyl_live.live.output.recorder import Recorder
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _WARN_AT_MOST_EVERY = 2.0
 
 
-class Stage(Host):
+class LiveHost(Host):
     is_live = True
 
     def __init__(self, output: Sink, messages: Sink | None, *, tracing: bool = False) -> None:
@@ -39,12 +39,12 @@ class Stage(Host):
         self.on_latency: Callable[[float], None] = lambda seconds: None
         self._output = Printer(output, self._unwritable, self._dropped)
         self._messages = Printer(messages, lambda problem: None, lambda count: None) if messages else self._output
-        self.outbox = Outbox(self.warn)
+        self.osc_output = OscOutput(self.warn)
         self._lines: list[tuple[str, str]] = []
         self._datagrams: list[Datagram] = []
         self._devices: dict[str, DeviceProcess] = {}
         self._events: dict[str, list[Event]] = {}
-        self._errands: Errands | None = None
+        self._callbacks: DeadlineCallbacks | None = None
         self._actions: list[Callable[[], None]] = []
         self._listeners: dict[Address, Listener | None] = {}
         self._warned_at: dict[str, float] = {}
@@ -87,10 +87,12 @@ class Stage(Host):
         self._datagrams.append(datagram)
 
     def open_device(self, device: str, home: str) -> None:
-        from idyl_live.live.output.devices import DeviceProcess, Ears
+        from idyl_live.live.output.devices import DeviceCallbacks, DeviceProcess
 
-        ears = Ears(self.warn, self.warn_rarely, lambda line: self.say(printable(line)), self._from_device)
-        self._devices[device] = DeviceProcess(device, home, self.setup, ears)
+        callbacks = DeviceCallbacks(
+            self.warn, self.warn_rarely, lambda line: self.say(printable(line)), self._from_device
+        )
+        self._devices[device] = DeviceProcess(device, home, self.setup, callbacks)
         self._devices[device].wait_until_ready()
         if needed := self.published(device, "latency"):
             self.setup = self.setup._replace(latency=max(needed, self.lead))
@@ -143,7 +145,7 @@ class Stage(Host):
 
     def release(self, deadline: float) -> None:
         if self._datagrams:
-            self.outbox.post(deadline, self._datagrams)
+            self.osc_output.post(deadline, self._datagrams)
             self._datagrams.clear()
         while self._events:
             device, events = self._events.popitem()
@@ -156,14 +158,14 @@ class Stage(Host):
             self._lines.clear()
 
     def _release_actions(self, deadline: float) -> None:
-        from idyl_live.live.output.deadline_callbacks import Errands
+        from idyl_live.live.output.deadline_callbacks import DeadlineCallbacks
 
-        self._errands = self._errands or Errands(self.warn_rarely)
-        self._errands.post(deadline, self._actions)
+        self._callbacks = self._callbacks or DeadlineCallbacks(self.warn_rarely)
+        self._callbacks.post(deadline, self._actions)
         self._actions = []
 
-    def finish_errands(self, patience: float) -> bool:
-        return not self._errands or self._errands.finish(patience)
+    def finish_callbacks(self, patience: float) -> bool:
+        return not self._callbacks or self._callbacks.finish(patience)
 
     def once_recorded(self, job: Callable[[], object]) -> None:
         """No edit is acknowledged before it is in the recording."""
@@ -176,7 +178,7 @@ class Stage(Host):
         devices = list(self._devices.values())
         return (
             self._output.finish(patience)
-            and self.finish_errands(patience)
+            and self.finish_callbacks(patience)
             and all(device.has_finished(patience) for device in devices)
         )
 
@@ -184,7 +186,7 @@ class Stage(Host):
         devices = list(self._devices.values())
         for device in devices:
             device.begin_closing()
-        self.outbox.close()
+        self.osc_output.close()
         for device in devices:
             device.wait_until_closed()
         self._output.finish(0.15)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from prompt_toolkit.utils import get_cwidth
 
-from idyl_live.live.monitor import Player, Reading, Scene
+from idyl_live.live.monitor import ProcessRow, Reading, Snapshot
 from idyl_live.live.roll import HEIGHTS
 from idyl_live.syntax.diagnostics import printable
 
@@ -17,16 +17,16 @@ _HINTS = ("F2 roll", ":help", "Tab completes")
 _HEAVY_LOAD = 70
 
 
-def panel(scene: Scene, width: int, height: int, *, has_roll: bool, mode: str = "") -> list[Row]:
+def panel(snapshot: Snapshot, width: int, height: int, *, has_roll: bool, mode: str = "") -> list[Row]:
     """At most `height` rows, though always the status bar. The last column stays free, or some terminals would wrap."""
     width -= 1
-    readings = _readings(scene.readings[: max(height - 2, 0)], width)
+    readings = _readings(snapshot.readings[: max(height - 2, 0)], width)
     room = height - 1 - len(readings)
-    fits = len(scene.players) <= room and not scene.more_players
-    lanes = scene.players[: room if fits else max(room - 1, 0)] if has_roll else ()
-    others = _players(scene.players[len(lanes) :], scene.more_players, width)
+    fits = len(snapshot.players) <= room and not snapshot.more_players
+    lanes = snapshot.players[: room if fits else max(room - 1, 0)] if has_roll else ()
+    others = _players(snapshot.players[len(lanes) :], snapshot.more_players, width)
     rows = [*readings, *_lanes(lanes, width), *others]
-    return [_status(scene, width, mode), *(cut(row, width) for row in rows)]
+    return [_status(snapshot, width, mode), *(cut(row, width) for row in rows)]
 
 
 def columns_of(text: str) -> int:
@@ -60,20 +60,22 @@ def sparkline(samples: Sequence[float]) -> str:
     return "".join(HEIGHTS[round((each / 2 - low / 2) / (high / 2 - low / 2 or 1) * 7)] for each in samples)
 
 
-def _status(scene: Scene, width: int, mode: str) -> Row:
-    bar, beat = divmod(scene.beat, 4)
-    name = fitted(os.path.basename(scene.file), 20, pad=False)
+def _status(snapshot: Snapshot, width: int, mode: str) -> Row:
+    bar, beat = divmod(snapshot.beat, 4)
+    name = fitted(os.path.basename(snapshot.file), 20, pad=False)
     saved = {None: ("", name), True: ("class:good", f"{name} ✓"), False: ("class:error", f"{name} ✗ not taken")}
-    waiting = ("class:pending", scene.pending) if scene.pending else ("", scene.quant and f"quant {scene.quant}")
+    waiting = (
+        ("class:pending", snapshot.pending) if snapshot.pending else ("", snapshot.quant and f"quant {snapshot.quant}")
+    )
     # In order of showing, each with its rank: the highest is the first to go when room is short.
     parts = [
-        (0, ("class:tempo", f"{scene.bpm:.5g} bpm")),
+        (0, ("class:tempo", f"{snapshot.bpm:.5g} bpm")),
         (0, ("class:tempo", f"{bar + 1}.{beat + 1}")),
         (5, ("class:good", "".join("▮" if each == beat else "▯" for each in range(4)))),
-        (1 if scene.pending else 4, waiting),
-        (3, ("", "" if scene.peers is None else f"link {scene.peers}")),
-        (1 if scene.save_took is False else 2, saved[scene.save_took]),
-        (2, ("class:error" if scene.load >= _HEAVY_LOAD else "", f"load {scene.load:>2}%")),
+        (1 if snapshot.pending else 4, waiting),
+        (3, ("", "" if snapshot.peers is None else f"link {snapshot.peers}")),
+        (1 if snapshot.save_took is False else 2, saved[snapshot.save_took]),
+        (2, ("class:error" if snapshot.load >= _HEAVY_LOAD else "", f"load {snapshot.load:>2}%")),
         (3, ("class:pending", mode)),
         *((6 + rank, ("class:faint", hint)) for rank, hint in enumerate(_HINTS)),
     ]
@@ -84,7 +86,7 @@ def _status(scene: Scene, width: int, mode: str) -> Row:
     return cut([*row, ("class:faint", " " + "─" * (width - length(row) - 1))], width)
 
 
-def _head(player: Player, index: int, name_width: int = 0) -> Row:
+def _head(player: ProcessRow, index: int, name_width: int = 0) -> Row:
     """Every state differs in words as well as in colour."""
     is_heard = player.state in ("running", "solo")
     style = f"class:voice{index % 6}" if is_heard else "class:faint"
@@ -92,11 +94,11 @@ def _head(player: Player, index: int, name_width: int = 0) -> Row:
     return [(style, f"{light} "), (style, fitted(player.name, name_width or 16, pad=bool(name_width)))]
 
 
-def _state(player: Player) -> tuple[str, str]:
+def _state(player: ProcessRow) -> tuple[str, str]:
     return "class:pending", "" if player.state == "running" else player.state
 
 
-def _players(players: Sequence[Player], more: int, width: int) -> list[Row]:
+def _players(players: Sequence[ProcessRow], more: int, width: int) -> list[Row]:
     row: Row = []
     for index, player in enumerate(players):
         style, state = _state(player)
@@ -110,7 +112,7 @@ def _players(players: Sequence[Player], more: int, width: int) -> list[Row]:
     return [row] if row else []
 
 
-def _lanes(players: Sequence[Player], width: int) -> list[Row]:
+def _lanes(players: Sequence[ProcessRow], width: int) -> list[Row]:
     name_width = min(max((columns_of(each.name) for each in players), default=0), 10)
     words_width = min(max(width // 5, 9), 24)
     cells = max(width - name_width - words_width - 4, 1)

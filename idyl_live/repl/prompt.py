@@ -20,7 +20,7 @@ from prompt_toolkit.output import Output, create_output
 from prompt_toolkit.renderer import print_formatted_text
 
 from idyl_live.assist.assistant import Assistant
-from idyl_live.live.monitor import Scene
+from idyl_live.live.monitor import Snapshot
 from idyl_live.live.output.printer import Line
 from idyl_live.repl.advice import Advice
 from idyl_live.repl.keys import key_bindings
@@ -106,8 +106,8 @@ class Prompt:
         draw()
         sleep(_REDRAW_EVERY)
 
-    def show_scene(self, scene: Scene) -> None:
-        self._view.scene = scene
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        self._view.snapshot = snapshot
         self._invalidate()
 
     def has_roll(self) -> bool:

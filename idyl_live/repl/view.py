@@ -17,7 +17,7 @@ from prompt_toolkit.layout.processors import (
 from prompt_toolkit.lexers import PygmentsLexer
 from prompt_toolkit.widgets import SearchToolbar
 
-from idyl_live.live.monitor import Scene
+from idyl_live.live.monitor import Snapshot
 from idyl_live.repl.advice import Advice
 from idyl_live.repl.menu import menu
 from idyl_live.repl.panel import Row, panel
@@ -32,7 +32,7 @@ _MOST_ADVICE_ROWS = 3
 
 class View:
     def __init__(self, buffer: Buffer, advice: Advice, tips: Tips, rows: int) -> None:
-        self.scene = Scene()
+        self.snapshot = Snapshot()
         self.has_roll = rows >= _ROOMY
         self._buffer, self._advice, self._tips = buffer, advice, tips
         search = SearchToolbar(ignore_case=True)
@@ -78,7 +78,7 @@ class View:
             rows, columns = app.output.get_size()
             # A long entry gets the screen, and output is never left less than half of it.
             height = max(min(rows // 2 - 1, rows - self._buffer.document.line_count - _MOST_ADVICE_ROWS), 2)
-            shown = panel(self.scene, columns, height, has_roll=self.has_roll, mode=_mode())
+            shown = panel(self.snapshot, columns, height, has_roll=self.has_roll, mode=_mode())
             if has_completions() and self._buffer.complete_state:
                 choices = menu(self._buffer.complete_state, columns, max(min(height - 1, 7), 1))
                 shown = [*choices, *shown[: max(len(shown) - len(choices), 1)]]

@@ -3,29 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from idyl_live.runtime.quotas import Allowances
-from idyl_live.runtime.timers import Timeline, Timer
+from idyl_live.runtime.quotas import Quotas
+from idyl_live.runtime.timers import Now, Timeline, Timer
 from idyl_live.runtime.values import Time
 
-if TYPE_CHECKING:
-    from idyl_live.runtime.world import World
 
-
-class Chores:
+class BackgroundTimers:
     """Plays as a process would, and before all of them: a note ends before the next one begins."""
 
     order = -2
 
-    def __init__(self, world: World) -> None:
-        self._timeline = Timeline(world, "chores")
+    def __init__(self, world: Now) -> None:
+        self._timeline = Timeline(world, "background")
         self._timeline.process = self
-        self._actions: dict[Timer, tuple[Callable[[], None], Allowances]] = {}
+        self._actions: dict[Timer, tuple[Callable[[], None], Quotas]] = {}
 
     def after(self, delay: Time, action: Callable[[], None]) -> Timer:
         timer = self._timeline.after(delay, self._timeline.world.present)
-        asker = self._timeline.world.timeline.allowances
+        asker = self._timeline.world.timeline.quotas
         asker.waiting += 1
         self._actions[timer] = action, asker
         return timer

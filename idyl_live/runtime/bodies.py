@@ -8,9 +8,10 @@ from typing import Protocol
 from idyl_live.runtime import memory
 from idyl_live.runtime.instance import checked_interval
 from idyl_live.runtime.places import Frame, Place, PlaceMap
+from idyl_live.runtime.sites import Site, Sites
 from idyl_live.runtime.timers import MICROSECOND, Ticker, Timer
 from idyl_live.runtime.values import Milliseconds, Time, Value, expired
-from idyl_live.runtime.world import Site, Sites, World
+from idyl_live.runtime.world import World
 
 # The local variables that a body saw when it was armed, by name, since the body may be replaced.
 Captured = dict[str, Value]
@@ -47,10 +48,10 @@ class Timed(Place):
 
     def _may_arm(self, world: World) -> bool:
         """A swap that runs the loop or handler around it once more does not arm it again."""
-        if world.quiet:
+        if world.turn.quiet:
             return False
         self._armed_in = self._armed_in or world.now
-        return not world.swapping or self._armed_in == world.now
+        return not world.turn.swapping or self._armed_in == world.now
 
     def once(self, site: Site, delay: Value, captured: Captured) -> None:
         if not self._may_arm(site.world):
@@ -87,7 +88,7 @@ TURN = ""
 
 
 class Waiting(Ticker):
-    __slots__ = ("__weakref__", "_allowances", "_captured", "_timed", "_timer", "_turns", "serial")
+    __slots__ = ("__weakref__", "_captured", "_quotas", "_timed", "_timer", "_turns", "serial")
     sure = False
     wakes = None
 
@@ -97,9 +98,9 @@ class Waiting(Ticker):
         self._captured = {name: expired(value) for name, value in captured.items()}
         self._turns = turns  # those left, last first
         self._timer: Timer | None = None
-        self._allowances = site.world.timeline.allowances
-        self._allowances.check_waiting(site)
-        self._allowances.waiting += 1
+        self._quotas = site.world.timeline.quotas
+        self._quotas.check_waiting(site)
+        self._quotas.waiting += 1
         timed.waiting[self] = None
         site.built(self, memory.INSTANCE + memory.SLOT * (len(turns) + len(captured)))
 
@@ -117,6 +118,6 @@ class Waiting(Ticker):
 
     def cancel(self) -> None:
         del self._timed.waiting[self]
-        self._allowances.waiting -= 1
+        self._quotas.waiting -= 1
         if self._timer:
             self._timer.remove(self)

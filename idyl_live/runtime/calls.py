@@ -1,15 +1,17 @@
 """Calls whose callee is known only when they run."""
 
+from idyl_live.runtime.activations import enter, keep
+from idyl_live.runtime.behaviour import OUTPUT
 from idyl_live.runtime.clock import Clock
-from idyl_live.runtime.functions import OUTPUT, Closure
-from idyl_live.runtime.instance import reach
+from idyl_live.runtime.functions import Closure
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.operators import beats
-from idyl_live.runtime.places import Frame, Holder, enter, is_ticking, keep
+from idyl_live.runtime.places import Frame, Holder, is_ticking
+from idyl_live.runtime.reaching import reach
 from idyl_live.runtime.signature import Mismatch
+from idyl_live.runtime.sites import Site, Sites
 from idyl_live.runtime.timers import Owner
 from idyl_live.runtime.values import REST, TRIGGER, Beats, Time, Value, type_name
-from idyl_live.runtime.world import Site, Sites
 
 # A watched call tells its callee what is fresh in one integer: these two bits, then one per argument.
 STARTING = 1  # literals are live
@@ -76,9 +78,9 @@ def call_value(
         if not fresh:
             return None, None
         if target.reaches_out:
-            world.before_effect()
+            world.turn.before_effect()
         if target.effect and (
-            (world.silent if target.is_output else world.quiet) or (target.is_note and world.is_stale)
+            (world.turn.silent if target.is_output else world.turn.quiet) or (target.is_note and world.turn.is_stale)
         ):
             return None, any_fresh
         holder = [Holder.at(frame, node_id, target)] if target.holds else []
@@ -86,7 +88,7 @@ def call_value(
 
     if not fresh and not is_ticking(frame, world.now, (node_id,)):
         return None, None
-    inner, world.pulses = enter(frame, node_id, code), {}
+    inner, world.turn.pulses = enter(frame, node_id, code), {}
     try:
         if owner is None:
             return code.entries[False](inner, depth, *arguments), True

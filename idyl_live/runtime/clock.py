@@ -26,14 +26,14 @@ class Clock(Handle):
 
     __slots__ = (
         *("_anchor_beat", "_anchor_ms", "_children", "_parent", "_ratio", "_steady"),
-        *("beat_ms", "born", "bpm", "is_steady"),
+        *("beat_ms", "born", "bpm", "is_steady", "written_bpm"),
     )
 
     TEMPO = ("_anchor_beat", "_anchor_ms", "beat_ms", "bpm")  # what a change of tempo changes
 
     def __init__(self, bpm: float, born: float = 0.0, *, first_beat: float = 0.0, is_steady: bool = False) -> None:
         self.is_steady = is_steady  # it counts milliseconds
-        self.bpm = bpm
+        self.bpm = self.written_bpm = bpm  # the second is the last that the program itself set
         self.beat_ms = 60_000 / bpm
         self.born = born
         self._anchor_ms = born

@@ -6,8 +6,8 @@ from numbers import Real
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.flows import flow_of, record_of
 from idyl_live.runtime.operators import finite
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Function, Pulse, Record, Row, Time, Value
-from idyl_live.runtime.world import Site
 
 
 def to_python(value: Value) -> object:

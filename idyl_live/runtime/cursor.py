@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from typing import TYPE_CHECKING
 
 from idyl_live.runtime import memory
 from idyl_live.runtime.flows import not_a_flow
 from idyl_live.runtime.places import Frame, Place
-from idyl_live.runtime.timers import multiples_until
+from idyl_live.runtime.sites import Sites
+from idyl_live.runtime.timers import Metronome, multiples_until
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Timing, Value, expired
-from idyl_live.runtime.world import Sites, World
-
-if TYPE_CHECKING:
-    from idyl_live.runtime.instance import Instance
+from idyl_live.runtime.world import World
 
 # Sums of the same lengths differ by less than this, and any two rows by more.
 _SAME_BEAT = 1e-6
@@ -104,41 +101,41 @@ def _last_taken(flow: Flow, taken: int) -> Value:
     return expired(flow.at(max(taken - 1, 0) % len(flow.slots))) if flow.slots else 0.0
 
 
-def _ticks_on_the_grid(pulse: Instance | None, flow: Value) -> int | None:
+def _ticks_on_the_grid(world: World, pulse: Metronome | None, flow: Value) -> int | None:
     """How often the pulse would have ticked since the origin, now included; None unless an edit calls for that."""
-    if pulse is None or not (pulse.is_aligned or pulse.world.joins_the_grid) or not isinstance(flow, Flow | Record):
+    if pulse is None or not (pulse.is_aligned or world.joins_the_grid) or not isinstance(flow, Flow | Record):
         return None
-    clock, period, time = pulse.timer.clock, pulse.timer.period, pulse.world.time
-    if clock.is_steady or not pulse.world.aligns:
+    clock, period, time = pulse.timer.clock, pulse.timer.period, world.time
+    if clock.is_steady or not world.aligns:
         return None
     origin = pulse.timeline.origin(clock)
-    if pulse.behaviour.on_grid:
+    if pulse.timer.on_grid:
         missed = multiples_until(clock, 0.0, period, clock.time_of(origin), inclusive=False)
         return multiples_until(clock, 0.0, period, time, inclusive=False) - missed
     return multiples_until(clock, origin, period, time, inclusive=False)
 
 
-def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: bool, pulse: Instance | None) -> Value:
+def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: bool, pulse: Metronome | None) -> Value:
     """`pulse` is the `metro` or `sync` that gives the trigger, if it comes straight from one."""
     cursor: Cursor | None = frame.get(node_id)
-    if not live or sites.world.quiet:
+    if not live or sites.world.turn.quiet:
         if cursor is None or not cursor.started:
-            if ticks := _ticks_on_the_grid(pulse, flow):
+            if ticks := _ticks_on_the_grid(sites.world, pulse, flow):
                 cursor = Cursor()
                 cursor.place(flow, ticks)
                 return cursor.held
-            if sites.world.is_joining and type(flow) is Record and flow.timing:
+            if sites.world.turn.is_joining and type(flow) is Record and flow.timing:
                 return _rest_until_entry(sites.world, flow.timing)
             return _first(flow) if isinstance(flow, Flow | Record) else not_a_flow(sites[node_id], flow)
         return cursor.held
     if cursor is None:
         cursor = frame[node_id] = Cursor()
         sites[node_id].built(cursor, memory.PLACE)
-        if sites.world.is_joining:
+        if sites.world.turn.is_joining:
             cursor.fall_in(sites.world)
     if cursor.epoch != (pulse and pulse.epoch):
         cursor.epoch = pulse.epoch if pulse else None
-        if ticks := _ticks_on_the_grid(pulse, flow):
+        if ticks := _ticks_on_the_grid(sites.world, pulse, flow):
             cursor.place(flow, ticks - 1)
     if isinstance(flow, Flow):
         length = len(flow.slots)

@@ -7,9 +7,9 @@ from collections import deque
 from idyl_live.limits import MAX_DELAY_LENGTH
 from idyl_live.runtime import memory
 from idyl_live.runtime.places import Frame, Place
+from idyl_live.runtime.sites import Site, Sites
 from idyl_live.runtime.timers import MICROSECOND, Owner, Ticker, Timer
 from idyl_live.runtime.values import Time, Value, expired
-from idyl_live.runtime.world import Site, Sites
 
 
 class Delay(Place, Ticker):
@@ -36,8 +36,8 @@ class Delay(Place, Ticker):
             self._deliver(value)
         else:
             timeline = self._world.timeline
-            timeline.allowances.check_waiting(site)
-            timeline.allowances.waiting += 1
+            timeline.quotas.check_waiting(site)
+            timeline.quotas.waiting += 1
             timer = timeline.after(length)
             timer.add(self)
             self._travelling[timer] = value
@@ -64,7 +64,7 @@ class Delay(Place, Ticker):
     def catch_up(self) -> None:
         for timer in self._arrived():
             self._deliver(self._travelling.pop(timer))
-            timer.timeline.allowances.waiting -= 1
+            timer.timeline.quotas.waiting -= 1
 
     def _arrived(self) -> list[Timer]:
         if not self._travelling:
@@ -83,7 +83,7 @@ class Delay(Place, Ticker):
         while self._travelling:
             timer = self._travelling.popitem()[0]
             timer.remove(self)
-            timer.timeline.allowances.waiting -= 1
+            timer.timeline.quotas.waiting -= 1
 
 
 def _position(timer: Timer) -> float:
@@ -97,13 +97,13 @@ def reach_delay(
     delay: Delay | None = frame.get(node_id)
     if delay is None:
         delay, updated = Delay(sites, value), True
-        if world.rehearsing:
+        if world.turn.rehearsing:
             return delay
         frame[node_id] = delay
         sites[node_id].built(delay, memory.INSTANCE)
     if delay.wakes is not owner:
         delay.wake(owner)
     delay.catch_up()
-    if updated and not world.quiet:
+    if updated and not world.turn.quiet:
         delay.update(sites[node_id], value, length)
     return delay

@@ -5,6 +5,7 @@ from math import ceil, floor
 
 from idyl_live.limits import MAX_FLOW_DEPTH, MAX_SLOTS
 from idyl_live.runtime.memory import SLOT, SMALL_VALUE
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import (
     REST,
     TRIGGER,
@@ -19,7 +20,7 @@ from idyl_live.runtime.values import (
     Value,
     type_name,
 )
-from idyl_live.runtime.world import Site, World
+from idyl_live.runtime.world import World
 
 # Lets `0..0.3..0.1` reach its end in spite of rounding.
 _RANGE_SLACK = 1e-9
@@ -60,7 +61,7 @@ def flow_of(site: Site, values: Iterable[Value]) -> Flow:
     if depth >= MAX_FLOW_DEPTH:
         raise site.overrun(f"this flow would pass the limit of {MAX_FLOW_DEPTH:,} flows within one another")
     flow = kind(tuple(slots), size, depth + 1)
-    site.world.memory.note(site, flow, SLOT * len(slots) + SMALL_VALUE * (1 + nested))
+    site.world.usage.memory.note(site, flow, SLOT * len(slots) + SMALL_VALUE * (1 + nested))
     return flow
 
 

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import count
 from random import Random
 from typing import Any, NamedTuple
 
 from idyl_live.limits import MAX_CALL_DEPTH, MIN_INTERVAL_MS
-from idyl_live.runtime import alignment, memory
-from idyl_live.runtime.functions import MISSING, OUTPUT, Behaviour
-from idyl_live.runtime.places import Frame, Place, PlaceMap, is_added, places_in, release, renew, vacate
+from idyl_live.runtime import alignment
+from idyl_live.runtime.behaviour import MISSING, OUTPUT, Behaviour
+from idyl_live.runtime.places import Frame, Place, PlaceMap, release, renew
+from idyl_live.runtime.sites import Site, Sites
 from idyl_live.runtime.timers import MICROSECOND, NEVER, Owner, Ticker, Timer, multiples_until
+from idyl_live.runtime.turn import REHEARSING
 from idyl_live.runtime.values import REST, TRIGGER, Milliseconds, Row, Time, Value, expired, is_same
-from idyl_live.runtime.world import REHEARSING, SETTLING, Site, Sites
 
 Arguments = tuple[Value, ...]
 
@@ -24,7 +24,7 @@ class Halt(Exception):
     """`stop` in a temporal body."""
 
 
-class _Debut(NamedTuple):
+class _FirstTick(NamedTuple):
     """What a call that a swap added needs in order to give its first value again, this time aloud."""
 
     arguments: Arguments
@@ -45,7 +45,19 @@ def checked_interval(site: Site, dt: Value) -> Time:
 
 class Instance(Place, Ticker):
     __slots__ = (
-        *("_born", "_debut", "_probe", "_probed", "arguments", "behaviour", "dt", "ending", "frame", "frozen", "given"),
+        *(
+            "_born",
+            "_first_tick",
+            "_probe",
+            "_probed",
+            "arguments",
+            "behaviour",
+            "dt",
+            "ending",
+            "frame",
+            "frozen",
+            "given",
+        ),
         *("epoch", "native", "pulse", "serial", "site", "stamp", "sure", "timeline", "timer", "vars", "wakes", "world"),
     )
 
@@ -66,7 +78,7 @@ class Instance(Place, Ticker):
         self.dt: Value = None
         self.stamp = 0  # the instant of its last step
         self.given = 0  # the instant in which its place was last reached
-        self._debut: _Debut | None = None
+        self._first_tick: _FirstTick | None = None
         self._probe: Value = MISSING  # dt, as the last quiet run of its place gave it
         self._probed: Arguments = ()  # and the arguments
         self._reset()
@@ -82,7 +94,7 @@ class Instance(Place, Ticker):
 
     @property
     def is_unannounced(self) -> bool:
-        return self._debut is not None
+        return self._first_tick is not None
 
     @property
     def is_aligned(self) -> bool:
@@ -107,18 +119,18 @@ class Instance(Place, Ticker):
         behaviour, world = self.behaviour, self.world
         if depth > MAX_CALL_DEPTH:
             raise too_deep(self.site, behaviour.name)
-        if world.rehearsed is not None and behaviour.clocked:
-            world.rehearsed.append(self)
-        if behaviour.clocked and world.joins_the_grid and not world.rehearsing and alignment.may_count_beats(self):
+        if world.turn.rehearsed is not None and behaviour.clocked:
+            world.turn.rehearsed.append(self)
+        if behaviour.clocked and world.joins_the_grid and not world.turn.rehearsing and alignment.may_count_beats(self):
             self._create_on_grid(depth)
             return
-        if behaviour.clocked and world.swapping and not behaviour.on_grid:
+        if behaviour.clocked and world.turn.swapping and not behaviour.on_grid:
             self._first_pass_unheard(depth)
         else:
             self._first_pass(depth)
-            if live and not behaviour.clocked and not world.quiet:
+            if live and not behaviour.clocked and not world.turn.quiet:
                 self.step(depth)
-        if behaviour.clocked and not world.rehearsing and (self._debut or not self.frozen):
+        if behaviour.clocked and not world.turn.rehearsing and (self._first_tick or not self.frozen):
             self._schedule(behaviour.interval(self))
 
     def _create_on_grid(self, depth: int) -> None:
@@ -130,11 +142,11 @@ class Instance(Place, Ticker):
             if rows := alignment.position(self, self.behaviour.first_interval(self), is_due=False):
                 alignment.place(self, rows.ticks)
             self._first_pass_unheard(depth)
-        if not (world.swapping or world.quiet):
+        if not (world.turn.swapping or world.turn.quiet):
             if not self.would_tick_now():
                 self.vars[:], self.stamp = map(expired, self.vars), 0
             elif not is_own_grid:
-                self._debut = None
+                self._first_tick = None
                 self._start_over(depth)
                 if self.frozen:
                     return
@@ -154,14 +166,14 @@ class Instance(Place, Ticker):
         return position is None or position.is_at(self.world.time)
 
     def _first_pass_unheard(self, depth: int) -> None:
-        self._debut = _Debut(self.arguments, self.timeline.side_seed())
-        with self.world.running(self.world.mode._replace(quiet=True)):
+        self._first_tick = _FirstTick(self.arguments, self.timeline.side_seed())
+        with self.world.turn.running(self.world.turn.mode._replace(quiet=True)):
             self._first_pass(depth)
 
     def _start_over(self, depth: int) -> None:
         """Make the first pass once more, aloud; on the grid, as the tick that it would be by now."""
         position = None
-        if self.world.aligns and (self.is_aligned or not self._debut):
+        if self.world.aligns and (self.is_aligned or not self._first_tick):
             position = alignment.position(self, checked_interval(self.site, self.behaviour.interval(self)), is_due=True)
         release(self.frame)
         self._reset()
@@ -174,17 +186,17 @@ class Instance(Place, Ticker):
 
     def _first_pass(self, depth: int) -> None:
         behaviour, world = self.behaviour, self.world
-        outer = world.quiet_random, world.is_joining
-        world.is_joining |= self._debut is not None
-        if self._debut or world.quiet:
-            world.quiet_random = Random(self._debut.seed if self._debut else self.timeline.side_seed())
+        outer = world.turn.quiet_random, world.turn.is_joining
+        world.turn.is_joining |= self._first_tick is not None
+        if self._first_tick or world.turn.quiet:
+            world.turn.quiet_random = Random(self._first_tick.seed if self._first_tick else self.timeline.side_seed())
         try:
             self.store(OUTPUT, behaviour.init(self, depth, *self.arguments))
             if behaviour.clocked:
                 self.store(OUTPUT, behaviour.first(self, depth, *self.arguments))
                 self.stamp = world.now
         finally:
-            world.quiet_random, world.is_joining = outer
+            world.turn.quiet_random, world.turn.is_joining = outer
         if self.ending:
             self._end()
 
@@ -197,8 +209,8 @@ class Instance(Place, Ticker):
             self._end()
 
     def tick(self, depth: int) -> None:
-        if self._debut:
-            self._announce(self._debut, depth)
+        if self._first_tick:
+            self._announce(self._first_tick, depth)
         else:
             self.step(depth)
         if self.timer.period:
@@ -209,14 +221,14 @@ class Instance(Place, Ticker):
     def hear(self, depth: int) -> None:
         """A trigger between ticks."""
         if not self.frozen:
-            self._debut, self.pulse = None, self.timer
+            self._first_tick, self.pulse = None, self.timer
             self.step(depth)
 
-    def _announce(self, debut: _Debut, depth: int) -> None:
+    def _announce(self, first_tick: _FirstTick, depth: int) -> None:
         latest, triggers = self.arguments, self.behaviour.triggers
-        self.arguments = tuple(latest[at] if at in triggers else value for at, value in enumerate(debut.arguments))
+        self.arguments = tuple(latest[at] if at in triggers else value for at, value in enumerate(first_tick.arguments))
         self._start_over(depth)
-        self.arguments, self._debut, self.pulse = latest, None, self.timer
+        self.arguments, self._first_tick, self.pulse = latest, None, self.timer
         if self.frozen:
             self._leave()
 
@@ -225,17 +237,17 @@ class Instance(Place, Ticker):
         if self.stamp != now == self.timer.stamp:
             if self.given != now:
                 self.arguments = tuple(map(expired, self.arguments))
-            self.world.statement = self.wakes
+            self.world.turn.statement = self.wakes
             self.tick(0)
 
     def _end(self) -> None:
         self.ending, self.frozen = False, True
         self.store(self.behaviour.signals["end"], TRIGGER)
-        if not self.world.rehearsing:
-            self.world.is_sparing = True
+        if not self.world.turn.rehearsing:
+            self.world.turn.lets_notes_ring = True
             release(self.frame)
-            self.world.is_sparing = False
-        if not self._debut:
+            self.world.turn.lets_notes_ring = False
+        if not self._first_tick:
             self._leave()
 
     # Timing
@@ -255,7 +267,7 @@ class Instance(Place, Ticker):
         interval, world = checked_interval(self.site, dt), self.world
         clock, period, on_grid = interval.clock, interval.amount, self.behaviour.on_grid
         last = clock.beat_at(world.time)
-        if on_grid or self._debut:
+        if on_grid or self._first_tick:
             origin = 0.0 if on_grid else self.timeline.origin(clock)
             count = multiples_until(clock, origin, period, world.time, inclusive=world.agenda.ticks_are_due)
             last = origin + (count - 1) * period
@@ -271,7 +283,7 @@ class Instance(Place, Ticker):
         if position:
             self.epoch, self.dt = next(_ALIGNED_EPOCHS), position.interval
             self._join(self.timeline.every(position.interval, position.last, 1))
-            if not self._debut:
+            if not self._first_tick:
                 alignment.place(self, position.ticks)
         return position is not None
 
@@ -281,7 +293,7 @@ class Instance(Place, Ticker):
             self.epoch = next(_ALIGNED_EPOCHS)
         elif self.world.aligns and self._align(dt):
             return
-        if self._debut or self.behaviour.on_grid:
+        if self._first_tick or self.behaviour.on_grid:
             self._schedule(dt)
             return
         interval, world, timer = checked_interval(self.site, dt), self.world, self.timer
@@ -306,7 +318,7 @@ class Instance(Place, Ticker):
             timer.add(self)
             self._leave()
             self.timer = timer
-        self.pulse = NEVER if self._debut else timer
+        self.pulse = NEVER if self._first_tick else timer
 
     def _leave(self) -> None:
         if self.timer is not NEVER:
@@ -317,7 +329,7 @@ class Instance(Place, Ticker):
 
     def adopt(self, behaviour: Behaviour, arguments: Arguments, depth: int) -> None:
         """Take new code and arguments without stepping."""
-        if self.world.probing:
+        if self.world.turn.probing:
             kept = self.arguments, self.given
             self.give(arguments, depth)
             self._rehearse(depth)
@@ -333,7 +345,7 @@ class Instance(Place, Ticker):
         else:
             self.give(arguments, depth)
         self._settle(depth)
-        if self.world.swapping:
+        if self.world.turn.swapping:
             if self.world.aligns and len(self._probed) == len(self.arguments) and before is behaviour:
                 self._follow_edit(self._probed, self.arguments)
             self._keep_unedited(last, before.captures)
@@ -353,8 +365,8 @@ class Instance(Place, Ticker):
 
     def _settle(self, depth: int) -> None:
         before = self.dt if self._probe is MISSING else self._probe
-        if self._debut:
-            self._debut = self._debut._replace(arguments=self.arguments)
+        if self._first_tick:
+            self._first_tick = self._first_tick._replace(arguments=self.arguments)
         if self.frozen:
             return
         self._rehearse(depth)
@@ -375,7 +387,7 @@ class Instance(Place, Ticker):
         if self.frame and not self.frozen and (self.behaviour.clocked or self.stamp):
             world, kept = self.world, list(self.vars)
             try:
-                with world.running(world.mode if world.rehearsing else REHEARSING):
+                with world.turn.running(world.turn.mode if world.turn.rehearsing else REHEARSING):
                     self.behaviour.step(self, depth, *self.arguments)
             finally:
                 self.vars[:], self.ending = kept, False
@@ -406,7 +418,7 @@ class Instance(Place, Ticker):
         return self.timer.stamp == now or self.stamp == now
 
     def release(self) -> None:
-        self.timeline.allowances.instances -= 1
+        self.timeline.quotas.instances -= 1
         self._leave()
         release(self.frame)
         self.behaviour.close(self)
@@ -414,74 +426,3 @@ class Instance(Place, Ticker):
 
 def _has_interval(timer: Timer, interval: Time) -> bool:
     return timer.period == interval.amount and timer.clock is interval.clock
-
-
-def reach(
-    frame: Frame,
-    node_id: int,
-    sites: Sites,
-    behaviour: Behaviour,
-    arguments: Arguments,
-    live: bool,
-    depth: int,
-    owner: Owner | None,
-    sure: bool,
-) -> Instance:
-    """Code has come to a temporal call: create its instance, or step it if it is due."""
-    instance: Instance | None = frame.get(node_id)
-    world = sites.world
-    if type(instance) is not Instance or instance.behaviour.key != behaviour.key:
-        if world.mode is REHEARSING and behaviour.clocked and is_added(frame, node_id):
-            with world.running(SETTLING):
-                return reach(frame, node_id, sites, behaviour, arguments, live, depth, owner, sure)
-        instance = Instance(behaviour, sites[node_id], owner, sure)
-        if not world.rehearsing:
-            vacate(frame, node_id)
-            instance.timeline.allowances.check_instances(instance.site)
-            instance.timeline.allowances.instances += 1
-            frame[node_id] = instance
-            instance.site.built(instance, memory.INSTANCE + memory.SLOT * len(instance.vars))
-        instance.give(arguments, depth)
-        instance.create(live, depth)
-        return instance
-    if world.swapping or instance.behaviour is not behaviour:
-        instance.belong_to(owner, sure)
-        instance.adopt(behaviour, arguments, depth)
-    elif behaviour.complete:
-        instance.give(arguments, depth)
-    else:
-        instance.arguments, instance.given = arguments, world.now
-    if instance.stamp != world.now == instance.timer.stamp:
-        instance.tick(depth)
-    elif live and not world.quiet:
-        instance.hear(depth)
-    return instance
-
-
-def emitter(frame: Frame, node_ids: Sequence[int] | None, name: str) -> Instance | None:
-    """Of the instances at these places that can emit `name`, the outermost of those last reached."""
-    found = None
-    for place in places_in(frame, node_ids):
-        if type(place) is Instance and name in place.behaviour.signals and (not found or place.given > found.given):
-            found = place
-    return found
-
-
-def read_signal(frame: Frame, node_ids: Sequence[int] | None, name: str) -> Value:
-    instance = emitter(frame, node_ids, name)
-    return instance.signal(name) if instance else None
-
-
-def caught_signal(frame: Frame, node_ids: Sequence[int], name: str, output: Value) -> Value:
-    """What `catch f(...)::name` looks at: the signal or, if there is none, the output after creation."""
-    instance = emitter(frame, node_ids, name)
-    if instance:
-        return instance.signal(name)
-    ticked = any(type(place) is Instance and place.age() > 0 for place in places_in(frame, node_ids))
-    return output if ticked else None
-
-
-def is_raised(signal: Value) -> bool:
-    if isinstance(signal, Time):
-        return signal.amount != 0
-    return signal is TRIGGER or (type(signal) is float and signal != 0)

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 from idyl_live.runtime import memory
 from idyl_live.runtime.places import Frame, Place, PlaceMap, move
+from idyl_live.runtime.sites import Sites
 from idyl_live.runtime.timers import Owner
 from idyl_live.runtime.values import Changing, Value, expired
-from idyl_live.runtime.world import Sites
 
 Thunk = Callable[[Frame, Owner, int], Value]
 
@@ -30,7 +30,7 @@ class LiveSlot(Place, Changing, Owner):
 
     def build(self, thunk: Thunk) -> None:
         world = self._world
-        if world.probing:
+        if world.turn.probing:
             thunk(self._frame, self, world.now)
             return
         self._thunk = thunk
@@ -41,7 +41,7 @@ class LiveSlot(Place, Changing, Owner):
         now = self._ran = self._world.now
         if self._thunk:
             value = self._thunk(self._frame, self, now)
-            self._world.before_effect()
+            self._world.turn.before_effect()
             self._value, self._ran = value, now
 
     def catch_up(self) -> None:
@@ -76,7 +76,7 @@ def reach_slot(frame: Frame, key: int, sites: Sites, thunk: Thunk) -> LiveSlot:
     slot: LiveSlot | None = frame.get(key)
     if slot is None:
         slot = LiveSlot(sites)
-        if not sites.world.rehearsing:
+        if not sites.world.turn.rehearsing:
             frame[key] = slot
             sites[slot_key(key)].built(slot, memory.PLACE)
     slot.build(thunk)

@@ -7,15 +7,13 @@ about one value in every 64 kB built is remembered, and stands for those 64 kB f
 from __future__ import annotations
 
 import gc
+from collections.abc import Callable
 from dataclasses import dataclass
 from sys import getrefcount
-from typing import TYPE_CHECKING
 from weakref import ref
 
 from idyl_live.limits import MAX_MEMORY_BYTES
-
-if TYPE_CHECKING:
-    from idyl_live.runtime.world import Site
+from idyl_live.runtime.overrun import Spender
 
 # Roughly what things take, in bytes.
 SLOT = 32
@@ -43,23 +41,25 @@ class _Sample:
 
 
 class Memory:
-    __slots__ = ("_gap", "_left", "_samples", "_unswept")
+    __slots__ = ("_builder", "_gap", "_left", "_samples", "_unswept")
 
-    def __init__(self) -> None:
+    def __init__(self, builder: Callable[[], str]) -> None:
+        """`builder` names the process that is running."""
+        self._builder = builder
         self._gap = self._left = _USUAL_GAP
         self._samples: dict[int, _Sample] = {}
         self._unswept = 0
 
-    def note(self, site: Site, value: object, size: int) -> None:
+    def note(self, site: Spender, value: object, size: int) -> None:
         """The value was built, or has grown by that much."""
         self._left -= size
         if self._left < 0:
             self._sample(site, value, max(size, self._gap))
 
-    def _sample(self, site: Site, value: object, size: int) -> None:
+    def _sample(self, site: Spender, value: object, size: int) -> None:
         # Uneven gaps, so that a loop cannot fall in step with them.
         self._gap = self._left = _USUAL_GAP // 2 + (self._gap * 5 + 12_345) % _USUAL_GAP
-        builder, known = site.world.process_name, self._samples.get(id(value))
+        builder, known = self._builder(), self._samples.get(id(value))
         if known is None or not known.is_alive:
             self._samples[id(value)] = _Sample(value if isinstance(value, str) else ref(value), size, builder)
         elif not isinstance(value, str):

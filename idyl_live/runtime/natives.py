@@ -7,14 +7,15 @@ from inspect import Parameter as PythonParameter
 from inspect import signature as python_signature
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from idyl_live.runtime.behaviour import Behaviour
 from idyl_live.runtime.conversion import from_python
-from idyl_live.runtime.functions import Behaviour
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.signature import Parameter, Signature
 from idyl_live.runtime.values import Function, Value
 
 if TYPE_CHECKING:
-    from idyl_live.runtime.world import Site, World
+    from idyl_live.runtime.sites import Site
+    from idyl_live.runtime.world import World
 
 
 class Temporal:
@@ -118,7 +119,7 @@ class Native(Function):
 
 def _as_pass(method: Callable[..., Value]) -> Callable[..., Value]:
     def run(instance: Instance, depth: int, *arguments: Value) -> Value:
-        instance.world.before_effect()
+        instance.world.turn.before_effect()
         return method(instance.native, *arguments)
 
     return run
@@ -140,7 +141,7 @@ class _NativeBehaviour(Behaviour):
         self.first, self.step, self.init = _as_pass(first), _as_pass(step), self._init
 
     def _init(self, instance: Instance, depth: int, *arguments: Value) -> Value:
-        instance.world.before_effect()
+        instance.world.turn.before_effect()
         self.close(instance)
         instance.native = self._temporal.serving(instance)
         return None if self.clocked else self._first(instance.native, *arguments)

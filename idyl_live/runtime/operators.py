@@ -8,9 +8,9 @@ from itertools import cycle, islice
 from idyl_live.limits import MAX_BEATS, MAX_STRING_LENGTH
 from idyl_live.runtime.clock import Clock, Handle
 from idyl_live.runtime.flows import flow_of
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import Beats, Flow, Function, Milliseconds, Time, Value
-from idyl_live.runtime.world import Site
 
 Operator = Callable[[Site, Value, Value], Value]
 
@@ -64,7 +64,7 @@ def check_length(site: Site, length: int) -> None:
 
 
 def new_string(site: Site, text: str) -> str:
-    site.world.memory.note(site, text, text.__sizeof__())
+    site.world.usage.memory.note(site, text, text.__sizeof__())
     return text
 
 

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from idyl_live.runtime import memory
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.players import Player
+from idyl_live.runtime.sites import Site, Sites
 from idyl_live.runtime.timers import NEVER
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import REHEARSING, Site, Sites
-
-if TYPE_CHECKING:
-    from idyl_live.runtime.functions import FunctionCode
 
 Frame: TypeAlias = dict[int, Any]
 
@@ -66,11 +63,11 @@ class _Added(Place):
 # During a swap, this marks a place that the edit added. Rehearsing a body creates the instances there
 # and no others, since the rest were left unreached for a reason.
 ADDED = _Added()
-_EVERY_PLACE = 1 << 62
+EVERY_PLACE = 1 << 62
 
 
 def is_added(frame: Frame, node_id: int) -> bool:
-    return frame.get(node_id) is ADDED or _EVERY_PLACE in frame
+    return frame.get(node_id) is ADDED or EVERY_PLACE in frame
 
 
 def is_ticking(frame: Frame, now: int, node_ids: Sequence[int] | None = None) -> bool:
@@ -121,53 +118,6 @@ def places_in(frame: Frame, node_ids: Sequence[int] | None = None) -> Iterator[P
                 yield from places_in(inner)
 
 
-class Activation(Place):
-    """The state below one call of a plain function."""
-
-    __slots__ = ("code", "frame")
-
-    def __init__(self, code: FunctionCode, frame: Frame) -> None:
-        self.code = code
-        self.frame = frame
-
-    def frames(self) -> Sequence[Frame]:
-        return (self.frame,)
-
-    def take(self, code: FunctionCode) -> None:
-        if code is not self.code:
-            move(self.frame, code.places_from(self.code), code.sites)
-            self.code = code
-
-    def renew(self) -> bool:
-        code = self.code.successor()
-        if code:
-            self.take(code)
-        return code is not None and super().renew()
-
-
-def enter(frame: Frame, node_id: int, code: FunctionCode) -> Frame:
-    """The frame for a call. A new one is stored only by `keep`, so that recursion leaves no litter."""
-    place = frame.get(node_id)
-    if type(place) is Activation and (place.code is code or place.code.key == code.key):
-        if place.code is not code:
-            place.take(code)
-        return place.frame
-    world = code.sites.world
-    # An earlier version that left no state behind had none of this one's clocked calls.
-    if world.mode is REHEARSING and (is_added(frame, node_id) or code in world.new_functions):
-        vacate(frame, node_id)
-        return {_EVERY_PLACE: ADDED}
-    if place is not None and not world.rehearsing:
-        vacate(frame, node_id)
-    return {}
-
-
-def keep(frame: Frame, node_id: int, code: FunctionCode, inner: Frame) -> None:
-    if node_id not in frame:
-        frame[node_id] = Activation(code, inner)
-        code.sites[0].built(frame[node_id], memory.PLACE)
-
-
 class Turns(Place):
     """A frame for each slot of a generator."""
 
@@ -190,7 +140,7 @@ class Turns(Place):
 
     def frame(self, turn: int) -> Frame:
         if turn == len(self._frames):
-            self._frames.append({_EVERY_PLACE: ADDED} if self._is_added else {})
+            self._frames.append({EVERY_PLACE: ADDED} if self._is_added else {})
         return self._frames[turn]
 
     def shorten(self, site: Site, length: int) -> None:

@@ -22,7 +22,7 @@ class Player(Handle):
         if self.timeline.process:
             self.timeline.players[self] = None
         else:
-            world.stray_players.append(self)
+            world.modules.unowned_players.append(self)
 
     def hush(self) -> None:
         """End what is sounding. More may be played afterwards."""
@@ -32,6 +32,6 @@ class Player(Handle):
 
     def close(self) -> None:
         self.closed = True
-        if self in self.timeline.players and not self.world.is_sparing:
+        if self in self.timeline.players and not self.world.turn.lets_notes_ring:
             del self.timeline.players[self]
             self.hush()

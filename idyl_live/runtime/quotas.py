@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from math import inf
-from typing import TYPE_CHECKING
 
 from idyl_live import limits
 from idyl_live.runtime.clock import Handle
-
-if TYPE_CHECKING:
-    from idyl_live.runtime.world import Site
+from idyl_live.runtime.overrun import Spender
 
 # A long message counts as several.
 BYTES_PER_MESSAGE = 100
@@ -26,12 +23,12 @@ class Rate:
         self._most, self._what = most, what
         self._began = -inf
 
-    def spend(self, site: Site, count: int = 1) -> None:
+    def spend(self, site: Spender, count: int = 1) -> None:
         self.left -= count
         if self.left < 0:
             self.renew(site)
 
-    def renew(self, site: Site) -> None:
+    def renew(self, site: Spender) -> None:
         self.left += self._most
         if site.time - self._began < 1000 or self.left < 0:
             self.left, self._began = 0, -inf
@@ -58,7 +55,7 @@ class OpenHandles:
         return len(self._by_key) <= most
 
 
-class Allowances:
+class Quotas:
     """It outlasts a restart, which would otherwise be a way round the rates."""
 
     __slots__ = ("_handles", "events", "instances", "messages", "waiting")
@@ -69,15 +66,15 @@ class Allowances:
         self.events = Rate(limits.MAX_EVENTS_PER_SECOND, "events")
         self._handles = OpenHandles()
 
-    def check_instances(self, site: Site) -> None:
+    def check_instances(self, site: Spender) -> None:
         if self.instances >= limits.MAX_INSTANCES:
             raise site.overrun(f"this call would pass the limit of {limits.MAX_INSTANCES:,} instances")
 
-    def check_waiting(self, site: Site) -> None:
+    def check_waiting(self, site: Spender) -> None:
         """Before a timed body, a delayed value or the end of a note is set for later."""
         if self.waiting >= limits.MAX_PENDING_TIMERS:
             raise site.overrun(f"this would pass the limit of {limits.MAX_PENDING_TIMERS:,} pending timers")
 
-    def add_handle(self, site: Site, handle: Handle) -> None:
+    def add_handle(self, site: Spender, handle: Handle) -> None:
         if not self._handles.fits(id(handle), handle, limits.MAX_HANDLES):
             raise site.overrun(f"this would pass the limit of {limits.MAX_HANDLES:,} open handles")

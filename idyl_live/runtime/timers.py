@@ -8,22 +8,54 @@ from contextlib import contextmanager
 from heapq import heappop, heappush
 from math import ceil, floor, inf
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from idyl_live.limits import MAX_WAITING_INPUTS, MIN_INTERVAL_MS
 from idyl_live.runtime.clock import MILLISECONDS, Clock
-from idyl_live.runtime.quotas import Allowances
+from idyl_live.runtime.quotas import Quotas
 from idyl_live.runtime.values import Time
-
-if TYPE_CHECKING:
-    from idyl_live.runtime.players import Player
-    from idyl_live.runtime.world import World
 
 # Events closer than this share an instant.
 MICROSECOND = 0.001
 
 # What waits for a late process, and since when.
 Backlog = deque[tuple[float, Callable[[], object]]]
+
+
+class Now(Protocol):
+    """What a timeline needs of the world."""
+
+    time: float
+    now: int
+    seed: int
+    agenda: Agenda
+    clocks: set[Clock]
+    timeline: Timeline
+
+    @property
+    def present(self) -> float: ...
+
+    @property
+    def is_rehearsing(self) -> bool: ...
+
+
+class Sounding(Protocol):
+    """A place that has sounds to answer for."""
+
+    rings_on: bool
+
+    def hush(self) -> None: ...
+
+
+class Metronome(Protocol):
+    """An instance of `metro` or `sync`, as the cursors that it moves see it."""
+
+    epoch: int
+    timer: Timer
+    timeline: Timeline
+
+    @property
+    def is_aligned(self) -> bool: ...
 
 
 class Owner:
@@ -51,7 +83,7 @@ class Timer:
     """Due at `origin + count * period` beats of its clock. With no period it is due once."""
 
     __slots__ = (
-        *("__weakref__", "_members", "_strays", "_wakes", "clock", "count", "due_at", "last", "last_time"),
+        *("__weakref__", "_members", "_unreached", "_wakes", "clock", "count", "due_at", "last", "last_time"),
         *("on_grid", "origin", "period", "plan", "stamp", "timeline"),
     )
 
@@ -68,7 +100,7 @@ class Timer:
         self.plan: Any = None  # what its process does when it alone is due; forgotten when its members change
         self._members: dict[Ticker, None] = {}
         self._wakes: frozenset[Owner] | None = None
-        self._strays: list[Ticker] | None = None
+        self._unreached: list[Ticker] | None = None
 
     @property
     def position(self) -> float:
@@ -85,19 +117,19 @@ class Timer:
         return self._wakes
 
     @property
-    def strays(self) -> list[Ticker]:
+    def unreached(self) -> list[Ticker]:
         """The members that code may fail to reach."""
-        if self._strays is None:
-            self._strays = sorted((member for member in self._members if not member.sure), key=by_serial)
-        return self._strays
+        if self._unreached is None:
+            self._unreached = sorted((member for member in self._members if not member.sure), key=by_serial)
+        return self._unreached
 
     def add(self, member: Ticker) -> None:
         self._members[member] = None
-        self._wakes = self._strays = self.plan = None
+        self._wakes = self._unreached = self.plan = None
 
     def remove(self, member: Ticker) -> None:
         self._members.pop(member, None)
-        self._wakes = self._strays = self.plan = None
+        self._wakes = self._unreached = self.plan = None
         if not self._members:
             self.timeline.drop(self)
 
@@ -182,23 +214,23 @@ class Timeline:
     """One run of one process: its timers, its random numbers, and the time it has spent paused."""
 
     __slots__ = (
-        *("_began", "_head_starts", "_paused_at", "_random", "_seed", "_shared", "_sides", "agenda", "allowances"),
+        *("_began", "_head_starts", "_paused_at", "_random", "_seed", "_shared", "_sides", "agenda", "quotas"),
         *("backlog", "bodies", "due", "listeners", "lost", "may_open", "players", "process", "ticking", "timers"),
         *("world",),
     )
 
-    def __init__(self, world: World, seed: str, allowances: Allowances | None = None) -> None:
+    def __init__(self, world: Now, seed: str, quotas: Quotas | None = None) -> None:
         self.world = world
         self.agenda = world.agenda
         self.backlog: Backlog | None = None  # while its process is late
-        self.allowances = allowances or Allowances()
+        self.quotas = quotas or Quotas()
         self.process: Any = None
         self.timers: dict[Timer, None] = {}
         self.due: list[Timer] = []
         self.ticking: list[Timer] = []  # of the instant that is running
         self.bodies: list[Ticker] = []  # timed bodies to run in this instant
         self.listeners = 0  # instances that wait for input
-        self.players: dict[Player, None] = {}
+        self.players: dict[Sounding, None] = {}
         self.may_open = True
         self.lost = 0.0
         self._seed = f"{world.seed} {seed}"
@@ -223,7 +255,7 @@ class Timeline:
 
     def side_seed(self) -> str:
         """For numbers drawn unheard. It leaves the stream alone, and depends on no other process."""
-        self._sides += not self.world.rehearsing
+        self._sides += not self.world.is_rehearsing
         return f"{self._seed} side {self._sides}"
 
     def continue_stream(self, other: Timeline) -> None:
@@ -324,11 +356,11 @@ class Timeline:
         for player in list(self.players):
             player.hush()
 
-    def let_ring(self) -> None:
+    def let_ring(self, unowned: deque[Sounding]) -> None:
         """Such sounds now run their length, as those from the prompt do."""
         for player in [each for each in self.players if each.rings_on]:
             del self.players[player]
-            self.world.stray_players.append(player)
+            unowned.append(player)
 
     def pause(self) -> None:
         self.hush()

@@ -24,8 +24,8 @@ from idyl_live.session.deliveries import deliver, holds_controls
 from idyl_live.session.entries import REPL
 from idyl_live.session.inputs import Action, Input, Reply
 from idyl_live.session.loaded_modules import LoadedModules
-from idyl_live.session.probes import Watching
-from idyl_live.session.program_builder import Edit, Editor
+from idyl_live.session.probes import Probes
+from idyl_live.session.program_builder import Edit, ProgramBuilder
 from idyl_live.session.refusals import explained, was_an_edit
 from idyl_live.session.report import NO_CHANGE, describe_swap, how_to_hear
 from idyl_live.session.scenes import Scenes
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from idyl_live.session.recording import Recording
 
 _CONTROLS = ("start", "restart", "stop", "pause", "resume", "mute", "unmute", "solo")
-_LOOKING = ("list", "show", "vars", "watch", "unwatch", "help", "edit", "diff", "mark")
+_READ_ONLY = ("list", "show", "vars", "watch", "unwatch", "help", "edit", "diff", "mark")
 _ASKING = ("tempo", "quant", "align")  # these only look, if they are given nothing
 
 
@@ -49,7 +49,7 @@ class Prepared(NamedTuple):
     apply: Action
     refusal: IdylError | None = None
     statements: int = 0  # that applying it must go through
-    only_looks: bool = False  # it changes nothing that is heard
+    is_read_only: bool = False  # it changes nothing that is heard
 
     @property
     def reads_the_file(self) -> bool:
@@ -74,18 +74,18 @@ class Core:
         self.settings = settings._replace(folders=folders)
         self.world = World(host, settings.seed, folders.working)
         self.engine = Engine(self.world)
-        self.editor = Editor(self.world, folders)
-        self.world.aligns = self.editor.refuses_unknown_sounds = settings.align
-        self.scenes = Scenes(self.editor)
+        self.builder = ProgramBuilder(self.world, folders)
+        self.world.aligns = self.builder.refuses_unknown_sounds = settings.align
+        self.scenes = Scenes(self.builder)
         self.has_quit = False
         self._modules = LoadedModules(self.world)
         self._transport = Transport(self.engine)
-        self.watching = Watching(self.editor, self.engine, self._transport)
+        self.probes = Probes(self.builder, self.engine, self._transport)
         self._written: dict[str, str] = {}
         self._expects_own_save = False  # the watcher sees what `:save` wrote as it sees any save
         self._began = 0.0
         self._statements = 0
-        self._only_looks = False
+        self._is_read_only = False
         self._playing_names: Collection[str] = ()  # the processes of the last version that was applied
         if settings.quant:
             self.engine.quantum = self._transport.quantum(settings.quant, "--quant")
@@ -104,14 +104,14 @@ class Core:
 
     def follow(self, recording: "Recording") -> None:
         """Have slow code set aside and cut short where it was then."""
-        self.world.cuts = recording.cuts
+        self.world.supervisor.cuts = recording.cuts
         if recording.deferrals or self.engine.lateness:
             rejoins = (given.message for _, given in recording.inputs if given.kind == "rejoin")
             finished = {number for number, interrupts in rejoins if not interrupts}
             self.engine.allow_lateness().follow(recording.deferrals, finished)
 
     def stop_following(self) -> None:
-        self.world.cuts = set()
+        self.world.supervisor.cuts = set()
         self.engine.allow_lateness().stop_following()
 
     def prepare_at_once(self, given: Input) -> Prepared | None:
@@ -129,12 +129,12 @@ class Core:
                 return None
         except IdylError:
             return None
-        return Prepared(given, action, only_looks=_only_looks(name, rest))
+        return Prepared(given, action, is_read_only=_is_read_only(name, rest))
 
     def refused(self, given: Input, *problems: Diagnostic) -> Prepared:
         refusal = IdylError(*problems)
         given = given._replace(refused=given.refused or _first_error(refusal))
-        return Prepared(given, partial(self._refuse, refusal, given), refusal, only_looks=True)
+        return Prepared(given, partial(self._refuse, refusal, given), refusal, is_read_only=True)
 
     def prepare(self, given: Input, snapshot: dict[str, File] | None = None) -> Prepared:
         """A refused load raises IdylError. Any other refusal is reported when the result is applied."""
@@ -146,7 +146,7 @@ class Core:
             return Prepared(given, partial(deliver, self.world, given))
         prepared = self.read(given, snapshot)
         if not prepared.refusal:
-            self._modules.load(self.editor.modules)
+            self._modules.load(self.builder.modules)
         return prepared
 
     def _take_back(self, number: int, interrupts: bool) -> Reply:
@@ -159,40 +159,40 @@ class Core:
 
     def read(self, given: Input, snapshot: dict[str, File] | None = None) -> Prepared:
         """As `prepare`, for an input that changes the program, but no module is started."""
-        editor, self._began, self._statements = self.editor, perf_counter(), 0
-        editor.given_files, editor.snapshot, editor.files_read = given.files, snapshot or {}, {}
-        editor.is_legacy, self._only_looks = given.is_legacy, False
+        builder, self._began, self._statements = self.builder, perf_counter(), 0
+        builder.given_files, builder.snapshot, builder.files_read = given.files, snapshot or {}, {}
+        builder.is_legacy, self._is_read_only = given.is_legacy, False
         if given.refused:
             return self.refused(given, error(given.refused))
         try:
             action = self._prepare(given)
         except IdylError as failure:
-            refusal = explained(failure, given, editor)
+            refusal = explained(failure, given, builder)
             if given.kind in ("load", "resume"):
                 raise refusal from None
-            return self.refused(given._replace(files=editor.files_read), *refusal.diagnostics)
-        return Prepared(given._replace(files=editor.files_read), action, None, self._statements, self._only_looks)
+            return self.refused(given._replace(files=builder.files_read), *refusal.diagnostics)
+        return Prepared(given._replace(files=builder.files_read), action, None, self._statements, self._is_read_only)
 
     def _prepare(self, given: Input) -> Action:
         if given.kind in ("load", "resume"):
             return self._load(given)
         if given.kind == "save":
             is_own, self._expects_own_save = self._expects_own_save, False
-            path = self.editor.path
-            return self._swap(self.editor.reload(path) if path else self.editor.refresh(), only_news=is_own)
+            path = self.builder.path
+            return self._swap(self.builder.reload(path) if path else self.builder.refresh(), only_news=is_own)
         if given.kind == "eval" or not commands.is_command(given.text):
             return self._enter(Source("<repl>" if given.kind == "entry" else "<osc>", given.text))
         name, rest = commands.split_command(given.text)
         if given.is_legacy:
             legacy.check_command(name)
-        self._only_looks = _only_looks(name, rest)
+        self._is_read_only = _is_read_only(name, rest)
         match name:
             case _ if name in _CONTROLS:
                 return self._control(name, commands.names_in(rest), is_cue=given.cue)
             case "remove":
                 if not rest:
                     raise IdylError(error(":remove needs the name of a process", None, ":list shows them"))
-                return self._swap(self.editor.remove(commands.names_in(rest)))
+                return self._swap(self.builder.remove(commands.names_in(rest)))
             case "mark":
                 return partial(self._transport.say, self.scenes.mark(rest))
             case "back":
@@ -200,11 +200,11 @@ class Core:
             case "align":
                 return self._align(rest)
             case "load":
-                return self._swap(self.editor.load(*self.editor.source(self._path(name, rest))))
+                return self._swap(self.builder.load(*self.builder.source(self._path(name, rest))))
             case "reload":
                 return self._reload(rest and self._path(name, rest))
             case "undo" | "redo":
-                return self._swap(self.editor.undo() if name == "undo" else self.editor.redo(), f"{name}: ")
+                return self._swap(self.builder.undo() if name == "undo" else self.builder.redo(), f"{name}: ")
             case "tempo":
                 return self._transport.tempo(rest)
             case "quant":
@@ -214,21 +214,21 @@ class Core:
             case "diff":
                 from idyl_live.session import saving
 
-                return partial(self._transport.say, saving.diff(self.editor))
+                return partial(self._transport.say, saving.diff(self.builder))
             case "panic":
                 return self.panic
             case "list":
                 return self._transport.list_processes
             case "watch":
-                return self.watching.add(rest)
+                return self.probes.add(rest)
             case "unwatch":
-                return self.watching.remove(rest)
+                return self.probes.remove(rest)
             case "quit":
                 return self._quit
         from idyl_live.session.inspection import look
 
         assert name in ("help", "show", "edit", "vars"), name
-        return look(name, rest, self.editor, self.engine)
+        return look(name, rest, self.builder, self.engine)
 
     @staticmethod
     def _path(command: str, rest: str) -> str:
@@ -252,7 +252,7 @@ class Core:
         if word not in ("", "on", "off"):
             raise IdylError(error(f":align takes on or off, not '{word}'"))
         if word:
-            self.editor.refuses_unknown_sounds = word == "on"
+            self.builder.refuses_unknown_sounds = word == "on"
         return partial(self._transport.align, word == "on" if word else None)
 
     def _quit(self) -> Reply:
@@ -267,7 +267,7 @@ class Core:
 
     def _load(self, given: Input) -> Action:
         edit, state = self._first_edit(given), given.state
-        self.editor.scenes = dict(given.scenes or {})
+        self.builder.scenes = dict(given.scenes or {})
         quantum = self._transport.quantum(state.quant, "the recording") if state and state.quant else None
 
         def apply() -> Reply:
@@ -283,36 +283,36 @@ class Core:
         return apply
 
     def _load_with(self, edit: Edit, state: RunState) -> None:
-        world, mixer, chosen = self.world, self.engine.mixer, self.settings.only
-        mixer.muted, mixer.soloed = set(state.muted), None if state.soloed is None else set(state.soloed)
+        world, muting, chosen = self.world, self.engine.muting, self.settings.only
+        muting.muted, muting.soloed = set(state.muted), None if state.soloed is None else set(state.soloed)
         world.set_tempo(world.clock, state.tempo)
         self.engine.swap(edit.program, lambda key: key in chosen if chosen else key not in state.stopped, is_first=True)
         self.engine.advance(world.time)
         world.set_tempo(world.clock, state.tempo)  # over what the code has just set
 
     def _first_edit(self, given: Input) -> Edit:
-        editor = self.editor
+        builder = self.builder
         if not given.names_a_file:
-            edit = editor.save(Source(given.name, given.text), [])
+            edit = builder.save(Source(given.name, given.text), [])
         elif given.kind == "resume":
-            saved = editor.source(given.name)[0]
+            saved = builder.source(given.name)[0]
             name = saved.name if given.text == saved.text else f"{saved.name} (resumed)"
-            edit = editor.save(Source(name, given.text), [])
-            editor.adopt_file(editor.absolute(given.name), saved.text)
+            edit = builder.save(Source(name, given.text), [])
+            builder.adopt_file(builder.absolute(given.name), saved.text)
         else:
-            editor.path = editor.absolute(given.name)
-            edit = editor.reload(given.name)
+            builder.path = builder.absolute(given.name)
+            edit = builder.reload(given.name)
         for name in self.settings.only or ():
-            editor.check_process(name)
+            builder.check_process(name)
         return edit
 
     def _starts_at_load(self, key: str) -> bool:
         return self.settings.only is None or key in self.settings.only
 
     def _reload(self, path: str) -> Action:
-        if not (path or self.editor.path):
+        if not (path or self.builder.path):
             raise IdylError(error("this session has no file to reload", None, "name one: :reload FILE"))
-        return self._swap(self.editor.reload(path or self.editor.path or ""))
+        return self._swap(self.builder.reload(path or self.builder.path or ""))
 
     def _warn(self, edit: Edit) -> None:
         for warning in capped(edit.warnings):
@@ -322,7 +322,7 @@ class Core:
         took = perf_counter() - self._began
         self._statements = sum(len(process.statements) for process in edit.program.processes)
 
-        watches = self.watching.renewed()
+        probes = self.probes.renewed()
         failures: list[str] = []
 
         def swap() -> str:
@@ -332,7 +332,7 @@ class Core:
             text = prefix + summary + how_to_hear(report, edit.joined, self.engine)
             if not (only_news and summary.startswith(NO_CHANGE)):
                 self._transport.say(text)
-            for action in watches:
+            for action in probes:
                 action()
             failures.extend(reply.text for reply in [action() for action in then] if not reply.ok)
             return text
@@ -346,8 +346,8 @@ class Core:
         return apply
 
     def _enter(self, source: Source) -> Action:
-        edit, once = self.editor.enter(self.editor.parser.parse(source))
-        self._only_looks = edit is None  # until an expression shows otherwise
+        edit, once = self.builder.enter(self.builder.parser.parse(source))
+        self._is_read_only = edit is None  # until an expression shows otherwise
         actions = [self._once(placed, is_on_grid=edit is not None) for placed in once]
         if edit:
             return self._swap(edit, then=actions)
@@ -362,10 +362,10 @@ class Core:
         root = placed.piece.root
         if isinstance(root, n.Control) and not is_on_grid:
             return self._control(root.verb, [root.process], is_cue=True)
-        if isinstance(root, n.Name) and root.name == "stop" and not (is_on_grid or self.editor.declares("stop")):
+        if isinstance(root, n.Name) and root.name == "stop" and not (is_on_grid or self.builder.declares("stop")):
             return self._control("stop", [], is_cue=True)
-        program, traps = self.editor.expression(placed)
-        self._only_looks &= not program.processes[0].statements[-1].code.may_act
+        program, traps = self.builder.expression(placed)
+        self._is_read_only &= not program.processes[0].statements[-1].code.may_act
 
         def apply() -> Reply:
             for trap in traps:
@@ -383,24 +383,24 @@ class Core:
     def _save(self, rest: str, *, overwrite: bool) -> Action:
         from idyl_live.session import saving
 
-        editor = self.editor
-        path = editor.absolute(self._path("save", rest) if rest or not editor.path else editor.path)
-        if editor.given_files is None:
-            text = saving.save(editor, path, self._written, overwrite=overwrite)
+        builder = self.builder
+        path = builder.absolute(self._path("save", rest) if rest or not builder.path else builder.path)
+        if builder.given_files is None:
+            text = saving.save(builder, path, self._written, overwrite=overwrite)
             # A replay writes nothing, but must know that this save went through.
-            editor.files_read[path] = File(path, text)
-        elif path not in editor.given_files:
-            raise IdylError(error(f"'{editor.folders.shown(path)}' was not written"))
-        if editor.path in (None, path):
-            self._expects_own_save |= editor.text != editor.file_text
-            editor.adopt_file(path, editor.text)
-        text = f"saved {editor.folders.shown(path)}"
-        if editor.path and os.path.dirname(path) != os.path.dirname(editor.path) and editor.version.libraries:
+            builder.files_read[path] = File(path, text)
+        elif path not in builder.given_files:
+            raise IdylError(error(f"'{builder.folders.shown(path)}' was not written"))
+        if builder.path in (None, path):
+            self._expects_own_save |= builder.text != builder.file_text
+            builder.adopt_file(path, builder.text)
+        text = f"saved {builder.folders.shown(path)}"
+        if builder.path and os.path.dirname(path) != os.path.dirname(builder.path) and builder.version.libraries:
             text += "; it is in another folder, so copy the files that it imports or reads along with it"
         return lambda: self._transport.say(text + self._tempo_remark())
 
     def _tempo_remark(self) -> str:
-        playing, written = self.world.clock.bpm, self.world.code_tempo
+        playing, written = self.world.clock.bpm, self.world.clock.written_bpm
         if playing == written:
             return ""
         return f"; the tempo is {playing:g} bpm, but the code gives {written:g}: add tempo({playing:g}) to keep it"
@@ -409,8 +409,8 @@ class Core:
 
     def _control(self, verb: str, names: list[str], *, is_cue: bool) -> Action:
         for name in names:
-            self.editor.check_process(name)
-        self._only_looks = False
+            self.builder.check_process(name)
+        self._is_read_only = False
         return self._steer(verb, names, is_cue=is_cue)
 
     def _steer(self, verb: str, names: list[str], *, is_cue: bool) -> Action:
@@ -419,8 +419,8 @@ class Core:
         return self._transport.control(verb, names, is_cue=is_cue)
 
 
-def _only_looks(command: str, rest: str) -> bool:
-    return command in _LOOKING or (command in _ASKING and not rest)
+def _is_read_only(command: str, rest: str) -> bool:
+    return command in _READ_ONLY or (command in _ASKING and not rest)
 
 
 def _first_error(refusal: IdylError) -> str:

@@ -7,11 +7,11 @@ from idyl_live.assist.sources import source_of
 from idyl_live.engine.engine import Engine
 from idyl_live.session import commands
 from idyl_live.session.inputs import Action, Reply
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.session.variables import describe_variables
 
 
-def look(command: str, name: str, editor: Editor, engine: Engine) -> Action:
+def look(command: str, name: str, builder: ProgramBuilder, engine: Engine) -> Action:
     host = engine.world.host
 
     def tell(*parts: tuple[Callable[[float, str], None], str]) -> Reply:
@@ -22,12 +22,12 @@ def look(command: str, name: str, editor: Editor, engine: Engine) -> Action:
 
     if command == "vars":
         if name:
-            editor.check_process(name)
+            builder.check_process(name)
         return lambda: tell((host.status, describe_variables(engine, name)))
     if (command, name) == ("help", "commands"):
         return lambda: tell((host.status, commands.command_table()))
     if command == "help":
-        prose, example = help_on(editor, name) if name else (commands.help_text(), commands.EXAMPLES)
+        prose, example = help_on(builder, name) if name else (commands.help_text(), commands.EXAMPLES)
         return lambda: tell((host.status, prose), (host.code, example))
-    source = source_of(editor, name, to_edit=command == "edit")
+    source = source_of(builder, name, to_edit=command == "edit")
     return lambda: tell((host.offer if command == "edit" else host.code, source))

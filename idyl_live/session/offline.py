@@ -9,7 +9,7 @@ from idyl_live.runtime.timers import MICROSECOND
 from idyl_live.session.core import Core
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.session.recording import Recording
 from idyl_live.session.state import RunState, state_of
 
@@ -49,18 +49,18 @@ def render(
         engine.play_instant(time)
 
 
-def _versions(recording: Recording) -> Iterator[Editor]:
+def _versions(recording: Recording) -> Iterator[ProgramBuilder]:
     """The editor after each change of the code. Nothing plays."""
     core = Core(Host(), recording.settings._replace(only=None))
     for _, given in recording.inputs:
         if not given.is_data:
             core.read(given)
-            yield core.editor
+            yield core.builder
 
 
 def process_names(recording: Recording) -> list[str]:
     """Of all that were there at any time."""
-    return list(dict.fromkeys(name for editor in _versions(recording) for name in editor.process_names))
+    return list(dict.fromkeys(name for builder in _versions(recording) for name in builder.process_names))
 
 
 def last_state(recording: Recording) -> RunState:
@@ -76,7 +76,7 @@ def last_state(recording: Recording) -> RunState:
 
 def last_program(recording: Recording) -> Input:
     """The code and the scenes that a recorded run ended with, as an input that starts a new run."""
-    *_, editor = _versions(recording)
-    saved = editor.as_saved()
-    files = editor.version.libraries | ({saved.path: saved} if saved else {})
-    return Input("resume", editor.text, saved.path if saved else "<resumed>", files=files, scenes=editor.scenes)
+    *_, builder = _versions(recording)
+    saved = builder.as_saved()
+    files = builder.version.libraries | ({saved.path: saved} if saved else {})
+    return Input("resume", builder.text, saved.path if saved else "<resumed>", files=files, scenes=builder.scenes)

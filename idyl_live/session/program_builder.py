@@ -39,7 +39,7 @@ class Edit(NamedTuple):
     joined: str = ""  # the process that statements from the prompt went to
 
 
-class Editor:
+class ProgramBuilder:
     def __init__(self, world: World, folders: Folders) -> None:
         self.folders = folders
         self.path: str | None = None  # the session's file

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from idyl_live.extension.documents import DocumentSource
 from idyl_live.session.commands import COMMANDS, is_command
 from idyl_live.session.inputs import Input
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.session.sounds import kind_of
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.parser import Parser
@@ -29,9 +29,9 @@ _NOTATIONS = {
 }
 
 
-def explained(refusal: IdylError, given: Input, editor: Editor) -> IdylError:
+def explained(refusal: IdylError, given: Input, builder: ProgramBuilder) -> IdylError:
     first, *others = map(_with_quotes, _without_other_notations(refusal.diagnostics))
-    return IdylError(_with_colon(first, given.text.strip(), editor) if given.kind == "entry" else first, *others)
+    return IdylError(_with_colon(first, given.text.strip(), builder) if given.kind == "entry" else first, *others)
 
 
 def was_an_edit(given: Input) -> bool:
@@ -78,9 +78,9 @@ def _with_quotes(problem: Diagnostic) -> Diagnostic:
     return problem._replace(hint=f'a {kind} needs quotes: "{name}"' + (problem.hint and f"; or {problem.hint}"))
 
 
-def _with_colon(problem: Diagnostic, text: str, editor: Editor) -> Diagnostic:
+def _with_colon(problem: Diagnostic, text: str, builder: ProgramBuilder) -> Diagnostic:
     word = found[1] if (found := _LIKE_A_COMMAND.fullmatch(text)) else ""
-    if word not in COMMANDS or word in KEYWORDS or editor.declares(word):
+    if word not in COMMANDS or word in KEYWORDS or builder.declares(word):
         return problem
     if word == text and f":{word}" in problem.hint:
         return problem

@@ -5,7 +5,7 @@ from difflib import unified_diff
 
 from idyl_live.analysis.imports import Unreadable, read_file
 from idyl_live.session.atomic_files import replacing
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Source
 
@@ -18,12 +18,12 @@ def _text_on_disk(path: str) -> str | None:
     return file and Source(path, file.text).text
 
 
-def diff(editor: Editor) -> str:
-    name = editor.folders.shown(editor.path) if editor.path else "no file"
-    on_disk = (editor.path and _text_on_disk(editor.path)) or ""
-    lines = list(unified_diff(on_disk.splitlines(), editor.text.splitlines(), name, "playing", lineterm=""))
-    for path, file in editor.documents.items():
-        saved, playing, shown = _text_on_disk(path) or "", Source(path, file.text).text, editor.folders.shown(path)
+def diff(builder: ProgramBuilder) -> str:
+    name = builder.folders.shown(builder.path) if builder.path else "no file"
+    on_disk = (builder.path and _text_on_disk(builder.path)) or ""
+    lines = list(unified_diff(on_disk.splitlines(), builder.text.splitlines(), name, "playing", lineterm=""))
+    for path, file in builder.documents.items():
+        saved, playing, shown = _text_on_disk(path) or "", Source(path, file.text).text, builder.folders.shown(path)
         if saved != playing and path.lower().endswith((".mid", ".midi")):
             lines.append(f"{shown} differs from what is playing")
         else:
@@ -31,11 +31,11 @@ def diff(editor: Editor) -> str:
     return "\n".join(lines) or f"what is playing is the same as {name}"
 
 
-def save(editor: Editor, path: str, written: dict[str, str], *, overwrite: bool) -> str:
+def save(builder: ProgramBuilder, path: str, written: dict[str, str], *, overwrite: bool) -> str:
     """Write the playing program, and give its text. `written` holds what earlier saves wrote."""
-    name, text = editor.folders.shown(path), editor.text
-    is_own = editor.path is not None and os.path.realpath(path) == os.path.realpath(editor.path)
-    known = editor.file_text if is_own else written.get(path)
+    name, text = builder.folders.shown(path), builder.text
+    is_own = builder.path is not None and os.path.realpath(path) == os.path.realpath(builder.path)
+    known = builder.file_text if is_own else written.get(path)
     if not overwrite and _text_on_disk(path) not in (None, known, text):
         what = "already exists" if known is None else "has changed since it was last read or written here"
         raise IdylError(error(f"'{name}' {what}, so nothing was written", None, f"to overwrite it: :save! {name}"))

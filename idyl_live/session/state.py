@@ -15,11 +15,11 @@ class RunState(NamedTuple):
 
 
 def state_of(engine: Engine) -> RunState:
-    quantum, mixer = engine.quantum, engine.mixer
+    quantum, muting = engine.quantum, engine.muting
     return RunState(
         engine.world.clock.bpm,
         f"{quantum.amount!r}{'ms' if quantum.clock.is_steady else 'b'}" if quantum else None,
-        tuple(sorted(mixer.muted)),
-        None if mixer.soloed is None else tuple(sorted(mixer.soloed)),
+        tuple(sorted(muting.muted)),
+        None if muting.soloed is None else tuple(sorted(muting.soloed)),
         tuple(key for key, each in engine.processes.items() if engine.state_of(each) is not State.RUNNING),
     )

@@ -81,9 +81,11 @@ class Transport:
             engine.mix(verb, names)
             if not names and verb == "mute":
                 engine.hush_all()
-            if engine.mixer.soloed is not None:
-                return self.say(f"solo: {', '.join(sorted(engine.mixer.soloed)) or 'no one'}; :solo alone ends it").text
-            muted = ", ".join(key for key in engine.processes if key in engine.mixer.muted)
+            if engine.muting.soloed is not None:
+                return self.say(
+                    f"solo: {', '.join(sorted(engine.muting.soloed)) or 'no one'}; :solo alone ends it"
+                ).text
+            muted = ", ".join(key for key in engine.processes if key in engine.muting.muted)
             return self.say(f"muted: {muted}" if muted else "nothing is muted").text
 
         return partial(self.on_grid, mix, " ".join([verb, *names]))

@@ -26,10 +26,10 @@ def second_statement(head: Placed, first: Placed, second: Placed, *, is_process:
         return error("a process with no braces ends its line", place, "begin the next process on a new line")
     *_, last = significant(first.piece.text)
     before = Span(source, first.offset + last.start, first.offset + last.end)
-    slip = hint_for_token(source.text, next(significant(source.text, place.start)), [])
+    mend = hint_for_token(source.text, next(significant(source.text, place.start)), [])
     # `play 60` lacks brackets, but `x = y  print(x)` does not.
-    slip = slip or (hint_for_call(before) if last.kind == "name" else "")
-    return error(message, place, slip or f"put them in braces: {_in_braces(head, first, place)}")
+    mend = mend or (hint_for_call(before) if last.kind == "name" else "")
+    return error(message, place, mend or f"put them in braces: {_in_braces(head, first, place)}")
 
 
 def _in_braces(head: Placed, first: Placed, second: Span) -> str:

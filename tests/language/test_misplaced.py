@@ -142,7 +142,7 @@ def test_entered_sent_and_watched(form):
 def test_while_it_is_typed(form):
     core = Core(Result(), Settings())
     core.take(Input("load", PLAYING, "<stdin>"))
-    checker = Checker(core.editor, lambda before: None)  # the prompt's own wrapper would hide a fault
+    checker = Checker(core.builder, lambda before: None)  # the prompt's own wrapper would hide a fault
     for text in texts(form, OUTERMOST):
         checker.problems(text, len(text))
     checker.problems(f":watch {form}", 0)

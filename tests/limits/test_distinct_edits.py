@@ -46,9 +46,9 @@ def test_the_engine_the_compiler_and_the_parser_keep_nothing_of_earlier_versions
         core.engine.advance(edit * 60)
         gc.collect()  # each time, or the weak tables would grow by however much garbage happened to be waiting
         if edit in (50, 150):
-            sizes.append(size_of((core.engine, core.editor._compiler, core.editor._analyser, core.editor.parser)))
+            sizes.append(size_of((core.engine, core.builder._compiler, core.builder._analyser, core.builder.parser)))
     assert not problems
     assert sizes[1] - sizes[0] < 100 * 50
-    allowances = core.engine.processes["a"].timeline.allowances
+    quotas = core.engine.processes["a"].timeline.quotas
     core.close()
-    assert (allowances.instances, allowances.waiting) == (0, 0)
+    assert (quotas.instances, quotas.waiting) == (0, 0)

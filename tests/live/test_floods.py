@@ -7,7 +7,7 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 
 from idyl_live.limits import MAX_COMMAND_LENGTH, MAX_CONTROL_RATE, MAX_WAITING_INPUTS, MAX_WAITING_SIZE
 from idyl_live.live.input.backlog import Backlog
-from idyl_live.live.input.rate_limits import Rations
+from idyl_live.live.input.rate_limits import RateLimits
 from tests.live.test_control import bundle
 from tests.performing import assert_unbroken, command, counter_program, free_port, packet, until
 from tests.support import write
@@ -62,25 +62,25 @@ def test_a_flood_of_values_is_thinned_and_the_ticks_go_on(perform, new_synth):
 
 def test_each_sender_has_its_own_ration_which_comes_back():
     now = [100.0]
-    rations, loud, quiet = Rations(MAX_CONTROL_RATE, lambda: now[0]), ("10.0.0.1", 1), ("10.0.0.2", 1)
+    rate_limits, loud, quiet = RateLimits(MAX_CONTROL_RATE, lambda: now[0]), ("10.0.0.1", 1), ("10.0.0.2", 1)
 
     def taken(sender):
-        return sum(rations.allows(sender) and not rations.charge(sender, 1) for _ in range(5_000))
+        return sum(rate_limits.allows(sender) and not rate_limits.charge(sender, 1) for _ in range(5_000))
 
     assert taken(loud) == pytest.approx(4 * MAX_CONTROL_RATE, abs=1)
-    assert not rations.allows(("10.0.0.1", 2))
-    assert rations.allows(quiet)
+    assert not rate_limits.allows(("10.0.0.1", 2))
+    assert rate_limits.allows(quiet)
     now[0] += 1
     assert taken(loud) == pytest.approx(MAX_CONTROL_RATE, abs=1)
 
 
 def test_made_up_addresses_share_a_ration_and_leave_this_computer_its_own():
-    rations, taken = Rations(10, lambda: 100.0), 0
+    rate_limits, taken = RateLimits(10, lambda: 100.0), 0
     for host in range(5_000):
         sender = f"10.0.{host // 250}.{host % 250}", 1
-        taken += rations.allows(sender) and not rations.charge(sender, 1)
+        taken += rate_limits.allows(sender) and not rate_limits.charge(sender, 1)
     assert taken < 60
-    assert rations.allows(("127.0.0.1", 1))
+    assert rate_limits.allows(("127.0.0.1", 1))
 
 
 @pytest.mark.parametrize(("size", "room"), [(1, MAX_WAITING_INPUTS), (MAX_WAITING_SIZE // 4, 4)])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from idyl_live.instruments.osc.receiving import as_value
 from idyl_live.limits import MAX_BUNDLE_DEPTH
-from idyl_live.live.input.control import Door, Refused, to_input
+from idyl_live.live.input.control import Refused, TokenCheck, to_input
 from idyl_live.live.input.packets import Malformed, pack_reply, unpack
 from tests.live.test_control import bundle
 from tests.performing import packet
@@ -23,7 +23,7 @@ def survive(data):
             as_value([message.address, *message.arguments])
             for sender in ("127.0.0.1", "10.0.0.1"):
                 with suppress(Refused):
-                    given = to_input(Door("no one guesses this").admit(message, (sender, 1)))
+                    given = to_input(TokenCheck("no one guesses this").admit(message, (sender, 1)))
                     assert not given or sender == "127.0.0.1" or given.text.startswith(":")
                     assert not given or sender == "127.0.0.1" or given.kind == "entry"
                     pack_reply("/idyl/ok", [given.text if given else ""])

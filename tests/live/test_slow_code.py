@@ -32,7 +32,7 @@ def band(perform, new_synth, own_home, tmp_path):
     performance.prints("band 1 0")
     performance.ask = lambda *message: editor.ask(port, *message)
     performance.send = lambda *message: editor.send(port, packet(*message))
-    performance.editor, performance.take = editor, tmp_path / "take.jsonl"
+    performance.builder, performance.take = editor, tmp_path / "take.jsonl"
     return performance
 
 
@@ -91,8 +91,8 @@ def test_a_command_passes_a_slow_constant(band):
     band.send("/idyl/eval", "k = fib(60)")
     until(lambda: records(band, "late"))
     band.send("/idyl/tempo", 99)
-    until(lambda: len(band.editor.packets) == 2)
-    assert band.editor.messages()[0] == ["/idyl/ok", "tempo 99 bpm"]
+    until(lambda: len(band.builder.packets) == 2)
+    assert band.builder.messages()[0] == ["/idyl/ok", "tempo 99 bpm"]
     finish(band)
 
 
@@ -110,7 +110,7 @@ LONG_EDIT = "".join(f"c{i}(x) = x * {i} + {'(x + 1) * ' * (i % 9)}2\n" for i in 
 def test_a_command_passes_a_long_compile(band, message, reply):
     band.send("/idyl/eval", LONG_EDIT)
     assert band.ask(*message) == ["/idyl/ok", reply]
-    until(lambda: len(band.editor.packets) == 2)
+    until(lambda: len(band.builder.packets) == 2)
     finish(band)
 
 

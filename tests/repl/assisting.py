@@ -45,7 +45,7 @@ class Desk:
         self.heard = Result()
         self.core = Core(self.heard, Settings(folders=Folders(str(folder), str(folder / "modules"))))
         self.core.take(Input("load", name="set.idyl"))
-        self.assistant = Assistant(self.core.editor, lambda: ["lead: steps", "gain * 2"])
+        self.assistant = Assistant(self.core.builder, lambda: ["lead: steps", "gain * 2"])
 
     def enter(self, text):
         self.heard.diagnostics.clear()

@@ -122,12 +122,12 @@ def test_old_warnings_are_no_news(tmp_path):
 
 def test_a_watch_that_was_only_typed_takes_no_place(desk):
     assert [desk.problems(f":watch gain * {number}") for number in range(MAX_WATCHES + 1)] == [[]] * (MAX_WATCHES + 1)
-    assert not desk.core.watching.watched
+    assert not desk.core.probes.sources
 
 
 def test_checking_changes_nothing(tmp_path):
     desk = Desk(tmp_path)
-    editor = desk.core.editor
+    editor = desk.core.builder
     before = editor.version, editor.scope, editor.modules, editor.watched, len(desk.heard.lines)
     for text in ("wobble = 1", 'module("midi")', 'open("made.txt")', ":save made.idyl", ":undo", ":quit", ":stop"):
         assert desk.problems(text) == []

@@ -66,7 +66,7 @@ def test_a_bundled_name_has_a_summary_and_an_example_that_runs(playing, part, na
     entry = part.entry(name)
     assert entry.summary.endswith(".") and len(entry.summary) <= 80
     # Until it is loaded, a module's name means the module, and not its function of that name.
-    prose, example = help_on(playing(part.line if name == part.name else "").editor, name)
+    prose, example = help_on(playing(part.line if name == part.name else "").builder, name)
     example = f"{part.line}\n" * (name == part.name) + example
     assert entry.signature in prose and entry.summary in prose
     assert max(map(len, example.split("\n"))) <= 60
@@ -77,7 +77,7 @@ def test_a_bundled_name_has_a_summary_and_an_example_that_runs(playing, part, na
 
 @pytest.mark.parametrize("topic", [*SYNTAX, "voices", "drums", *(f'"{name}"' for name in VOICES | DRUMS)])
 def test_the_examples_of_syntax_and_sounds_run(playing, topic):
-    example = help_on(playing().editor, topic)[1]
+    example = help_on(playing().builder, topic)[1]
     assert example
     check_example(example)
 
@@ -101,7 +101,7 @@ def test_a_signature_in_a_docstring_has_the_real_parameters():
     ],
 )
 def test_signatures_are_written_as_in_the_language(playing, signature):
-    editor = playing('import("music") module("csound")').editor
+    editor = playing('import("music") module("csound")').builder
     assert lookup(editor, re.match(r"\w+", signature)[0]).signature == signature
 
 
@@ -113,7 +113,7 @@ def test_the_comment_above_is_the_help(playing):
         //          up(60, by=7)
         up(note,  // the lowest
            by=12) = note + by"""
-    entry = lookup(playing("// About the file.\n\n" + dedent(text)).editor, "up")
+    entry = lookup(playing("// About the file.\n\n" + dedent(text)).builder, "up")
     assert entry == (
         "up",
         "up(note, by=12)",
@@ -142,7 +142,7 @@ def test_the_comment_above_is_the_help(playing):
     ],
 )
 def test_only_a_name_s_own_comment_counts(playing, program, summary):
-    entry = lookup(playing(program).editor, "x")
+    entry = lookup(playing(program).builder, "x")
     assert (entry.summary, entry.example) == (summary, "")
 
 
@@ -150,21 +150,21 @@ def test_help_follows_an_edit_of_the_comment_alone(playing):
     core = playing("// Old.\nf(x) = x")
     write({"set.idyl": "\n// New.\nf(x) = x"})
     core.take(Input("save"))
-    assert help_on(core.editor, "f") == ("f(x)  (set.idyl:3)\nNew.", "")
+    assert help_on(core.builder, "f") == ("f(x)  (set.idyl:3)\nNew.", "")
 
 
 def test_your_own_name_hides_a_bundled_one(playing):
-    assert help_on(playing("mix(a) = a").editor, "mix") == ("mix(a)  (set.idyl:1)", "")
+    assert help_on(playing("mix(a) = a").builder, "mix") == ("mix(a)  (set.idyl:1)", "")
 
 
 def test_a_name_that_is_not_imported_says_what_it_needs(playing):
-    prose, example = help_on(playing().editor, "midi_cc")
+    prose, example = help_on(playing().builder, "midi_cc")
     assert 'It needs `module("midi")`.' in prose and example.startswith('module("midi")\n')
-    assert "import" not in "".join(help_on(playing('import("music")').editor, "deg"))
+    assert "import" not in "".join(help_on(playing('import("music")').builder, "deg"))
 
 
 def test_namespaces(playing):
-    editor = playing('m = import("music")').editor
+    editor = playing('m = import("music")').builder
     assert help_on(editor, "m::eb3")[0].startswith("m::eb3 = 51  (music)\nA note")
     assert "`m::deg`" in help_on(editor, "deg")[0]
     assert "Notes: c0 to b8" in help_on(editor, "m")[0]
@@ -185,7 +185,7 @@ def test_your_own_modules_and_libraries(playing):
             return level
     '''
     files = {"~/.idyl/modules/lamps.py": python, "~/.idyl/modules/bomb.py": "1 / 0", "kit.idyl": "// Low.\nlow = 36"}
-    editor = playing('module("lamps") import("kit")', files).editor
+    editor = playing('module("lamps") import("kit")', files).builder
     assert help_on(editor, "glow") == (
         'glow(level=1, soft=!, label="a")  (module lamps)\nLights up. Gently.',
         "glow(0.5)",
@@ -196,19 +196,19 @@ def test_your_own_modules_and_libraries(playing):
 
 
 def test_processes_and_their_variables(playing):
-    editor = playing("// The low end.\nprocess bass: {\n  // The pulse.\n  step = metro(1b)\n}").editor
+    editor = playing("// The low end.\nprocess bass: {\n  // The pulse.\n  step = metro(1b)\n}").builder
     prose = help_on(editor, "bass")[0]
     assert prose.startswith("process bass  (set.idyl:2)\nThe low end.") and 'Also "bass"' in prose
     assert help_on(editor, "step")[0] == "step = metro(1b)  (set.idyl:4)\nThe pulse. It belongs to the process bass."
 
 
 def test_a_parameter_points_to_its_functions(playing):
-    assert "A parameter of play, drone." in help_on(playing().editor, "cutoff")[0]
-    assert "low-pass" in help_on(playing().editor, "cutoff")[0]
+    assert "A parameter of play, drone." in help_on(playing().builder, "cutoff")[0]
+    assert "low-pass" in help_on(playing().builder, "cutoff")[0]
 
 
 def test_every_command_and_keyword(playing):
-    editor = playing().editor
+    editor = playing().builder
     for name, command in COMMANDS.items():
         assert command.help[1:] in help_on(editor, name)[0]
         assert help_on(editor, f":{name}")[0].startswith(f":{name}")
@@ -219,12 +219,12 @@ def test_every_command_and_keyword(playing):
 
 @pytest.mark.parametrize(("topic", "names"), [("voices", VOICES), ("drums", DRUMS)])
 def test_the_sounds_are_a_narrow_table(playing, topic, names):
-    lines = help_on(playing().editor, topic)[0].split("\n")
+    lines = help_on(playing().builder, topic)[0].split("\n")
     assert [line.split()[0] for line in lines[2:]] == list(names) and max(map(len, lines)) <= 60
 
 
 def test_a_library_or_module_lists_its_names(playing):
-    editor = playing().editor
+    editor = playing().builder
     for part, name in NAMES:
         assert re.search(rf"\b{name}\b", help_on(editor, part.name)[0]) or part.section_of[name].title == "Notes"
 
@@ -236,5 +236,5 @@ def test_a_library_or_module_lists_its_names(playing):
 )
 def test_an_unknown_topic_draws_a_hint(playing, topic, hint):
     with pytest.raises(IdylError) as refusal:
-        help_on(playing('m = import("music")').editor, topic)
+        help_on(playing('m = import("music")').builder, topic)
     assert hint in str(refusal.value.diagnostics[0])

@@ -12,7 +12,7 @@ from prompt_toolkit.output import DummyOutput
 from prompt_toolkit.output.vt100 import Vt100_Output
 
 from idyl_live.assist.assistant import Assistant
-from idyl_live.live.monitor import Player, Reading, Scene
+from idyl_live.live.monitor import ProcessRow, Reading, Snapshot
 from idyl_live.live.output.printer import Line
 from idyl_live.repl.history import history_in
 from idyl_live.repl.panel import panel
@@ -30,7 +30,7 @@ def entries(keys, history=None, program="process: {}", **options):
         prompt = Prompt((keyboard, DummyOutput()))
         prompt.on_entry, prompt.on_end = entered.append, ended.set
         prompt.open(
-            history or InMemoryHistory(), Assistant(Core(Host(), Settings()).editor, list), Tips(program), **options
+            history or InMemoryHistory(), Assistant(Core(Host(), Settings()).builder, list), Tips(program), **options
         )
         keyboard.send_text(keys + "\x04")
         assert ended.wait(PATIENCE)
@@ -135,7 +135,7 @@ def test_output_neither_hides_the_prompt_nor_turns_pasting_off():
     writes = []
     with create_pipe_input() as keyboard:
         prompt = Prompt((keyboard, Vt100_Output(Tty(), lambda: Size(24, 80))))
-        prompt.open(InMemoryHistory(), Assistant(Core(Host(), Settings()).editor, list), Tips(""))
+        prompt.open(InMemoryHistory(), Assistant(Core(Host(), Settings()).builder, list), Tips(""))
         keyboard.send_text("typed")
         until(lambda: "typed" in "".join(writes))
         prompt.show([Line(0.0, "printed", "output")])
@@ -157,7 +157,7 @@ def test_a_fault_in_a_key_does_not_end_the_prompt(monkeypatch):
     with create_pipe_input() as keyboard:
         prompt = Prompt((keyboard, DummyOutput()))
         prompt.on_entry = entered.append
-        prompt.open(InMemoryHistory(), Assistant(Core(Host(), Settings()).editor, list), Tips(""))
+        prompt.open(InMemoryHistory(), Assistant(Core(Host(), Settings()).builder, list), Tips(""))
         keyboard.send_text("f(\r")
         until(lambda: keyboard.send_text("\x031\r") or entered)
         prompt.close()
@@ -190,8 +190,11 @@ def test_a_hint_that_does_not_fit_beside_its_caret_goes_below():
 
 def test_drawing_the_panel_leaves_nothing_in_prompt_toolkits_cache_of_widths():
     def draw(count):
-        player, reading = Player("p", "running", False, f"{count:b}", f"/x {count}"), Reading("x", str(count), (0, 1))
-        panel(Scene(beat=count, players=(player,), readings=(reading,)), 80, 10, has_roll=True)
+        player, reading = (
+            ProcessRow("p", "running", False, f"{count:b}", f"/x {count}"),
+            Reading("x", str(count), (0, 1)),
+        )
+        panel(Snapshot(beat=count, players=(player,), readings=(reading,)), 80, 10, has_roll=True)
 
     draw(1234567890)
     known = len(utils._CHAR_SIZES_CACHE)

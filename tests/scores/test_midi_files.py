@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from idyl_live.notation.midi_files import reader
 from idyl_live.syntax.diagnostics import IdylError
 from tests.scores.reading import midi, raw, survive, track
 

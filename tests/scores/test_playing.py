@@ -158,7 +158,7 @@ def test_what_is_computed_warns_and_is_silent(call, said):
 
 
 def test_a_staff_is_parsed_once_however_many_others_are_computed(monkeypatch):
-    parsed, read = [], score.read_alone
+    parsed, read = [], functions.read_alone
     monkeypatch.setattr(functions, "read_alone", lambda source: parsed.append(source.text) or read(source))
     program = (
         'process: { on metro(10ms): print(len(staff("$ @c:77 ||")) + len(staff("$ 777 " + rndi(1, 999) + "||"))) }'

@@ -19,7 +19,7 @@ module = Module("slowness")
 
 @module.native("slow")
 def slow(site, x, pieces=1.0):
-    lateness = site.world.lateness
+    lateness = site.world.supervisor.lateness
     for _ in range(int(pieces)):
         if lateness and not lateness.is_replaying and lateness.can_set_aside():
             lateness.set_aside()

@@ -43,7 +43,7 @@ def size_of(root):
 def test_10_000_swaps_leave_memory_timers_sockets_and_threads_flat(session):
     values = [each[0] for each in CHOICES]
     live = session(PIECE.format(*values))
-    world, path = live.core.world, live.core.editor.path
+    world, path = live.core.world, live.core.builder.path
     file = live.taken[0][1].files[path]
     threads, most_timers, measured = threading.active_count(), 0, []
     for swap in range(1, SWAPS + 1):
@@ -64,7 +64,7 @@ def test_10_000_swaps_leave_memory_timers_sockets_and_threads_flat(session):
     assert most_timers <= 9  # three clocks, three waiting bodies, and up to three values in the delay
     assert threading.active_count() == threads
     assert not live.host.diagnostics
-    assert len(live.core.editor._history) == SWAPS + 1
+    assert len(live.core.builder._history) == SWAPS + 1
 
 
 def test_an_edit_of_a_long_piece_costs_what_it_changed(session):
@@ -73,9 +73,9 @@ def test_an_edit_of_a_long_piece_costs_what_it_changed(session):
     first = live.text
     live.enter(0, "j = 1")
     live.enter(0, "j = 2")
-    before = size_of(live.core.editor._history._texts)
+    before = size_of(live.core.builder._history._texts)
     for number in range(40):
         live.edit(number, f"v{number * 7} = sine", f"v{number * 7} = saw")
-    assert size_of(live.core.editor._history._texts) - before < 40 * BYTES_PER_SWAP
+    assert size_of(live.core.builder._history._texts) - before < 40 * BYTES_PER_SWAP
     assert all(live.enter(50, ":undo").ok for _ in range(42))
-    assert live.core.editor.version.declarations["process", "a"].span.source.text == first
+    assert live.core.builder.version.declarations["process", "a"].span.source.text == first

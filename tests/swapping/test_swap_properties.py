@@ -99,7 +99,7 @@ edits = st.one_of(pieces().map(lambda piece: piece.text), typed, st.just({"lib.i
 @given(pieces(), controls, st.lists(st.tuples(swap_times, edits), max_size=5), ways)
 def test_a_replay_equals_the_original(piece, commands, events, way):
     live = perform(piece.text, commands + events, way)
-    assert not os.path.exists(live.core.editor.path)
+    assert not os.path.exists(live.core.builder.path)
     encoder, replayed = Encoder(), Result()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.jsonl")
@@ -114,7 +114,7 @@ def test_a_replay_equals_the_original(piece, commands, events, way):
 @given(pieces(), st.lists(st.tuples(pieces(), ways), min_size=1, max_size=3))
 def test_undo_and_redo_bring_back_each_program(piece, swaps):
     def declarations():
-        items = live.core.editor.version.declarations.values()
+        items = live.core.builder.version.declarations.values()
         return [(str(item.span), item.span.text) for item in items]
 
     with tempfile.TemporaryDirectory() as folder, chdir(folder):

@@ -4,16 +4,16 @@ import re
 
 from idyl_live.assist.help.entries import Entry
 from idyl_live.assist.help.topics import all_topics, meanings
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
 
 
-def help_on(editor: Editor, topic: str) -> tuple[str, str]:
+def help_on(builder: ProgramBuilder, topic: str) -> tuple[str, str]:
     """Prose, and then example code."""
     word = re.sub(r"(?<=[\w@'])\s*\(.*", "", topic.strip(), flags=re.DOTALL)  # `sine(` means sine
-    found = meanings(editor, word)
+    found = meanings(builder, word)
     if not found:
-        hint = did_you_mean(word.strip('"'), all_topics(editor)) or "try :help stdlib, :help synth or :help built-ins"
+        hint = did_you_mean(word.strip('"'), all_topics(builder)) or "try :help stdlib, :help synth or :help built-ins"
         raise IdylError(error(f"there is no help on '{word}'", None, hint))
     entry, *others = found
     text = f"{entry.summary} {entry.details}".replace(" \n", "\n").strip()

@@ -13,7 +13,7 @@ from idyl_live.builtins.maths_help import HELP
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.text import show
 from idyl_live.runtime.values import Flow, Pulse, Time
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax.source import Span
 from idyl_live.syntax.tokens import scan
 
@@ -31,10 +31,10 @@ class Entry(NamedTuple):
     origin: str = ""  # such as "stdlib", "module midi", "set.idyl:12" or "built-in"
 
 
-def lookup(editor: Editor, name: str) -> Entry | None:
+def lookup(builder: ProgramBuilder, name: str) -> Entry | None:
     """What `name` or `ns::name` means in the playing program."""
     first, *inner = name.split("::")
-    symbol = editor.scope.find(first)
+    symbol = builder.scope.find(first)
     for part in inner:
         symbol = next(symbol.scope.meanings(part, qualified=True), None) if isinstance(symbol, Namespace) else None
     return None if symbol is None else describe(name, symbol)

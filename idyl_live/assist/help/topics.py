@@ -14,7 +14,7 @@ from idyl_live.instruments import IMPLICIT
 from idyl_live.instruments.synth.names import DRUMS, VOICES
 from idyl_live.runtime.natives import Native
 from idyl_live.session.commands import COMMANDS, split_command
-from idyl_live.session.program_builder import Editor
+from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax import nodes as n
 
 _SOUNDS = {
@@ -25,74 +25,74 @@ _ALWAYS_THERE = (BUILT_IN, "stdlib", *IMPLICIT)
 _LONGEST_LIST = 60  # the notes are more, and are given as a range
 
 
-def meanings(editor: Editor, word: str) -> list[Entry]:
+def meanings(builder: ProgramBuilder, word: str) -> list[Entry]:
     """The likeliest first. A colon asks for the command, and quotes for the voice, drum, library or module."""
     if word.startswith(":") and word.strip(":"):
         return list(_command(split_command(word.split()[0])[0].removesuffix("!")))
     if word.startswith('"'):
-        return [*_sounds(word.strip('"')), *_collections(editor, word.strip('"'))]
-    visible = list(_visible(editor, word))
+        return [*_sounds(word.strip('"')), *_collections(builder, word.strip('"'))]
+    visible = list(_visible(builder, word))
     found = [
         *visible,
-        *_in_processes(editor, word),
+        *_in_processes(builder, word),
         *([SYNTAX[word]] if word in SYNTAX else []),
         *_command(word),
         *_sounds(word),
-        *_collections(editor, word),
-        *([] if visible else _not_imported(editor, word)),
+        *_collections(builder, word),
+        *([] if visible else _not_imported(builder, word)),
     ]
     return found or list(_parameter(word))
 
 
-def all_topics(editor: Editor) -> set[str]:
+def all_topics(builder: ProgramBuilder) -> set[str]:
     bundled = (name for part in parts().values() for name in part.section_of)
-    inner = (f"{each.name}::{name}" for each in _namespaces(editor) for name in each.scope.names(qualified=True))
-    own = (*editor.scope.names(), *inner, *editor.process_names)
+    inner = (f"{each.name}::{name}" for each in _namespaces(builder) for name in each.scope.names(qualified=True))
+    own = (*builder.scope.names(), *inner, *builder.process_names)
     return {*own, *bundled, *parts(), *SYNTAX, *COMMANDS, *VOICES, *DRUMS, "voices", "drums"}
 
 
-def _namespaces(editor: Editor) -> list[Namespace]:
-    return [each for each in editor.scope.own.values() if isinstance(each, Namespace)]
+def _namespaces(builder: ProgramBuilder) -> list[Namespace]:
+    return [each for each in builder.scope.own.values() if isinstance(each, Namespace)]
 
 
-def _visible(editor: Editor, word: str) -> Iterator[Entry]:
-    entry = lookup(editor, word)
+def _visible(builder: ProgramBuilder, word: str) -> Iterator[Entry]:
+    entry = lookup(builder, word)
     if entry is None:
         return
     name = word.rpartition("::")[2]
     part = parts().get(entry.origin.removeprefix("module "))
-    if isinstance(symbol := editor.scope.find(word), Namespace):
+    if isinstance(symbol := builder.scope.find(word), Namespace):
         yield entry._replace(details=_listing(part) if part else _listed(symbol.scope.names(qualified=True)))
     elif part and name in part.section_of:
-        yield _bundled(editor, part, name)._replace(signature=entry.signature)
+        yield _bundled(builder, part, name)._replace(signature=entry.signature)
     else:
         yield entry
 
 
-def _not_imported(editor: Editor, word: str) -> Iterator[Entry]:
+def _not_imported(builder: ProgramBuilder, word: str) -> Iterator[Entry]:
     for part in parts().values():
         if word in part.section_of:
-            entry = _bundled(editor, part, word)
-            spaces = (each.name for each in _namespaces(editor) if each.scope.key == part.scope.key)
-            note = next((f"Here it is `{space}::{word}`." for space in spaces), _needs(editor, part))
+            entry = _bundled(builder, part, word)
+            spaces = (each.name for each in _namespaces(builder) if each.scope.key == part.scope.key)
+            note = next((f"Here it is `{space}::{word}`." for space in spaces), _needs(builder, part))
             yield entry._replace(details=f"{entry.details}\n{note}".rstrip())
 
 
-def _bundled(editor: Editor, part: Part, name: str) -> Entry:
+def _bundled(builder: ProgramBuilder, part: Part, name: str) -> Entry:
     """With what its section says of it, and an example that works in this program."""
     entry = part.entry(name)
     details = "\n".join(filter(None, (entry.details, part.section_of[name].introduction)))
-    return entry._replace(details=details, example=f"{part.line}\n" * bool(_needs(editor, part)) + entry.example)
+    return entry._replace(details=details, example=f"{part.line}\n" * bool(_needs(builder, part)) + entry.example)
 
 
-def _needs(editor: Editor, part: Part) -> str:
-    is_implicit = part.name in _ALWAYS_THERE and part.scope.key not in editor.scope.hidden
-    is_imported = any(scope.key == part.scope.key for scope in editor.scope.exporters())
+def _needs(builder: ProgramBuilder, part: Part) -> str:
+    is_implicit = part.name in _ALWAYS_THERE and part.scope.key not in builder.scope.hidden
+    is_imported = any(scope.key == part.scope.key for scope in builder.scope.exporters())
     return "" if is_implicit or is_imported else f"It needs `{part.line}`."
 
 
-def _in_processes(editor: Editor, word: str) -> Iterator[Entry]:
-    processes = {name: item for (kind, name), item in editor.version.declarations.items() if kind == "process"}
+def _in_processes(builder: ProgramBuilder, word: str) -> Iterator[Entry]:
+    processes = {name: item for (kind, name), item in builder.version.declarations.items() if kind == "process"}
     if item := processes.get(word):
         summary, details, example = comments.read(comments.unmarked(comments.above(item.span)))
         details += f"\nTry `:vars {word}`, `:show {word}` or `:mute {word}`."
@@ -131,13 +131,13 @@ def _sounds(word: str) -> Iterator[Entry]:
             yield Entry(word, kind + "s", about, table, example.format(next(iter(names))), origin="module synth")
 
 
-def _collections(editor: Editor, word: str) -> Iterator[Entry]:
+def _collections(builder: ProgramBuilder, word: str) -> Iterator[Entry]:
     """Libraries and modules."""
-    reached: list[Scope] = [*editor.scope.exporters(), *(each.scope for each in _namespaces(editor))]
+    reached: list[Scope] = [*builder.scope.exporters(), *(each.scope for each in _namespaces(builder))]
     own = next((each for each in reached if origin_of(each.key) in (word, f"{word}.idyl", f"module {word}")), None)
     part = parts().get(BUILT_IN if word in ("built-ins", "builtins") else word)
     if part and (own is None or own.key == part.scope.key):
-        needs = _needs(editor, part)
+        needs = _needs(builder, part)
         details = f"{_listing(part)}\n{needs}".rstrip()
         yield Entry(word, part.line or part.name, part.about, details, part.line if needs else "")
     elif own and word:

@@ -13,8 +13,8 @@ from idyl_live.instruments.csound.notes import as_field
 from idyl_live.limits import MAX_CSOUND_FIELDS
 from idyl_live.runtime.natives import Temporal
 from idyl_live.runtime.players import Player
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import Flow, Value
-from idyl_live.runtime.world import Site
 
 module = Module("csound", device="idyl_live.instruments.csound.device:Orchestras")
 
@@ -116,7 +116,7 @@ class Channel(Temporal):
 
     def step(self, h: Orchestra, name: str, dt: float = 50) -> float:
         # Asking at every tick leaves the device nothing to forget if it has to start again.
-        if not self.world.quiet:
+        if not self.world.turn.quiet:
             h.post("get", name)
         before, self._value = self._value, h.channels.get(name, 0.0)
         self.emit("changed", self._value != before)

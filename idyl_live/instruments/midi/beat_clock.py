@@ -16,22 +16,22 @@ class Transport(Player):
     _last: int | None = None
 
     def pulse(self, port: Output, count: int) -> None:
-        line = port.line
+        connection = port.connection
         if port is not self.port:
             self.hush()
-            if line.transport or count % PULSES_PER_BEAT:
+            if connection.transport or count % PULSES_PER_BEAT:
                 return
-            self.port, line.transport, self._last = port, self, None
-            line.send((START,), self.process)
+            self.port, connection.transport, self._last = port, self, None
+            connection.send((START,), self.process)
         if count != self._last:
             self._last = count
-            line.send((PULSE,), self.process)
+            connection.send((PULSE,), self.process)
 
     def hush(self) -> None:
         if self.port:
-            line, self.port = self.port.line, None
-            line.transport = None
-            line.send((STOP,), self.process)
+            connection, self.port = self.port.connection, None
+            connection.transport = None
+            connection.send((STOP,), self.process)
 
 
 @module.native("midi_clock")
@@ -48,7 +48,7 @@ class BeatClock(Temporal):
 
     def step(self, h: Value) -> Value:
         world = self.world
-        if world.silent:
+        if world.turn.silent:
             return None
         if isinstance(h, Output) and not h.closed:
             count = round(world.clock.beat_at(world.time) * PULSES_PER_BEAT)

@@ -5,11 +5,11 @@ from typing import Annotated, ClassVar
 from idyl_live.extension.faults import Skipped
 from idyl_live.extension.inlets import Inlet
 from idyl_live.extension.module import Module
-from idyl_live.instruments.midi.connection import Line
-from idyl_live.instruments.midi.held_notes import Hand, end
+from idyl_live.instruments.midi.connection import Connection
+from idyl_live.instruments.midi.held_notes import NoteHolder, end
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import show
 from idyl_live.runtime.values import Integer, Value
-from idyl_live.runtime.world import Site
 
 module = Module("midi", device="idyl_live.instruments.midi.device:Patchbay")
 
@@ -33,14 +33,14 @@ class Port(Inlet):
     def __init__(self, site: Site, port: Choice) -> None:
         self._port = port
         self._name = self.kind, port.casefold() if isinstance(port, str) else port
-        self._lines: dict[object, Line] = site.world.shared.setdefault("midi", {})
-        if self._name not in self._lines:
-            self._lines[self._name] = Line(site, self.kind, port)
-        self.line = self._lines[self._name]
-        self.line.users += 1
-        super().__init__(site.world, self.line.key)
+        self._connections: dict[object, Connection] = site.world.modules.shared.setdefault("midi", {})
+        if self._name not in self._connections:
+            self._connections[self._name] = Connection(site, self.kind, port)
+        self.connection = self._connections[self._name]
+        self.connection.users += 1
+        super().__init__(site.world, self.connection.key)
         # Holds the notes that are typed. It belongs to whatever opened the port, and so a panic reaches it.
-        self.prompt = Hand(site.world)
+        self.prompt = NoteHolder(site.world)
         self.prompt.process = ""
 
     def __str__(self) -> str:
@@ -49,16 +49,16 @@ class Port(Inlet):
     def close(self) -> None:
         if self.closed:
             return
-        line = self.line
-        end(hold for held in line.holds.values() for hold in held if hold.port is self)
+        connection = self.connection
+        end(hold for held in connection.holds.values() for hold in held if hold.port is self)
         self.prompt.close()
-        if line.transport and line.transport.port is self:
-            line.transport.hush()
+        if connection.transport and connection.transport.port is self:
+            connection.transport.hush()
         super().close()
-        line.users -= 1
-        if not line.users:
-            del self._lines[self._name]
-            line.close()
+        connection.users -= 1
+        if not connection.users:
+            del self._connections[self._name]
+            connection.close()
 
 
 @module.function("midi_out")

@@ -9,7 +9,7 @@ from idyl_live.instruments.midi.protocol import Message, is_note, presses, relea
 from idyl_live.instruments.midi.system import read, write
 
 
-class Cable:
+class OpenPort:
     """Several handles may come to one port, by its number and by its name. It outlasts being unplugged."""
 
     def __init__(self, kind: str, name: str, *, is_virtual: bool) -> None:
@@ -29,7 +29,7 @@ class Cable:
         if self.kind == "out":
             self.silence(stop=False)  # a synth that was cut off still holds its notes
 
-    def take_clock(self, other: "Cable") -> None:
+    def take_clock(self, other: "OpenPort") -> None:
         if self._pulses is None and other._pulses is not None:
             self._pulses, self._owes_start = other._pulses, True
 

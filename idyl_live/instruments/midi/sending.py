@@ -7,9 +7,9 @@ from typing import Annotated
 from idyl_live.extension.arguments import Length, Notes, clamped
 from idyl_live.instruments.midi import protocol
 from idyl_live.instruments.midi.handles import Output, module
-from idyl_live.instruments.midi.held_notes import Hand
+from idyl_live.instruments.midi.held_notes import NoteHolder
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import Site
 
 
 def _whole(what: str, low: int = 0, high: int = 127) -> Callable[[Site, Value], int]:
@@ -42,7 +42,7 @@ Bend = Annotated[int, _whole("a bend", -protocol.BEND_CENTRE, protocol.BEND_CENT
 @module.function(effect=True)
 def midi_note(
     site: Site,
-    hand: Hand,
+    holder: NoteHolder,
     h: Output,
     ch: Channel,
     note: Notes,
@@ -61,12 +61,12 @@ def midi_note(
     if dur.ms < 0:
         site.warn("a note cannot last less than no time, so it is left out")
     for pitch in _pitches(site, note) if vel and dur.ms > 0 else ():
-        site.world.timeline.allowances.check_waiting(site)
-        hand.play(h, (protocol.NOTE_ON | ch, pitch, vel), dur)
+        site.world.timeline.quotas.check_waiting(site)
+        holder.play(h, (protocol.NOTE_ON | ch, pitch, vel), dur)
 
 
 @module.function(effect=True)
-def midi_note_on(site: Site, hand: Hand, h: Output, ch: Channel, note: Notes, vel: Velocity = 100) -> None:
+def midi_note_on(site: Site, holder: NoteHolder, h: Output, ch: Channel, note: Notes, vel: Velocity = 100) -> None:
     """Begins a note that sounds until its `midi_note_off`.
 
     Example: out = midi_out(0)
@@ -74,28 +74,28 @@ def midi_note_on(site: Site, hand: Hand, h: Output, ch: Channel, note: Notes, ve
              @(2b): midi_note_off(out, 1, 60)
     """
     for pitch in _pitches(site, note):
-        hand.play(h, ((protocol.NOTE_ON if vel else protocol.NOTE_OFF) | ch, pitch, vel))
+        holder.play(h, ((protocol.NOTE_ON if vel else protocol.NOTE_OFF) | ch, pitch, vel))
 
 
 @module.function(effect=True)
-def midi_note_off(site: Site, hand: Hand, h: Output, ch: Channel, note: Notes, vel: Velocity = 0) -> None:
+def midi_note_off(site: Site, holder: NoteHolder, h: Output, ch: Channel, note: Notes, vel: Velocity = 0) -> None:
     """Ends a note.
 
     Example: out = midi_out(0)
              midi_note_off(out, 1, 60)
     """
     for pitch in _pitches(site, note):
-        hand.play(h, (protocol.NOTE_OFF | ch, pitch, vel))
+        holder.play(h, (protocol.NOTE_OFF | ch, pitch, vel))
 
 
 @module.function(effect=True)
-def midi_cc(hand: Hand, h: Output, ch: Channel, controller: Controller, value: Amount) -> None:
+def midi_cc(holder: NoteHolder, h: Output, ch: Channel, controller: Controller, value: Amount) -> None:
     """Sets a controller, from 0 to 127.
 
     Example: out = midi_out(0)
              midi_cc(out, 1, 74, 127 * phasor(4b, dt=50ms))
     """
-    hand.play(h, (protocol.CONTROL | ch, controller, value))
+    holder.play(h, (protocol.CONTROL | ch, controller, value))
 
 
 @module.function(effect=True)
@@ -105,7 +105,7 @@ def midi_program(h: Output, ch: Channel, program: Program) -> None:
     Example: out = midi_out(0)
              midi_program(out, 1, 4)
     """
-    h.line.send((protocol.PROGRAM | ch, program))
+    h.connection.send((protocol.PROGRAM | ch, program))
 
 
 @module.function(effect=True)
@@ -116,7 +116,7 @@ def midi_pitch_bend(h: Output, ch: Channel, value: Bend) -> None:
              midi_pitch_bend(out, 1, sine(1b, 2000))
     """
     high, low = divmod(value + protocol.BEND_CENTRE, 128)
-    h.line.send((protocol.PITCH_BEND | ch, low, high))
+    h.connection.send((protocol.PITCH_BEND | ch, low, high))
 
 
 @module.function(effect=True)
@@ -126,7 +126,7 @@ def midi_pressure(h: Output, ch: Channel, value: Amount) -> None:
     Example: out = midi_out(0)
              midi_pressure(out, 1, 64)
     """
-    h.line.send((protocol.PRESSURE | ch, value))
+    h.connection.send((protocol.PRESSURE | ch, value))
 
 
 @module.function(effect=True)
@@ -137,7 +137,7 @@ def midi_aftertouch(site: Site, h: Output, ch: Channel, note: Notes, value: Amou
              midi_aftertouch(out, 1, 60, 64)
     """
     for pitch in _pitches(site, note):
-        h.line.send((protocol.AFTERTOUCH | ch, pitch, value))
+        h.connection.send((protocol.AFTERTOUCH | ch, pitch, value))
 
 
 module.mark_setting("midi_cc", "midi_program", "midi_pitch_bend", "midi_pressure")

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 from struct import Struct, pack
 
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import REST, TRIGGER, Flow, Integer, Record, Row, Time, Value, type_name
-from idyl_live.runtime.world import Site
 
 _LARGEST_FLOAT32 = 3.4028234e38
 # Longer heads are not remembered, since thousands of them would fill the memory.

@@ -6,9 +6,10 @@ from idyl_live.extension.module import Module
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.host import Address
 from idyl_live.runtime.places import Holder
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import Value, type_name
-from idyl_live.runtime.world import Site, World
+from idyl_live.runtime.world import World
 
 module = Module("osc")
 

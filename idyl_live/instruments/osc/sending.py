@@ -5,9 +5,9 @@ from idyl_live.instruments.osc.handles import Output, module
 from idyl_live.runtime.natives import Native, Temporal
 from idyl_live.runtime.operators import spread
 from idyl_live.runtime.quotas import BYTES_PER_MESSAGE
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string, show
 from idyl_live.runtime.values import REST, Flow, Integer, Pulse, Value, type_name
-from idyl_live.runtime.world import Site
 
 
 def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
@@ -40,9 +40,9 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
         if len(data) > LARGEST_MESSAGE:
             site.warn(f"this message of over {LARGEST_MESSAGE:,} bytes does not fit in a datagram, and is not sent")
             return
-        site.world.timeline.allowances.messages.left -= len(data) // BYTES_PER_MESSAGE
+        site.world.timeline.quotas.messages.left -= len(data) // BYTES_PER_MESSAGE
     world = site.world
-    messages = world.timeline.allowances.messages
+    messages = world.timeline.quotas.messages
     messages.left -= 1  # `spend`, written out
     if messages.left < 0:
         messages.renew(site)
@@ -70,19 +70,19 @@ class Repeating(Temporal):
     """`osc_send` with `dt=`."""
 
     def first(self, *arguments: Value, **named: Value) -> Value:
-        if not self.world.rehearsing:
-            self.world.shared.setdefault("osc repeating", {})[self] = None
+        if not self.world.turn.rehearsing:
+            self.world.modules.shared.setdefault("osc repeating", {})[self] = None
         return self.step(*arguments, **named)
 
     def step(self, h: Value, address: Value, *values: Value, dt: Value) -> Value:
         if type(h) is Output and h.closed:
             self.instance.finish()
-        elif not self.world.silent:
+        elif not self.world.turn.silent:
             osc_send(self.instance.site, h, address, *values)
         return None
 
     def close(self) -> None:
-        self.world.shared.get("osc repeating", {}).pop(self, None)
+        self.world.modules.shared.get("osc repeating", {}).pop(self, None)
 
 
 _send = module.add(Native("osc_send", osc_send, effect=True))
@@ -95,7 +95,7 @@ def osc_stop(site: Site) -> None:
 
     Example: osc_stop()
     """
-    for repeating in site.world.shared.pop("osc repeating", ()):
+    for repeating in site.world.modules.shared.pop("osc repeating", ()):
         repeating.instance.finish()
 
 

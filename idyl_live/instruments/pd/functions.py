@@ -13,9 +13,9 @@ from idyl_live.instruments.pd.loading import PATCH
 from idyl_live.instruments.pd.messages import LARGEST_NUMBER, Atom, LastValues, Version, as_symbol, encode
 from idyl_live.limits import MAX_PD_MESSAGE_BYTES, MAX_PD_SYMBOL_BYTES
 from idyl_live.runtime.places import Holder
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import REST, Flow, Pulse, Value
-from idyl_live.runtime.world import Site
 
 module = Module("pd", device="idyl_live.instruments.pd.device:Patches")
 
@@ -62,7 +62,7 @@ def pd_open(site: Site, holder: Holder, path: Value) -> Value:
     except Skipped:
         return patch
     # Saving any patch or score runs this call again, which must not undo a pd_close.
-    if site.world.probing or (site.world.swapping and patch and patch.closed and patch.plays(compiled)):
+    if site.world.turn.probing or (site.world.turn.swapping and patch and patch.closed and patch.plays(compiled)):
         return patch
     patch = hold(site, holder, name, lambda: Patch(site, name, compiled))
     if patch and not patch.closed:

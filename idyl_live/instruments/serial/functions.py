@@ -9,8 +9,8 @@ from idyl_live.extension.faults import Skipped
 from idyl_live.extension.inlets import Receiver
 from idyl_live.extension.module import Module
 from idyl_live.extension.remote import Remote
+from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import Value
-from idyl_live.runtime.world import Site
 
 module = Module("serial", device="idyl_live.instruments.serial.device:Ports")
 

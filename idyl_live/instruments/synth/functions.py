@@ -7,7 +7,7 @@ from idyl_live.extension.module import Module
 from idyl_live.instruments.synth.names import DRUMS, VOICES
 from idyl_live.runtime.natives import Temporal
 from idyl_live.runtime.players import Player
-from idyl_live.runtime.world import Site
+from idyl_live.runtime.sites import Site
 
 module = Module("synth", device="idyl_live.instruments.synth.device:Speaker")
 
@@ -126,12 +126,12 @@ class Drone(Temporal):
     ) -> None:
         one_of(self.site, "voice", voice, VOICES)
         notes = tuple(float(clamped(self.site, "note", each, *_RANGES["note"])) for each in note)
-        if not self.world.silent:
+        if not self.world.turn.silent:
             self._sounds.post(self.site, "drone", voice, notes, amp=amp, pan=pan, cutoff=cutoff, reverb=reverb)
 
     def close(self) -> None:
         self._sounds.close()
-        if self.world.is_sparing:  # a drone has no end of its own to ring on to
+        if self.world.turn.lets_notes_ring:  # a drone has no end of its own to ring on to
             self._sounds.hush()
 
 

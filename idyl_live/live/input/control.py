@@ -7,7 +7,7 @@ from hashlib import sha256
 from hmac import compare_digest
 
 from idyl_live.limits import MAX_COMMAND_LENGTH, MAX_CONTROL_RATE
-from idyl_live.live.host import Stage
+from idyl_live.live.host import LiveHost
 from idyl_live.live.input.backlog import size_of
 from idyl_live.live.input.listener import Listener
 from idyl_live.live.input.packets import Message, pack_reply
@@ -71,7 +71,7 @@ def _tempo_text(tempo: float | str) -> str:
     return tempo if isinstance(tempo, str) else f"{tempo:.7g}"
 
 
-class Door:
+class TokenCheck:
     """Code needs the token, unless it comes from this computer."""
 
     def __init__(self, token: str | None) -> None:
@@ -100,15 +100,15 @@ def _digest(text: str) -> bytes:
 
 
 class ControlPort:
-    def __init__(self, address: Address, door: Door, submit: Submit, stage: Stage) -> None:
-        self._door, self._submit, self._stage = door, submit, stage
-        self.listener = Listener(address, self._take, stage.warn_rarely, stage.lead, MAX_CONTROL_RATE)
+    def __init__(self, address: Address, token_check: TokenCheck, submit: Submit, host: LiveHost) -> None:
+        self._token_check, self._submit, self._host = token_check, submit, host
+        self.listener = Listener(address, self._take, host.warn_rarely, host.lead, MAX_CONTROL_RATE)
 
     def _take(self, message: Message, sender: Address) -> None:
         try:
-            given = to_input(self._door.admit(message, sender))
+            given = to_input(self._token_check.admit(message, sender))
         except Refused as refusal:
-            self._stage.warn_rarely(str(refusal))
+            self._host.warn_rarely(str(refusal))
             self._answer(message, sender, Reply(False, str(refusal)))
             return
         if given:

@@ -38,7 +38,7 @@ def settling_time(before: Snapshot, after: Snapshot) -> float:
     return longest
 
 
-class Watcher:
+class FileWatcher:
     def __init__(self, on_save: Callable[[Snapshot], None], warn: Callable[[str], None], *, polling: bool) -> None:
         self._on_save, self._warn = on_save, warn
         self._paths: frozenset[str] = frozenset()

@@ -13,9 +13,9 @@ from time import perf_counter, sleep
 from typing import NamedTuple
 
 from idyl_live.analysis.imports import File
-from idyl_live.live.host import Stage
+from idyl_live.live.host import LiveHost
 from idyl_live.live.input.backlog import Backlog, size_of
-from idyl_live.live.input.recorded_inputs import Script
+from idyl_live.live.input.recorded_inputs import RecordedInputs
 from idyl_live.session import commands
 from idyl_live.session.core import Core, Prepared
 from idyl_live.session.inputs import Input, Reply
@@ -59,10 +59,10 @@ def _size(given: Input) -> int:
 
 
 class InputQueue:
-    def __init__(self, core: Core, stage: Stage, horizon: Callable[[], float]) -> None:
-        self.script: Script | None = None
+    def __init__(self, core: Core, host: LiveHost, horizon: Callable[[], float]) -> None:
+        self.recorded: RecordedInputs | None = None
         self.on_prepared: Callable[[Prepared], None] = lambda prepared: None
-        self._core, self._stage, self._horizon = core, stage, horizon
+        self._core, self._host, self._horizon = core, host, horizon
         self._requests: PriorityQueue[tuple[bool, int, _Request]] = PriorityQueue()
         self._arrivals = count()
         self._pending: dict[_Request, None] = {}  # all that the driver has yet to get, as they arrived
@@ -78,7 +78,7 @@ class InputQueue:
     def submit(self, given: Input, on_reply: OnReply | None = None, snapshot: dict[str, File] | None = None) -> None:
         """What the performer types or saves has no `on_reply`, is never dropped, and goes before the network."""
         if (given.is_data or on_reply) and not self._backlogs[given.is_data].admit(_size(given)):
-            self._stage.warn_rarely("more input is arriving than can be taken, so some is dropped")
+            self._host.warn_rarely("more input is arriving than can be taken, so some is dropped")
             return
         if given.is_data:
             self._messages.append(given)
@@ -105,11 +105,11 @@ class InputQueue:
 
     def _prepare_all(self) -> None:
         while True:
-            script = self.script
-            if script and self._requests.empty() and script.prepare_next(self._prepare, self._horizon()):
+            recorded = self.recorded
+            if recorded and self._requests.empty() and recorded.prepare_next(self._prepare, self._horizon()):
                 continue
             try:
-                request = self._requests.get(timeout=_SCRIPT_POLL if script else None)[-1]
+                request = self._requests.get(timeout=_SCRIPT_POLL if recorded else None)[-1]
             except Empty:
                 continue
             if request.is_remote:
@@ -117,9 +117,9 @@ class InputQueue:
             if request.is_done or not (prepared := self._prepare_request(request)):
                 self._forget(request)
                 continue
-            if script and not prepared.only_looks:
-                script.cut_off()
-            self._ready.append((request, prepared, script.committed if script else 0))
+            if recorded and not prepared.is_read_only:
+                recorded.cut_off()
+            self._ready.append((request, prepared, recorded.committed if recorded else 0))
             self.wake()
             # While the engine is busy, what is compiled but not yet taken must not pile up.
             while len(self._ready) > _MOST_READY:
@@ -138,7 +138,7 @@ class InputQueue:
     def _prepare_request(self, request: _Request) -> Prepared | None:
         prepared = self._prepare(request.input, request.snapshot)
         if request.is_remote and prepared.refusal and request.input.kind == "entry":  # a stranger could repeat it
-            self._stage.warn_rarely(f"an OSC command was refused: {prepared.refusal.diagnostics[0].message}")
+            self._host.warn_rarely(f"an OSC command was refused: {prepared.refusal.diagnostics[0].message}")
             request.reply(Reply(False, str(prepared.refusal)))
             return None
         return prepared
@@ -178,7 +178,7 @@ class InputQueue:
             after = self._ready[0][2]
         except IndexError:
             return False
-        return not self._core.engine.is_editing and (not self.script or self.script.applied >= after)
+        return not self._core.engine.is_editing and (not self.recorded or self.recorded.applied >= after)
 
     def _command_waits(self) -> float:
         """Seconds until the first command may overtake."""
@@ -197,11 +197,11 @@ class InputQueue:
         passed = [each.input for each in earlier if not each.is_done]
         words = ["tempo"] if verb == "tempo" else commands.names_in(rest)
         is_related = len(earlier) == _MOST_COMPARED or any(_has_to_do_with(each, words) for each in passed)
-        if is_related and not prepared.only_looks and verb not in _REPEATABLE:
+        if is_related and not prepared.is_read_only and verb not in _REPEATABLE:
             return None
-        request.is_done = prepared.only_looks or not is_related
-        if self.script and not prepared.only_looks:
-            self.script.cut_off()
+        request.is_done = prepared.is_read_only or not is_related
+        if self.recorded and not prepared.is_read_only:
+            self.recorded.cut_off()
         return Ready(prepared, request.reply if request.repliers else None)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from idyl_live.limits import MAX_SECONDS_AHEAD
 from idyl_live.live.input.backlog import Backlog, size_of
 from idyl_live.live.input.packets import Malformed, Message, unpack
-from idyl_live.live.input.rate_limits import Rations
+from idyl_live.live.input.rate_limits import RateLimits
 from idyl_live.runtime.host import Address
 
 _LARGEST_DATAGRAM = 65_535
@@ -46,7 +46,7 @@ class Listener:
         self._deliver, self._warn, self._lead = deliver, warn, lead
         self._early: list[tuple[float, int, Message, Any]] = []
         self._order, self._drops = count(), count(1)
-        self._rate, self._rations, self._backlog = rate, Rations(rate), Backlog()
+        self._rate, self._rate_limits, self._backlog = rate, RateLimits(rate), Backlog()
         self._closing, self._close = socket.socketpair()
         self._thread = threading.Thread(target=self._run, name=f"port {self.port}", daemon=True)
 
@@ -81,7 +81,7 @@ class Listener:
                     self._take(*self._socket.recvfrom(_LARGEST_DATAGRAM))
 
     def _take(self, data: bytes, sender: Any) -> None:
-        if not self._rations.allows(sender):
+        if not self._rate_limits.allows(sender):
             self._warn(
                 f"a flood: {sender[0]} passed {self._rate:,} messages a second on port {self.port}; more are dropped"
             )
@@ -92,11 +92,11 @@ class Listener:
             messages = unpack(data)
         except Malformed:
             # It may have been read to its end before the fault showed.
-            self._rations.charge(sender, 1 + len(data) / _VALUES_A_MESSAGE)
+            self._rate_limits.charge(sender, 1 + len(data) / _VALUES_A_MESSAGE)
             self._warn(f"port {self.port} got a packet that is not OSC, and dropped it")
             return
         values = sum(_count(message.arguments) for message in messages)
-        self._rations.charge(
+        self._rate_limits.charge(
             sender, max(len(messages), 1) + values // _VALUES_A_MESSAGE + len(data) // _BYTES_A_MESSAGE
         )
         for message in messages:

@@ -16,7 +16,7 @@ def is_local(sender: Address) -> bool:
     return sender[0].startswith("127.")
 
 
-class Rations:
+class RateLimits:
     def __init__(self, rate: float, clock: Callable[[], float] = monotonic) -> None:
         self._rate, self._clock = rate, clock
         self._paid_off_at: dict[Hashable, float] = {}

@@ -15,7 +15,7 @@ _MOST_AHEAD = 64
 _MS_AHEAD_OF_A_PERFORMER = 500.0
 
 
-class Script:
+class RecordedInputs:
     def __init__(self, recording: Recording, *, has_performer: bool) -> None:
         self.end = recording.end
         self.applied = 0

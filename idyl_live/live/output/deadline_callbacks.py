@@ -8,11 +8,11 @@ from time import perf_counter, sleep
 from idyl_live.limits import MAX_WAITING_OUTPUT
 
 
-class Errands:
+class DeadlineCallbacks:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._waiting: Queue[tuple[float, list[Callable[[], None]]]] = Queue()
-        threading.Thread(target=self._run, name="errands", daemon=True).start()
+        threading.Thread(target=self._run, name="deadline callbacks", daemon=True).start()
 
     def post(self, deadline: float, actions: list[Callable[[], None]]) -> None:
         if self._waiting.qsize() > MAX_WAITING_OUTPUT:

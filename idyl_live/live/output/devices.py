@@ -2,22 +2,21 @@
 
 import json
 import marshal
-import os
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
 from time import monotonic
 from typing import Any, NamedTuple
 
-import idyl_live
 from idyl_live.extension.device import Setup
 from idyl_live.limits import MAX_WAITING_OUTPUT
 from idyl_live.runtime.host import Event
 
-_ROOT = os.path.dirname(os.path.dirname(idyl_live.__file__))
+_ROOT = str(Path(__file__).parents[3])
 # With -P, no serial.py in the performer's folder stands in for a library.
 _START = "import sys; sys.path.append(sys.argv.pop()); from idyl_live.extension.device_process import main; main()"
 _PATIENCE = 10.0
@@ -25,7 +24,7 @@ _PATIENCE = 10.0
 _QUICK_DEATHS, _QUICKLY = 3, 10.0
 
 
-class Ears(NamedTuple):
+class DeviceCallbacks(NamedTuple):
     warn: Callable[[str, str], None]  # a message and its place
     warn_rarely: Callable[[str], None]
     status: Callable[[str], None]
@@ -35,9 +34,9 @@ class Ears(NamedTuple):
 class DeviceProcess:
     """Nothing here blocks the engine: a thread does the writing. If the process dies, it is started again."""
 
-    def __init__(self, name: str, home: str, setup: Setup, ears: Ears) -> None:
+    def __init__(self, name: str, home: str, setup: Setup, callbacks: DeviceCallbacks) -> None:
         self.published: dict[str, Any] = {}
-        self._name, self._ears = name, ears
+        self._name, self._callbacks = name, callbacks
         self._command = [sys.executable, "-P", "-c", _START, home, marshal.dumps(tuple(setup)).hex(), _ROOT]
         self._batches: SimpleQueue[tuple[float, list[Event]] | None] = SimpleQueue()
         self._opened: dict[int, Event] = {}  # to open again after a restart
@@ -54,7 +53,7 @@ class DeviceProcess:
 
     def post(self, deadline: float, events: list[Event]) -> None:
         if self._batches.qsize() > MAX_WAITING_OUTPUT:
-            self._ears.warn_rarely(f"{self._name} is not keeping up, so some of its output is dropped")
+            self._callbacks.warn_rarely(f"{self._name} is not keeping up, so some of its output is dropped")
         elif not self._is_given_up:
             self._batches.put((deadline, events))
 
@@ -105,7 +104,7 @@ class DeviceProcess:
             if not self._is_closing and not self._is_given_up:
                 self._is_given_up = deaths >= _QUICK_DEATHS or self._is_finishing
                 outcome = "playing on without it" if self._is_given_up else "it is started again"
-                self._ears.warn(f"the process for {self._name} has died; {outcome}", "")
+                self._callbacks.warn(f"the process for {self._name} has died; {outcome}", "")
                 self._ready.clear()
         self._ready.set()
         self._finished.set()
@@ -132,14 +131,14 @@ class DeviceProcess:
                     self._ready.set()
             case "unavailable":
                 self._is_given_up = True
-                self._ears.warn(rest[0], "")
+                self._callbacks.warn(rest[0], "")
             case "finished":
                 self._finished.set()
             case "warn":
-                self._ears.warn(*rest)
+                self._callbacks.warn(*rest)
             case "status":
-                self._ears.status(*rest)
+                self._callbacks.status(*rest)
             case "publish":
                 self.published[rest[0]] = rest[1]
             case "deliver":
-                self._ears.deliver((self._name, *rest))
+                self._callbacks.deliver((self._name, *rest))

@@ -1,4 +1,4 @@
-"""The main process's end of the courier."""
+"""The main process's end of the OSC sender."""
 
 import marshal
 import os
@@ -11,27 +11,27 @@ from contextlib import suppress
 
 from idyl_live.runtime.host import Datagram
 
-_COURIER = os.path.join(os.path.dirname(__file__), "osc_sender.py")
+_SENDER = os.path.join(os.path.dirname(__file__), "osc_sender.py")
 _LENGTH = struct.Struct("<I")
 
 
-class Outbox:
+class OscOutput:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._start()
 
     def _start(self) -> None:
-        command = [sys.executable, "-I", "-S", _COURIER]
-        self._courier = subprocess.Popen(
+        command = [sys.executable, "-I", "-S", _SENDER]
+        self._sender = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
         self._ready = threading.Event()
-        threading.Thread(target=self._listen, args=(self._courier, self._ready), name="courier", daemon=True).start()
+        threading.Thread(target=self._listen, args=(self._sender, self._ready), name="OSC sender", daemon=True).start()
 
-    def _listen(self, courier: subprocess.Popen[bytes], ready: threading.Event) -> None:
-        assert courier.stdout
-        with courier.stdout:
-            for line in courier.stdout:
+    def _listen(self, sender: subprocess.Popen[bytes], ready: threading.Event) -> None:
+        assert sender.stdout
+        with sender.stdout:
+            for line in sender.stdout:
                 ready.set()
                 if line.strip():
                     self._warn(line.decode().strip())
@@ -52,17 +52,17 @@ class Outbox:
                 self._write(batch)
 
     def _write(self, batch: bytes) -> None:
-        assert self._courier.stdin
-        self._courier.stdin.write(_LENGTH.pack(len(batch)) + batch)
-        self._courier.stdin.flush()
+        assert self._sender.stdin
+        self._sender.stdin.write(_LENGTH.pack(len(batch)) + batch)
+        self._sender.stdin.flush()
 
     def close(self) -> None:
         """It sends what it holds, and then ends."""
-        assert self._courier.stdin
+        assert self._sender.stdin
         with suppress(OSError):
-            self._courier.stdin.close()
+            self._sender.stdin.close()
         try:
-            self._courier.wait(0.6)
+            self._sender.wait(0.6)
         except subprocess.TimeoutExpired:
-            self._courier.kill()
-            self._courier.wait()
+            self._sender.kill()
+            self._sender.wait()

@@ -107,8 +107,8 @@ class _Expansion:
         wanted = len(definition.parameters)
         if wanted != call.given:
             message = f"'{call.name}' takes {wanted} argument{'s' * (wanted != 1)}, but is given {call.given}"
-            slip = hint_for_arguments(call.span) if call.given > wanted else ""
-            hint = f"it is defined as {signature(definition)}" + (slip and f"; {slip}")
+            mend = hint_for_arguments(call.span) if call.given > wanted else ""
+            hint = f"it is defined as {signature(definition)}" + (mend and f"; {mend}")
             raise self._refusal(message, call.span, hint)
         first = len(self._stack) - wanted
         inner = Scope(function.scope, dict(zip(definition.parameters, self._stack[first:], strict=True)))
