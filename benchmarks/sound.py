@@ -12,11 +12,12 @@ from typing import Any
 
 from miniaudio import Backend
 
+from idyl_live.extension.audio import DEFAULT_RATE
 from idyl_live.instruments.synth.card import Card, chosen_backends
 from idyl_live.instruments.synth.mixer import Mixer
 from idyl_live.instruments.synth.names import DRUMS, VOICES
 from idyl_live.instruments.synth.samples import Samples
-from idyl_live.instruments.synth.signals import DEFAULT_RATE, noise
+from idyl_live.instruments.synth.signals import noise
 from idyl_live.instruments.synth.stream import Stream
 
 Events = Callable[[int], list[tuple[Any, ...]]]  # those of each tick

@@ -22,7 +22,8 @@ class Result(Host):
     diagnostics: list = field(default_factory=list)
     statuses: list = field(default_factory=list)
     sent: list = field(default_factory=list)  # (time, (host, port), bytes)
-    posted: list = field(default_factory=list)  # (time, process, device, event)
+    events: list = field(default_factory=list)  # (time, process, event)
+    posted: list = field(default_factory=list)  # (time, process, device, what the device is sent)
     refused: bool = False  # the program did not load
 
     def print(self, time, line):
@@ -37,8 +38,9 @@ class Result(Host):
     def send(self, time, datagram):
         self.sent.append((time, datagram[0], datagram[1]))
 
-    def post(self, time, process, device, event):
-        self.posted.append((time, process, device, event))
+    def post(self, time, process, event):
+        self.events.append((time, process, event))
+        self.posted.append((time, process, event.instrument, event.message()))
 
     @property
     def messages(self):

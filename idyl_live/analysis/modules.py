@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from idyl_live.extension.faults import FAULTS, explain
 from idyl_live.extension.module import Module
-from idyl_live.instruments import INSTRUMENTS
+from idyl_live.instruments import IMPLICIT, INSTRUMENTS
+from idyl_live.runtime.natives import Choices, Native
 
 BUNDLED = (*INSTRUMENTS, "score")
 ENTRY_POINTS = "idyl_live.modules"
@@ -59,10 +60,17 @@ def bundled(name: str) -> Module:
 
 @cache
 def built_ins() -> Module:
-    merged = Module("built-in")
+    merged = Module("built-in", about="Numbers, time, chance, text and files.")
     for name in _BUILT_IN:
         merged.names.update(bundled(name).names)
     return merged
+
+
+@cache
+def implicit_choices() -> dict[str, tuple[Choices, str]]:
+    """By kind, those of the functions that need no import, each with the name of its module."""
+    natives = ((name, each) for name in IMPLICIT for each in bundled(name).names.values() if isinstance(each, Native))
+    return {each.kind: (each, name) for name, native in natives for each in native.choices.values()}
 
 
 _source_only = cache(Module)

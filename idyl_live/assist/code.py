@@ -130,4 +130,4 @@ def _string_choices(names: Names) -> strings.Choices | None:
     if keyword in ("import", "module"):
         return strings.libraries if keyword == "import" else strings.module_names
     call = open_call(names)
-    return strings.choices_for(call.callee.key, call.parameter) if call else strings.one_of(sounds_wanted(names))
+    return strings.choices_for(call.callee, call.parameter) if call else strings.one_of(sounds_wanted(names))

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from idyl_live.analysis import modules
 from idyl_live.analysis.imports import Folders, bundled_names
-from idyl_live.session.sounds import SOUNDS, TAKING_SOUNDS
+from idyl_live.analysis.symbols import Definition
+from idyl_live.runtime.natives import Native
+from idyl_live.session.sounds import choices_of
 
 _MOST_FILES = 5_000  # looked at in one folder
 
@@ -57,16 +59,7 @@ def module_names(typed: str, folders: Folders) -> Iterator[Offer]:
     return one_of(described)(typed, folders)
 
 
-# By a function's key and one of its parameters. Any other parameter called `path` takes any file.
-_STRINGS: dict[tuple[str, str], Choices] = {
-    **{place: one_of(SOUNDS[kind]) for place, kind in TAKING_SOUNDS.items()},
-    ("synth::sample", "path"): files(".wav", ".flac", ".mp3", ".ogg"),
-    ("pd::pd_open", "path"): files(".xipd", ".pd"),
-    ("csound::cs_open", "path"): files(".csd", ".orc"),
-    ("score::score", "path"): files(".mus"),
-    ("score::midi_file", "path"): files(".mid", ".midi"),
-}
-
-
-def choices_for(function: str, parameter: str) -> Choices | None:
-    return _STRINGS.get((function, parameter), files() if parameter == "path" else None)
+def choices_for(function: Native | Definition, parameter: str) -> Choices | None:
+    if words := choices_of(function, parameter):
+        return one_of(words.words)
+    return files(*function.endings if isinstance(function, Native) else ()) if parameter == "path" else None

@@ -17,7 +17,7 @@ from idyl_live.runtime.values import Record, Value
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.source import Source, Span
 
-module = Module("score")
+module = Module("score", about="Written music: staffs, .mus files and MIDI files.")
 
 MUS = Format((".mus",), load_score)
 MIDI = Format((".mid", ".midi"), load_tracks)

@@ -264,7 +264,8 @@ class Process:
     def _trace(self, event: str, statements: list[Statement]) -> None:
         fresh = (each for each in statements if each.target.stamp == self.world.now and each.compiled.target)
         values = "".join(f"  {each.compiled.target} = {show(each.target.value)}" for each in fresh)
-        self.world.host.trace(self.world.time, f"{self.label}: {event}{values}")
+        unnamed = (each for statement in self.statements for each in statement.unnamed_outputs())
+        self.world.trace(self.label, event + values + "".join(f"  {text} = {show(value)}" for text, value in unnamed))
 
     def stop(self) -> None:
         if self.is_playing:

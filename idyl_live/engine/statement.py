@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from idyl_live.compiler.operands import literal_value
 from idyl_live.compiler.program import CompiledStatement
+from idyl_live.runtime.behaviour import OUTPUT
 from idyl_live.runtime.bodies import Captured
-from idyl_live.runtime.places import Frame
+from idyl_live.runtime.instance import Instance
+from idyl_live.runtime.places import Frame, places_in
 from idyl_live.runtime.sites import Sites
 from idyl_live.runtime.timers import Owner
 from idyl_live.runtime.turn import SETTLING, Mode
-from idyl_live.runtime.values import expired
+from idyl_live.runtime.values import Value, expired
 from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
 from idyl_live.syntax import nodes as n
@@ -69,6 +71,16 @@ class Statement(Owner):
         """Create what it lacks, and give its variable a value, with nothing heard and nothing fresh."""
         self.run_unheard(SETTLING)
         self.target.value = expired(self.target.value)
+
+    def unnamed_outputs(self) -> Iterator[tuple[str, Value]]:
+        """The temporal calls in it that stepped in this instant and are bound to no name, with what they gave."""
+        root = self.root
+        named = self.frame.get(root.value.id) if isinstance(root, n.Binding) else None
+        for place in places_in(self.frame):
+            if type(place) is not Instance or place is named:
+                continue
+            if place.stamp == self.sites.world.now and place.vars[OUTPUT] is not None:
+                yield " ".join(place.site.span.text.split()), place.vars[OUTPUT]
 
     def run_unheard(self, mode: Mode) -> None:
         """Run for a swap. No variable changes, but for its own in a mode that is no rehearsal."""

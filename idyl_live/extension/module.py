@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from idyl_live.runtime.natives import Native
+from idyl_live.runtime.natives import Choices, Native
 
 if TYPE_CHECKING:
     from idyl_live.extension.documents import Check, Format
@@ -13,8 +13,9 @@ Hook = TypeVar("Hook", bound=Callable[[], object])
 
 
 class Module:
-    def __init__(self, name: str, *, device: str = "") -> None:
+    def __init__(self, name: str, *, device: str = "", about: str = "") -> None:
         self.name = name
+        self.about = about  # a sentence or two for `:help`
         self.names: dict[str, Native | float] = {}
         self.device = device  # the class, as `package.module:Class`, that takes its events in a live run
         self.formats: list[Format] = []  # of the files that its functions read
@@ -62,14 +63,24 @@ class Module:
         for name in names:
             self._native(name).is_setting = True
 
-    def mark_note(self, *names: str) -> None:
-        """These begin a sound that ends by itself. Code that is catching up leaves out those that are long past."""
+    def mark_note(self, *names: str, ends_by_itself: bool = True) -> None:
+        """Each call of these begins a sound. If that ends by itself, code that is catching up may leave it out."""
         for name in names:
-            self._native(name).is_note = True
+            self._native(name).begins_sound, self._native(name).is_note = True, ends_by_itself
+
+    def mark_choices(self, choices: Choices, parameter: str, *names: str) -> None:
+        """That parameter of these takes one of some words, which are completed, explained and checked."""
+        for name in names:
+            self._native(name).choices[parameter] = choices
+
+    def mark_path(self, name: str, *endings: str) -> None:
+        """Its parameter `path` is completed with files of these endings."""
+        self._native(name).endings = endings
 
     def mark_reading(self, name: str, form: "Format | None", check: "Check" = lambda literals: None) -> None:
         """That function reads a notation: from the file `path`, in that format, or from an argument that is checked."""
         self._native(name).check = check
+        self.mark_path(name, *form.suffixes if form else ())
         self.formats += [form] if form and form not in self.formats else []
 
     def _native(self, name: str) -> Native:

@@ -10,7 +10,8 @@ from idyl_live.extension.device import Setup
 from idyl_live.limits import MAX_INPUT_RATE
 from idyl_live.live.output.osc_output import OscOutput
 from idyl_live.live.output.printer import Line, Printer, Sink
-from idyl_live.runtime.host import Address, Datagram, Deferral, Event, Host
+from idyl_live.runtime.events import Event
+from idyl_live.runtime.host import Address, Datagram, Deferral, Host
 from idyl_live.session.inputs import Input
 from idyl_live.session.streams import trace_line
 from idyl_live.syntax.diagnostics import Diagnostic, printable, warning
@@ -43,7 +44,7 @@ class LiveHost(Host):
         self._lines: list[tuple[str, str]] = []
         self._datagrams: list[Datagram] = []
         self._devices: dict[str, DeviceProcess] = {}
-        self._events: dict[str, list[Event]] = {}
+        self._events: dict[str, list[tuple[Any, ...]]] = {}  # as their devices get them
         self._callbacks: DeadlineCallbacks | None = None
         self._actions: list[Callable[[], None]] = []
         self._listeners: dict[Address, Listener | None] = {}
@@ -102,8 +103,9 @@ class LiveHost(Host):
         if self.on_message:
             self.on_message(Input("device", message=message))
 
-    def post(self, time: float, process: str, device: str, event: Event) -> None:
-        self._events.setdefault(device, []).append(event)
+    def post(self, time: float, process: str, event: Event) -> None:
+        if event.instrument in self._devices:
+            self._events.setdefault(event.instrument, []).append(event.message())
 
     def published(self, device: str, name: str) -> Any:
         return self._devices[device].published.get(name)

@@ -12,7 +12,8 @@ from idyl_live.engine.process import State
 from idyl_live.live.host import LiveHost
 from idyl_live.live.roll import CELLS_KEPT, Item, Lane, cell_of
 from idyl_live.rendering.notes import Reader, process_label
-from idyl_live.runtime.host import Datagram, Event
+from idyl_live.runtime.events import Event, Text
+from idyl_live.runtime.host import Datagram
 from idyl_live.runtime.text import brief
 from idyl_live.runtime.values import Pulse, Time
 from idyl_live.session.core import Core
@@ -66,17 +67,17 @@ class MonitoredHost(LiveHost):
         super().send(time, datagram)
         self.monitor.note(datagram[1])
 
-    def post(self, time: float, process: str, device: str, event: Event) -> None:
-        super().post(time, process, device, event)
-        for item in self.monitor.reader.read(time, process, device, event) or _as_message(device, event):
+    def post(self, time: float, process: str, event: Event) -> None:
+        super().post(time, process, event)
+        for item in self.monitor.reader.read(time, process, event) or _texts(event):
             self.monitor.note(item, process_label(process))
 
     def offer(self, time: float, code: str) -> None:
         self.on_offer(code)
 
 
-def _as_message(device: str, event: Event) -> list[Item]:
-    return [f"{device} {event[2]}"] if event[0] == "write" else []
+def _texts(event: Event) -> list[Item]:
+    return [each.text for each in event.meanings() if isinstance(each, Text)]
 
 
 class Monitor:

@@ -71,7 +71,7 @@ class Lane:
             at = cell.index - first
             if cell.notes:
                 top = max(cell.notes, key=lambda each: each.pitch or 0)
-                marks[at] = _drum_mark(top.name) if top.pitch is None else HEIGHTS[round((top.pitch - low) / span * 7)]
+                marks[at] = _sign(top) if top.pitch is None else HEIGHTS[round((top.pitch - low) / span * 7)]
                 length = min(max(each.end for each in cell.notes) - cell.began, 1e9) / beat_ms * CELLS_A_BEAT
                 start, held = max(held, at + 1), max(held, min(at + round(length), CELLS_KEPT))
                 marks[start:held] = "─" * (held - start)
@@ -80,8 +80,8 @@ class Lane:
         return "".join(marks)
 
 
-def _drum_mark(name: str) -> str:
-    return {"hat": "·", "open_hat": "°"}.get(name, name[:1].upper()[:1])
+def _sign(hit: Note) -> str:
+    return hit.sign or hit.name[:1].upper()[:1]
 
 
 def cell_of(beat: float) -> int:

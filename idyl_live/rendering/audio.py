@@ -1,14 +1,14 @@
-"""Writes what the synth would have played as a WAV file."""
+"""Writes what the instruments would have played as a WAV file."""
 
 import wave
 from collections.abc import Callable, Iterator
+from functools import reduce
+from importlib import import_module
 from itertools import chain, repeat
 
 import numpy as np
 
-from idyl_live.instruments.synth.mixer import Mixer
-from idyl_live.instruments.synth.samples import Samples
-from idyl_live.instruments.synth.signals import DEFAULT_RATE, RATES, Signal, eased, within
+from idyl_live.extension.audio import DEFAULT_RATE, RATES, Signal, eased, within
 from idyl_live.rendering.take import Take
 
 _CUT_FADE = 0.005
@@ -75,25 +75,33 @@ def _rate(asked: int | None, warn: Callable[[str, str], None]) -> int:
 
 
 def blocks(take: Take, rate: int, warn: Callable[[str, str], None]) -> Iterator[Signal]:
-    """The sound from time 0, to the end of the take and on until all is quiet."""
-    mixer, samples = Mixer(rate), Samples(rate, warn)
+    """The sound from time 0, to the end of the take and on until all is quiet.
 
-    def render() -> Signal:
-        early = 0 if mixer.now else mixer.delay
-        return mixer.render()[early:]
+    An event's `renderer` gets its instrument's events with their times, the end, the rate and `warn`, and gives
+    blocks of stereo frames.
+    """
+    heard = [each for each in take.events if not (take.is_cut and each.time >= take.end)]
+    streams = []
+    for instrument, home in {
+        each.event.instrument: each.event.renderer for each in heard if each.event.renderer
+    }.items():
+        module, name = home.split(":")
+        own = [(time, event) for time, _, event in heard if event.instrument == instrument]
+        streams.append(getattr(import_module(module), name)(own, take.end, rate, warn))
+    return reduce(_added, streams) if streams else _silence(round(take.end * rate / 1000), rate)
 
-    for time, _, device, event in take.events:
-        if device == "synth" and not (take.is_cut and time >= take.end):
-            frame = round(time * rate / 1000)
-            while mixer.now + mixer.block <= frame:
-                yield render()
-            if event[0] == "sample":
-                loading = samples.fetch(*event[2:4])
-                loading.result()
-                event = (*event[:2], loading, *event[4:])
-            mixer.take(frame, *event)
-    while mixer.now - mixer.delay < take.end * rate / 1000:
-        yield render()
-    mixer.release_drones()
-    while mixer.is_sounding:
-        yield render()
+
+def _silence(frames: int, rate: int) -> Iterator[Signal]:
+    for start in range(0, frames, rate):
+        yield np.zeros((min(rate, frames - start), 2), np.float32)
+
+
+def _added(one: Iterator[Signal], other: Iterator[Signal]) -> Iterator[Signal]:
+    ahead = np.zeros((0, 2), np.float32)  # of the other
+    for block in one:
+        while len(ahead) < len(block):
+            ahead = np.concatenate([ahead, next(other, np.zeros_like(block))])
+        yield np.clip(block + ahead[: len(block)], -1, 1)
+        ahead = ahead[len(block) :]
+    yield ahead
+    yield from other

@@ -39,13 +39,15 @@ class Line:
 class Curves:
     def __init__(self) -> None:
         self.lines: dict[str, dict[tuple[str, int], Line]] = {}  # by name, then by process and source
+        self.only_if_moving: set[str] = set()
         self.dropped: dict[str, None] = {}  # names of which a line, or all, found no room
 
     def add(self, time: float, control: Control) -> None:
-        process, name, value, source = control
+        process, name, value, source, only_if_moving = control
         lines = self.lines.get(name)
         if lines is None and len(self.lines) < _MOST_NAMES:
             lines = self.lines[name] = {}
+            self.only_if_moving.update([name] * only_if_moving)
         if lines is not None and (process, source) not in lines and len(lines) < _MOST_LINES_OF_A_NAME:
             lines[process, source] = Line()
         if lines and (line := lines.get((process, source))):

@@ -5,19 +5,20 @@ from collections.abc import Collection, Iterable
 from math import inf
 from typing import Literal, TextIO
 
-from idyl_live.instruments.osc.events import read_osc
+from idyl_live.instruments.osc.events import Sent
 from idyl_live.limits import MAX_OPEN_EVENTS, MAX_OPEN_MINUTES
 from idyl_live.rendering.notes import Control, Note, Reader
 from idyl_live.rendering.progress import Progress
 from idyl_live.rendering.take import Posted, Take
 from idyl_live.runtime.clock import DEFAULT_BPM
-from idyl_live.runtime.host import Datagram, Event
+from idyl_live.runtime.events import End, EndAll, Event, MidiMessage, Panic
+from idyl_live.runtime.host import Datagram
 from idyl_live.runtime.world import World
 from idyl_live.session.streams import OutputClosed, StreamHost
 from idyl_live.syntax.diagnostics import IdylError, error
 
-# The events of one of two devices, or what all events amount to.
-Need = Literal["synth", "midi", "notes", "curves"]
+# The events that make sound or are MIDI messages, or what all events amount to.
+Need = Literal["sound", "midi", "notes", "curves"]
 
 
 class TakeHost(StreamHost):
@@ -89,23 +90,24 @@ class TakeHost(StreamHost):
         self.take.tempos.append((time, bpm))
 
     def send(self, time: float, datagram: Datagram) -> None:
-        time = self._in_take(time)
-        self.take.devices.add("osc")
+        self.take.silent_instruments.add(Sent.instrument)
         if "curves" in self._needs:
-            self._keep(time, read_osc(time, self._world.process_name if self._world else "", datagram[1]))
+            self.post(time, self._world.process_name if self._world else "", Sent(datagram[1]))
 
-    def post(self, time: float, process: str, device: str, event: Event) -> None:
+    def post(self, time: float, process: str, event: Event) -> None:
         take, time = self.take, self._in_take(time)
-        if self._rings_on and event[0] == "release":
+        first, is_panic = next(iter(event.meanings()), None), isinstance(event, Panic)
+        if self._rings_on and isinstance(first, End):
             return
-        if event[0] != "panic":
-            take.devices.add(device)
-        if device in self._needs and device in ("synth", "midi"):
-            take.events.append(Posted(time, process, device, event))
-        if device == "synth" and event[0] == "sample":
-            take.samples.add(event[2])
+        if not (event.renderer or is_panic):
+            take.silent_instruments.add(event.instrument)
+        is_sound, is_midi = event.renderer or is_panic, isinstance(first, MidiMessage | EndAll)
+        if (is_sound and "sound" in self._needs) or (is_midi and "midi" in self._needs):
+            take.events.append(Posted(time, process, event))
+        if path := event.file():
+            take.samples.add(path)
         if "notes" in self._needs:
-            self._keep(time, self._reader.read(time, process, device, event))
+            self._keep(time, self._reader.read(time, process, event))
 
     def _keep(self, time: float, found: Iterable[Note | Control]) -> None:
         for each in found:

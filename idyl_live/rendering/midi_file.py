@@ -10,21 +10,8 @@ from idyl_live.rendering.notes import Note, process_label
 from idyl_live.rendering.take import Take
 from idyl_live.rendering.tempo_map import TempoMap
 from idyl_live.rendering.words import counted, duration
+from idyl_live.runtime import events
 
-# General MIDI's numbers, with programs and channels counted from 0.
-PROGRAMS = {"pluck": 24, "sine": 79, "tri": 73, "saw": 81, "square": 80, "fm": 5, "bell": 14, "bass": 38, "pad": 89}
-DRUM_KEYS = {
-    "kick": 36,
-    "rim": 37,
-    "snare": 38,
-    "clap": 39,
-    "hat": 42,
-    "low_tom": 45,
-    "open_hat": 46,
-    "tom": 47,
-    "crash": 49,
-    "cowbell": 56,
-}
 _DRUM_CHANNEL = 9
 _OFF, _ON, _PROGRAM, _SYSTEM = 0x80, 0x90, 0xC0, 0xF0
 _LONGEST_DELTA = 0x0FFF_FFFF
@@ -40,13 +27,14 @@ def write_midi(path: str, take: Take, progress: Callable[[float], None], warn: C
     tempo_map = TempoMap(take.tempos, take.length)
     if tempo_map.last_tick > _MOST_TICKS:
         raise OSError("it has more beats than a sequencer can count")
-    tracks: dict[str, list[Timed]] = {note.process: [] for note in take.notes if note.kind in ("synth", "drum", "midi")}
+    tracks: dict[str, list[Timed]] = {note.process: [] for note in take.notes if note.pitch is not None or note.key}
     for process, timed in _sent(take, tempo_map):
         tracks.setdefault(process, []).append(timed)
     taken = {data[0] % 16 for track in tracks.values() for _, data in track}
-    channels = _channels([(each.process, each.name) for each in take.notes if each.kind == "synth"], taken, warn)
+    programs = {(each.process, each.name): each.program for each in take.notes if each.program is not None}
+    channels = _channels(list(programs), taken, warn)
     for (process, voice), channel in channels.items():
-        tracks[process].append((0, (_PROGRAM + channel, PROGRAMS[voice])))
+        tracks[process].append((0, (_PROGRAM + channel, programs[process, voice])))
     for (process, channel, key), notes in _by_key(take.notes, channels, warn).items():
         tracks[process] += _strokes(notes, channel, key, take, tempo_map)
 
@@ -73,19 +61,20 @@ def _is_stroke(data: tuple[int, ...]) -> bool:
 
 
 def _sent(take: Take, tempo_map: TempoMap) -> Iterator[tuple[str, Timed]]:
-    """The MIDI module's messages. A note ends in the track where it began, whoever ends it."""
-    held: dict[tuple[int, int, int], str] = {}  # the process, by port, channel and key
+    """The events that are MIDI already. A note ends in the track where it began, whoever ends it."""
+    held: dict[tuple[str, int, int, int], str] = {}  # the process, by instrument, port, channel and key
 
-    def lift(tick: int, where: tuple[int, ...]) -> Iterator[tuple[str, Timed]]:
+    def lift(tick: int, where: tuple[str | int, ...]) -> Iterator[tuple[str, Timed]]:
         for place in [place for place in held if place[: len(where)] == where]:
-            yield held.pop(place), (tick, (_OFF + place[1], place[2], 0))
+            yield held.pop(place), (tick, (_OFF + place[2], place[3], 0))
 
-    for time, process, device, (verb, *arguments) in take.events:
-        if device == "midi" and verb in ("panic", "close"):
-            yield from lift(tempo_map.tick_at(time), tuple(arguments[:1]))
-        elif device == "midi" and verb == "send" and arguments[1][0] < _SYSTEM:
-            port, data, tick = arguments[0], tuple(arguments[1]), tempo_map.tick_at(time)
-            place = port, data[0] % 16, data[1]
+    for time, process, event in take.events:
+        meaning = next(iter(event.meanings()), None)
+        if isinstance(meaning, events.EndAll):
+            yield from lift(tempo_map.tick_at(time), (event.instrument, *meaning.owners))
+        elif isinstance(meaning, events.MidiMessage) and meaning.data[0] < _SYSTEM:
+            data, tick = tuple(meaning.data), tempo_map.tick_at(time)
+            place = event.instrument, meaning.port, data[0] % 16, data[1]
             if _is_stroke(data):
                 yield from lift(tick, place) if place in held else ()
                 held[place] = process
@@ -95,9 +84,8 @@ def _sent(take: Take, tempo_map: TempoMap) -> Iterator[tuple[str, Timed]]:
     yield from lift(tempo_map.tick_at(take.end), ())
 
 
-def _channels(played: list[Part], taken: set[int], warn: Callable[[str, str], None]) -> dict[Part, int]:
+def _channels(parts: list[Part], taken: set[int], warn: Callable[[str, str], None]) -> dict[Part, int]:
     """A channel for each part if there are enough, or else for each voice."""
-    parts = list(dict.fromkeys(played))
     melodic = sorted(set(range(16)) - {_DRUM_CHANNEL}, key=lambda channel: (channel in taken, channel))
     free = len(set(melodic) - taken)
     if len(parts) <= free:
@@ -114,9 +102,9 @@ def _by_key(
     found = defaultdict(list)
     too_high = 0
     for note in notes:
-        if note.kind == "drum":
-            found[note.process, _DRUM_CHANNEL, DRUM_KEYS[note.name]].append(note)
-        elif note.kind == "synth" and note.pitch is not None:
+        if note.key:
+            found[note.process, _DRUM_CHANNEL, note.key].append(note)
+        elif note.program is not None and note.pitch is not None:
             key = int(note.pitch + 0.5)
             too_high += key > 127
             found[note.process, channels[note.process, note.name], key - 12 * (key > 127)].append(note)
@@ -131,7 +119,7 @@ def _strokes(notes: list[Note], channel: int, key: int, take: Take, tempo_map: T
     for note in notes:
         start, level = tempo_map.tick_at(note.start), note.level
         end = tempo_map.tick_at(take.end_of(note))
-        if note.kind == "drum":
+        if note.key:
             end = start + tempo_map.ticks_per_quarter // 8
             end = min(end, tempo_map.last_tick) if take.is_cut else end
         if spans and spans[-1][1] > start:

@@ -11,6 +11,7 @@ from idyl_live.rendering.progress import Progress
 from idyl_live.rendering.stems import Stems
 from idyl_live.rendering.take import Take
 from idyl_live.rendering.words import duration
+from idyl_live.runtime.events import MidiMessage
 from idyl_live.session.atomic_files import replacing
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, printable, warning
 from idyl_live.syntax.files import reason
@@ -23,19 +24,19 @@ class Format(NamedTuple):
 
 
 def _is_silent(take: Take) -> bool:
-    return not any(each.device == "synth" and each.event[0] not in ("release", "panic") for each in take.events)
+    return not any(each.sounds for each in take.events)
 
 
 def _has_no_midi(take: Take) -> bool:
-    has_messages = any(each.device == "midi" and each.event[0] == "send" for each in take.events)
-    return not has_messages and not any(note.kind in ("synth", "drum") for note in take.notes)
+    has_messages = any(isinstance(meaning, MidiMessage) for each in take.events for meaning in each.event.meanings())
+    return not has_messages and not any(note.key or note.program is not None for note in take.notes)
 
 
 def _is_blank(take: Take) -> bool:
     return not (take.notes or take.curves.lines or take.tempos[1:])
 
 
-_SOUND = Format(("synth",), _is_silent, "is silent: only play, hit, sample and drone sound in it")
+_SOUND = Format(("sound",), _is_silent, "is silent: only play, hit, sample and drone sound in it")
 _MIDI = Format(("midi", "notes"), _has_no_midi, "holds no notes: only play, hit, drone and MIDI output go in it")
 _PICTURE = Format(("notes", "curves"), _is_blank, "is blank: there were no notes and no control values")
 _FORMATS = {".wav": _SOUND, ".mid": _MIDI, ".midi": _MIDI, ".png": _PICTURE, ".svg": _PICTURE}
@@ -85,7 +86,7 @@ class Outputs:
         warned: set[tuple[str, str]] = set()
         failures = self._make_folder()
         stems = list(self._stems.files(take)) if self._stems and not failures else []
-        others = ", ".join(sorted(take.devices - {"synth"}))
+        others = ", ".join(sorted(take.silent_instruments))
         elsewhere = others and f"this piece sends to {others}"
         if self._stems and not stems and not failures:
             say(str(warning("there are no stems: only play, hit, sample and drone sound in them", None, elsewhere)))

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from idyl_live.instruments.synth.names import DRUMS
 from idyl_live.rendering import panels, theme
 from idyl_live.rendering.beats import BeatMap
 from idyl_live.rendering.curves import Line
@@ -123,11 +122,12 @@ class _Picture:
 
 def _lanes(notes: list[Note]) -> dict[str, list[Note]]:
     """The drums in the order of the kit, and then the others as they came in."""
-    lanes: dict[str, list[Note]] = {drum: [] for drum in DRUMS}
+    kit = sorted({(note.lane, note.name) for note in notes if note.lane is not None})
+    lanes: dict[str, list[Note]] = {name: [] for _, name in kit}
     for note in notes:
         if note.pitch is None:
             lanes.setdefault(note.name, []).append(note)
-    return {name: lane for name, lane in lanes.items() if lane}
+    return lanes
 
 
 def _curves(take: Take) -> list[str]:
@@ -136,6 +136,6 @@ def _curves(take: Take) -> list[str]:
     for name, lines in take.curves.lines.items():
         if any(len({value for _, value in line.points}) > 1 for line in lines.values()):
             moving.append(name)
-        elif not name.startswith("drone "):
+        elif name not in take.curves.only_if_moving:
             still.append(name)
     return moving + still

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain, count
 
 from idyl_live.rendering.take import Take
+from idyl_live.runtime.events import Panic
 
 # Windows takes a file of such a name for a device, whatever its extension.
 _DEVICES = {"con", "prn", "aux", "nul", *(f"{port}{number}" for port in ("com", "lpt") for number in range(10))}
@@ -46,13 +47,13 @@ class Stems:
             path = next(each for each in paths if _identity(each) not in taken)
             taken.add(_identity(path))
             # A panic comes from no process, and silences them all.
-            events = [each for each in take.events if each.process == process or each.event[0] == "panic"]
+            events = [each for each in take.events if each.process == process or isinstance(each.event, Panic)]
             yield path, replace(take, events=events)
 
 
 def _sounding(take: Take) -> dict[str, None]:
     """The processes, in the order of their first sounds."""
-    played = (each for each in take.events if each.device == "synth" and each.event[0] not in ("release", "panic"))
+    played = (each for each in take.events if each.sounds)
     return dict.fromkeys(each.process for each in played if not take.is_cut or each.time < take.end)
 
 

@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 from idyl_live.rendering.curves import Curves
 from idyl_live.rendering.notes import Note
-from idyl_live.runtime.host import Event
+from idyl_live.runtime.events import End, Event
 
 
 class Posted(NamedTuple):
     time: float
     process: str  # empty for an expression at the prompt
-    device: str
     event: Event
+
+    @property
+    def sounds(self) -> bool:
+        """Whether it begins or holds a sound in a sound file."""
+        return bool(self.event.renderer) and not all(isinstance(each, End) for each in self.event.meanings())
 
 
 @dataclass
@@ -24,7 +28,7 @@ class Take:
     is_cut: bool = False  # `--for` ended it, and not the piece itself
     notes: list[Note] = field(default_factory=list)  # in order of their starts
     curves: Curves = field(default_factory=Curves)
-    devices: set[str] = field(default_factory=set)  # all that it played, "osc" too, whether kept or not
+    silent_instruments: set[str] = field(default_factory=set)  # those that it played, which make no sound here
     samples: set[str] = field(default_factory=set)  # their paths
 
     @property

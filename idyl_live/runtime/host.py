@@ -3,15 +3,13 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from idyl_live.runtime.events import Event
 from idyl_live.syntax.diagnostics import Diagnostic
 
 Address = tuple[str, int]
 
 # Where to, what, and whether it leaves at once in a bundle that carries its time. A plain tuple, for speed.
 Datagram = tuple[Address, bytes, bool]
-
-# The name of a method of a device, and its arguments.
-Event = tuple[Any, ...]
 
 
 class Deferral(NamedTuple):
@@ -70,8 +68,8 @@ class Host:
     def open_device(self, device: str, home: str) -> None:
         """Get it ready, which may take a while. `home` names its class, as `package.module:Class`."""
 
-    def post(self, time: float, process: str, device: str, event: Event) -> None:
-        """Something for a device to do."""
+    def post(self, time: float, process: str, event: Event) -> None:
+        """Something for an instrument to do."""
 
     def published(self, device: str, name: str) -> Any:
         """What the device last made known under that name, or None."""

@@ -221,14 +221,16 @@ class Instance(Place, Ticker):
     def hear(self, depth: int) -> None:
         """A trigger between ticks."""
         if not self.frozen:
-            self._first_tick, self.pulse = None, self.timer
+            self._first_tick = None
+            self._allow_quick_steps()
             self.step(depth)
 
     def _announce(self, first_tick: _FirstTick, depth: int) -> None:
         latest, triggers = self.arguments, self.behaviour.triggers
         self.arguments = tuple(latest[at] if at in triggers else value for at, value in enumerate(first_tick.arguments))
         self._start_over(depth)
-        self.arguments, self._first_tick, self.pulse = latest, None, self.timer
+        self.arguments, self._first_tick = latest, None
+        self._allow_quick_steps()
         if self.frozen:
             self._leave()
 
@@ -318,7 +320,11 @@ class Instance(Place, Ticker):
             timer.add(self)
             self._leave()
             self.timer = timer
-        self.pulse = NEVER if self._first_tick else timer
+        self._allow_quick_steps()
+
+    def _allow_quick_steps(self) -> None:
+        """A step that is written out at its call leaves no output behind for `--trace` to show."""
+        self.pulse = NEVER if self._first_tick or self.world.host.tracing else self.timer
 
     def _leave(self) -> None:
         if self.timer is not NEVER:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from inspect import Parameter as PythonParameter
 from inspect import signature as python_signature
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from idyl_live.runtime.behaviour import Behaviour
 from idyl_live.runtime.conversion import from_python
@@ -58,16 +58,28 @@ class Temporal:
         """The instance is being released."""
 
 
+class Choices(NamedTuple):
+    """The words that a parameter takes."""
+
+    kind: str  # what one is called
+    words: dict[str, str]  # each with a few words on it
+    about: str
+    example: str  # with {} for a word
+
+
 class Native(Function):
     """`call` takes the calling site, a Holder if `holds`, a value for each parameter, then any further ones."""
 
     __slots__ = (
+        "begins_sound",
         "behaviour",
         "call",
         "check",
+        "choices",
         "defaults",
         "doc",
         "effect",
+        "endings",
         "holds",
         "is_note",
         "is_output",
@@ -86,6 +98,9 @@ class Native(Function):
         self.is_output = False  # nor while its process is muted
         self.is_setting = False  # what it sends may last, so an unmute makes up for it
         self.is_note = False  # it begins a sound that ends by itself, and is left out if it is long overdue
+        self.begins_sound = False
+        self.choices: dict[str, Choices] = {}  # by parameter
+        self.endings: tuple[str, ...] = ()  # of the files that it reads
         self.holds = holds
         self.reaches_out = effect or holds  # it may touch what is not its process's own
         self.check: Callable[[Any], None] | None = None  # of its literal arguments; such a function reads documents

@@ -76,7 +76,3 @@ def brief(value: Value, width: int) -> str:
 def show_time(ms: float) -> str:
     """A logical time, to the microsecond."""
     return f"{ms:.3f}".rstrip("0").rstrip(".")
-
-
-def show_event(device: str, event: tuple[object, ...]) -> str:
-    return " ".join([device, *(show_number(each) if isinstance(each, float) else str(each) for each in event)])

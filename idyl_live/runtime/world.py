@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from idyl_live.runtime.background_timers import BackgroundTimers
 from idyl_live.runtime.clock import DEFAULT_BPM, Clock
-from idyl_live.runtime.host import Event, Host
+from idyl_live.runtime.events import Event
+from idyl_live.runtime.host import Host
 from idyl_live.runtime.memory import Memory
 from idyl_live.runtime.quotas import BYTES_PER_MESSAGE, OpenHandles
-from idyl_live.runtime.text import show_event
 from idyl_live.runtime.timers import Agenda, Sounding, Timeline
 from idyl_live.runtime.turn import Turn
 from idyl_live.runtime.values import REST, TRIGGER, Value, expired
@@ -123,11 +123,16 @@ class World:
         """Of the process that is running; empty for an expression at the prompt."""
         return getattr(self.timeline.process, "label", "")
 
-    def post(self, process: str, device: str, event: Event) -> None:
-        self.usage.posted += 1 + sum([len(each) for each in event if type(each) is str]) // BYTES_PER_MESSAGE
-        self.host.post(self.time, process, device, event)
+    def post(self, event: Event, process: str | None = None) -> None:
+        """From that process, or else from the one that is running."""
+        process = self.process_name if process is None else process
+        self.usage.posted += 1 + sum([len(each) for each in event.message() if type(each) is str]) // BYTES_PER_MESSAGE
+        self.host.post(self.time, process, event)
         if self.host.tracing:
-            self.host.trace(self.time, show_event(device, event))
+            self.trace(process, event.call())
+
+    def trace(self, process: str, text: str) -> None:
+        self.host.trace(self.time, f"{process or 'prompt'}: {text}")
 
     def set_tempo(self, clock: Clock, bpm: float) -> None:
         if bpm != clock.bpm:

@@ -2,7 +2,8 @@
 
 from idyl_live.extension.inlets import inlets_at
 from idyl_live.instruments.osc.receiving import as_value
-from idyl_live.runtime.text import show, show_event
+from idyl_live.runtime.events import written
+from idyl_live.runtime.text import show
 from idyl_live.runtime.world import World
 from idyl_live.session.inputs import Input, Reply
 from idyl_live.syntax.diagnostics import printable
@@ -14,7 +15,7 @@ def deliver(world: World, given: Input) -> Reply:
     if world.host.tracing and is_osc:
         world.host.trace(world.time, f"osc from port {second} {show(as_value(message))}")
     elif world.host.tracing:
-        world.host.trace(world.time, show_event(f"{first} input", (second, *message)))
+        world.host.trace(world.time, written(f"{first} input", *message))
     for inlet in inlets_at(world, ("osc", (first, second)) if is_osc else (first, second)):
         inlet.receive(message)
     return Reply(True)

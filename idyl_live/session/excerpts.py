@@ -3,24 +3,11 @@
 from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
-from idyl_live.runtime.host import Address, Datagram, Deferral, Event, Host
+from idyl_live.extension.remote import Close, Open
+from idyl_live.runtime.events import Event
+from idyl_live.runtime.host import Address, Datagram, Deferral, Host
 from idyl_live.runtime.timers import MICROSECOND
 from idyl_live.syntax.diagnostics import Diagnostic
-
-# MIDI's controllers, programs, channel pressure and bends.
-_MIDI_SETTINGS = (0xB0, 0xC0, 0xD0, 0xE0)
-
-
-def _lasting(device: str, event: Event) -> Hashable | None:
-    """What an event sets for good, if anything. A later event with the same answer replaces it."""
-    match device, event:
-        case _, ("open", handle, *_):
-            return device, handle, "open"
-        case "midi", ("send", handle, (status, first, *_)) if status & 0xF0 in _MIDI_SETTINGS:
-            return device, handle, status, first if status & 0xF0 == 0xB0 else None
-        case ("csound", ("set", handle, name, _)) | ("pd", ("send", handle, name, (_, *_))):
-            return device, handle, "value", name
-    return None
 
 
 class Excerpt(Host):
@@ -30,7 +17,7 @@ class Excerpt(Host):
         self.tracing, self.is_live = host.tracing, host.is_live
         self._host, self._start = host, start
         self._has_arrived = not start
-        self._lasting: dict[Any, tuple[str, str, Event]] = {}
+        self._settings: dict[tuple[str, int, Hashable], tuple[str, Event]] = {}
         self._bpm = 0.0
 
     def arrive(self) -> None:
@@ -40,9 +27,9 @@ class Excerpt(Host):
             if self._bpm:
                 self._host.tempo(self._start, self._bpm)
             # A patch that was opened again keeps its place before the values that it was sent.
-            for _, posted in sorted(self._lasting.items(), key=lambda each: each[0][2] != "open"):
+            for posted in sorted(self._settings.values(), key=lambda each: not isinstance(each[1], Open)):
                 self._host.post(self._start, *posted)
-            self._lasting.clear()
+            self._settings.clear()
 
     def is_skipping(self, time: float) -> bool:
         if time > self._start - MICROSECOND:
@@ -69,17 +56,17 @@ class Excerpt(Host):
         if self._is_heard(time):
             self._host.at_deadline(time, action)
 
-    def post(self, time: float, process: str, device: str, event: Event) -> None:
-        is_shared = event[0] in ("open", "close", "panic", "restore") or process == "(constants)"
-        if not (is_shared or self.parts is None or process in self.parts):
+    def post(self, time: float, process: str, event: Event) -> None:
+        if not (self.parts is None or event.is_shared or process in (*self.parts, "(constants)")):
             return
         if not self.is_skipping(time):
-            self._host.post(time, process, device, event)
-        elif event[0] == "close":
-            self._lasting = {key: each for key, each in self._lasting.items() if key[:2] != (device, event[1])}
-        elif key := _lasting(device, event):
-            self._lasting.pop(key, None)
-            self._lasting[key] = process, device, event
+            self._host.post(time, process, event)
+        elif isinstance(event, Close):
+            closed = event.instrument, event.handle
+            self._settings = {key: each for key, each in self._settings.items() if key[:2] != closed}
+        elif setting := event.setting():
+            self._settings.pop((event.instrument, *setting), None)
+            self._settings[event.instrument, *setting] = process, event
 
     def tempo(self, time: float, bpm: float) -> None:
         if self.is_skipping(time):

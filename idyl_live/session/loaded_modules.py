@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from idyl_live.extension.faults import FAULTS, explain
 from idyl_live.extension.module import Module
+from idyl_live.runtime.events import Panic
 from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import warning
 
@@ -25,7 +26,7 @@ class LoadedModules:
     def panic(self) -> None:
         for module in list(self._loaded):
             if module.device:
-                self._world.post("", module.name, ("panic",))
+                self._world.post(Panic(module.name), "")
 
     def close(self) -> None:
         while self._loaded:

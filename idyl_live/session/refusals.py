@@ -8,7 +8,7 @@ from idyl_live.extension.documents import DocumentSource
 from idyl_live.session.commands import COMMANDS, is_command
 from idyl_live.session.inputs import Input
 from idyl_live.session.program_builder import ProgramBuilder
-from idyl_live.session.sounds import kind_of
+from idyl_live.session.sounds import choices_among
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.source import Source
@@ -73,9 +73,9 @@ def _mistaken(source: Source) -> Diagnostic | None:
 
 def _with_quotes(problem: Diagnostic) -> Diagnostic:
     name = problem.span.text if problem.span else ""
-    if problem.message != f"'{name}' is not defined" or not (kind := kind_of([name])):
+    if problem.message != f"'{name}' is not defined" or not (choices := choices_among([name])):
         return problem
-    return problem._replace(hint=f'a {kind} needs quotes: "{name}"' + (problem.hint and f"; or {problem.hint}"))
+    return problem._replace(hint=f'a {choices.kind} needs quotes: "{name}"' + (problem.hint and f"; or {problem.hint}"))
 
 
 def _with_colon(problem: Diagnostic, text: str, builder: ProgramBuilder) -> Diagnostic:

@@ -1,25 +1,25 @@
-"""The synth's voices and drums, and the places where a program names one that does not exist."""
+"""The places where a program names a voice, a drum or the like that does not exist."""
 
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+from idyl_live.analysis.modules import implicit_choices
 from idyl_live.analysis.processes import Statement
 from idyl_live.analysis.program import Program
 from idyl_live.analysis.symbols import Constant, Definition, ProcessVariable, Symbol, Unit
-from idyl_live.instruments.synth.names import DRUMS, VOICES
-from idyl_live.runtime.natives import Native
+from idyl_live.runtime.natives import Choices, Native
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, warning
 from idyl_live.syntax.pieces import Placed
 
-SOUNDS = {"voice": VOICES, "drum": DRUMS}
-# By a function's key and one of its parameters.
-TAKING_SOUNDS = {("synth::play", "voice"): "voice", ("synth::drone", "voice"): "voice", ("synth::hit", "name"): "drum"}
+
+def choices_of(function: Native | Definition, parameter: str) -> Choices | None:
+    return function.choices.get(parameter) if isinstance(function, Native) else None
 
 
-def kind_of(names: Collection[str]) -> str:
-    """The kind that they are all of, if there is one."""
-    return next((kind for kind, known in SOUNDS.items() if names and known.keys() >= set(names)), "")
+def choices_among(names: Collection[str]) -> Choices | None:
+    """Those that have them all, if any do."""
+    return next((each for each, _ in implicit_choices().values() if names and each.words.keys() >= set(names)), None)
 
 
 def outcomes(node: n.Node) -> list[n.Node]:
@@ -46,7 +46,7 @@ def unknown_sounds(program: Program) -> list[Diagnostic]:
 class _Search:
     def __init__(self, program: Program) -> None:
         self._constants = {each.key: each for each in program.constants}
-        self._taking = dict(TAKING_SOUNDS)  # grows by the parameters that the program's functions pass on
+        self._taking: dict[tuple[str, str], Choices] = {}  # the parameters that the program's functions pass on
         self._functions = [each for each in program.functions if not each.is_bundled]
         self._code = [_Code(each.unit.placed, each.unit, {}) for each in (*self._functions, *program.constants)]
         for process in program.processes:
@@ -54,38 +54,41 @@ class _Search:
             self._code += [_Code(each.placed, each.template.unit, bindings) for each in process.statements]
 
     def run(self) -> Iterator[Diagnostic]:
-        known = 0
+        known = -1
         while known < len(self._taking):
-            known, calls = len(self._taking), dict[Unit, list[tuple[int, str]]]()
+            known, calls = len(self._taking), dict[Unit, list[tuple[int, Choices]]]()
             for code in self._code:
                 if code.unit not in calls:
                     calls[code.unit] = list(self._arguments(code.unit))
                 for node_id, kind in calls[code.unit]:
                     yield from self._unknown(code, code.placed.piece.nodes[node_id], kind, "", set())
 
-    def _arguments(self, unit: Unit) -> Iterator[tuple[int, str]]:
+    def _arguments(self, unit: Unit) -> Iterator[tuple[int, Choices]]:
         for call_id, bound in unit.arguments.items():
             call = unit.placed.piece.nodes[call_id]
             assert isinstance(call, n.Call)
             callee = unit.uses[call.callee.id]
             assert isinstance(callee, Native | Definition)
             for parameter, at in zip(callee.signature.parameters, bound, strict=False):
-                if at is not None and (kind := self._taking.get((callee.key, parameter.name))):
+                kind = choices_of(callee, parameter.name) or self._taking.get((callee.key, parameter.name))
+                if at is not None and kind:
                     yield call.arguments[at].value.id, kind
 
-    def _unknown(self, code: _Code, value: n.Node, kind: str, member: str, seen: set[n.Node]) -> Iterator[Diagnostic]:
+    def _unknown(
+        self, code: _Code, value: n.Node, kind: Choices, member: str, seen: set[n.Node]
+    ) -> Iterator[Diagnostic]:
         """With `member`, that member of the value is meant."""
         for node in outcomes(value):
             if node in seen:
                 continue
             seen.add(node)
-            if isinstance(node, n.Text) and node.value and node.value not in SOUNDS[kind] and not member:
-                hint = did_you_mean(node.value, SOUNDS[kind]) or f"try: {', '.join(SOUNDS[kind])}"
-                yield warning(f"there is no {kind} named '{node.value}'", code.placed.span(node), hint)
+            if isinstance(node, n.Text) and node.value and node.value not in kind.words and not member:
+                hint = did_you_mean(node.value, kind.words) or f"try: {', '.join(kind.words)}"
+                yield warning(f"there is no {kind.kind} named '{node.value}'", code.placed.span(node), hint)
             for inner, part, its_member in self._sources(code, node, kind, member):
                 yield from self._unknown(inner, part, kind, its_member, seen)
 
-    def _sources(self, code: _Code, node: n.Node, kind: str, member: str) -> Iterator[tuple[_Code, n.Node, str]]:
+    def _sources(self, code: _Code, node: n.Node, kind: Choices, member: str) -> Iterator[tuple[_Code, n.Node, str]]:
         symbol: Symbol | None = code.unit.uses.get(node.id)
         match node:
             case n.Member():

@@ -81,11 +81,31 @@ def test_trace_shows_ticks_values_messages_and_tempo_on_standard_error(synth, mo
     done = command(*mode, "-c", program, "--trace")
     assert done.stdout == ""
     assert [" ".join(line.split()) for line in done.stderr.splitlines()] == [
-        f"[ 0 ms] osc to 127.0.0.1:{synth.port} /n 0",
+        f'[ 0 ms] a: osc_send(127.0.0.1:{synth.port}, "/n", 0)',
         "[ 0 ms] tempo 90",
         "[ 0 ms] a: starts n = 0",
-        f"[ 100 ms] osc to 127.0.0.1:{synth.port} /n 1",
+        f'[ 100 ms] a: osc_send(127.0.0.1:{synth.port}, "/n", 1)',
         "[ 100 ms] a: tick n = 1",
+    ]
+
+
+def traced(program, length):
+    done = command("render", "-c", program, "--for", length, "--trace")
+    return [" ".join(line.split()) for line in done.stderr.splitlines()]
+
+
+def test_trace_reads_like_the_call():
+    lines = traced('module("midi") bass: { play(60, 1b) hit("kick", pan=1) midi_cc(midi_out(0), 2, 7, 90) }', "1ms")
+    assert '[ 0 ms] bass: play(60, 500ms, voice="pluck")' in lines
+    assert '[ 0 ms] bass: hit("kick", pan=1)' in lines
+    assert "[ 0 ms] bass: midi_cc(2, 7, 90)" in lines
+
+
+def test_trace_shows_what_a_temporal_call_gives_though_it_has_no_name():
+    lines = traced("a: print(60 + counter(dt=100ms))", "150ms")
+    assert [line.partition(" a: ")[2] for line in lines] == [
+        "starts counter(dt=100ms) = 0",
+        "tick counter(dt=100ms) = 1",
     ]
 
 

@@ -9,9 +9,18 @@ from tests.performing import command, until
 from tests.support import write
 
 MODULE = """
+    from dataclasses import dataclass
+
     from idyl_live import Module
     from idyl_live.extension.inlets import Receiver
     from idyl_live.extension.remote import Remote
+    from idyl_live.runtime.events import Event
+
+    @dataclass
+    class Echo(Event):
+        line: int
+        n: float
+        instrument, verb = "echo", "echo"
 
     module = Module("echo", device="echo_device:Echo")
 
@@ -21,7 +30,7 @@ MODULE = """
 
     @module.function(effect=True)
     def echo(h: Line, n: float):
-        h.post("echo", n)
+        h.world.post(Echo(h.number, n))
 
     @module.native("echoes")
     class Echoes(Receiver):

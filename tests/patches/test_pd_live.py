@@ -116,8 +116,8 @@ def test_a_save_swaps_the_patch_a_broken_one_does_not_and_the_recording_renders(
     file.unlink()
     trace = command("render", "take", "--trace", cwd=tmp_path)
     lines = (trace.stdout + trace.stderr).splitlines()
-    assert ["print nB" in line for line in lines if "pd open 1" in line] == [False, True]
-    assert sum("pd send 1 n " in line for line in lines) >= len(old + new)
+    assert ["print nB" in line for line in lines if "pd_open(" in line] == [False, True]
+    assert sum('pd_send("n", ' in line for line in lines) >= len(old + new)
 
 
 def test_complaints_name_their_place_once_and_a_removed_receiver_draws_none(file, perform):

@@ -129,7 +129,7 @@ def test_a_pd_file_that_is_no_whole_patch_is_a_broken_save(text, message):
 
 def test_numbers_are_drawn_as_curves():
     result = run(OPEN + 'process p: { pd_send(pd, "note", 60, "a", 0.5)  pd_send(pd, "go") }', files=FILES)
-    controls = [each[:3] for event in result.posted for each in Reader().read(*event)]
+    controls = [each[:3] for event in result.events for each in Reader().read(*event)]
     assert controls == [("p", "pd note", 60), ("p", "pd note 3", 0.5)]
 
 

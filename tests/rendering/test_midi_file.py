@@ -2,8 +2,7 @@ from itertools import accumulate
 
 import pytest
 
-from idyl_live.instruments.synth.names import DRUMS, VOICES
-from idyl_live.rendering.midi_file import DRUM_KEYS, PROGRAMS
+from idyl_live.instruments.synth.names import DRUM_KEYS, DRUMS, PROGRAMS, VOICES
 from tests.rendering.files import heard, midi_of, render, spans
 
 

@@ -1,5 +1,7 @@
 from math import inf
 
+from idyl_live.instruments.midi.events import Send
+from idyl_live.instruments.pd.events import Restore
 from idyl_live.rendering.notes import Control, Note, Reader, note_name
 from tests.support import run
 
@@ -7,7 +9,7 @@ from tests.support import run
 def read(program, ms=2000, **options):
     result, reader = run(program, ms, **options), Reader()
     assert not result.diagnostics, result.messages
-    found = [each for posted in result.posted for each in reader.read(*posted)]
+    found = [each for posted in result.events for each in reader.read(*posted)]
     notes = [(each.name, each.pitch, each.start, each.end) for each in found if isinstance(each, Note)]
     return notes, [each[:3] for each in found if isinstance(each, Control)]
 
@@ -45,9 +47,9 @@ def test_csound():
 
 def test_a_key_is_held_until_it_is_lifted():
     reader = Reader()
-    (note,) = reader.read(0, "a", "midi", ("send", 1, (0x90, 60, 127)))
-    assert not reader.read(5, "a", "midi", ("send", 1, (0xF8,)))
-    assert not reader.read(5, "a", "lights", ("note", 1))
+    (note,) = reader.read(0, "a", Send(1, (0x90, 60, 127)))
+    assert not reader.read(5, "a", Send(1, (0xF8,)))
+    assert not reader.read(5, "a", Restore(1, []))
     assert note.end == inf
-    reader.read(9, "a", "midi", ("send", 1, (0xB0, 123, 0)))
+    reader.read(9, "a", Send(1, (0xB0, 123, 0)))
     assert note.end == 9

@@ -4,10 +4,13 @@ import wave
 
 import numpy as np
 
+from idyl_live.instruments.synth.events import Hold, Play, PlaySample, Release, Strike
 from idyl_live.rendering.audio import blocks
 from idyl_live.rendering.take import Posted, Take
+from idyl_live.runtime.events import Panic
 
 RATE = 48_000
+_EVENTS = {each.verb: each for each in (Hold, Play, PlaySample, Release, Strike)} | {"panic": lambda: Panic("synth")}
 
 
 def note(voice="sine", pitch=69, dur=300, amp=0.5, pan=0, attack=None, release=None, cutoff=None, reverb=0, owner=1):
@@ -23,9 +26,9 @@ def sample(path, rate=1, amp=1, owner=1):
 
 
 def take(*events, end=0, is_cut=False):
-    """Each event is (ms, event)."""
+    """Each event is (ms, what the device would be sent)."""
     ordered = sorted(events, key=lambda each: each[0])
-    return Take([Posted(ms, "", "synth", event) for ms, event in ordered], end=end, is_cut=is_cut)
+    return Take([Posted(ms, "", _EVENTS[verb](*fields)) for ms, (verb, *fields) in ordered], end=end, is_cut=is_cut)
 
 
 def refuse(*warning):

@@ -3,6 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from idyl_live.instruments.midi.events import Send
 from idyl_live.rendering.audio import write_wav
 from idyl_live.rendering.take import Posted
 from tests.support import run
@@ -28,7 +29,7 @@ def test_a_cut_file_has_its_exact_length_and_fades(written):
 @pytest.mark.parametrize("end", [0, 1, 333])
 def test_silence_has_its_length_too(written, end):
     piece = take(end=end, is_cut=True)
-    piece.events.append(Posted(0, "", "midi", ("note", 60)))
+    piece.events.append(Posted(0, "", Send(1, (0x90, 60, 100))))
     signal, _ = written(piece)
     assert len(signal) == end * 48
     assert not signal.any()

@@ -1,6 +1,9 @@
 """A bouncing ball for Idƴl Live. bounce.idyl, beside this file, is the other half of the module."""
 
+from dataclasses import dataclass
+
 from idyl_live import Handle, Module, Site, Temporal
+from idyl_live.runtime.events import Event, Meaning, Note, written
 
 module = Module("bounce")
 
@@ -47,3 +50,23 @@ class Log(Handle):
 def note_bounce(site: Site, log: Log) -> None:
     """Write down the present time."""
     print(f"{site.time:g}", file=log.file)
+
+
+@dataclass(slots=True)
+class Thud(Event):
+    """What it says of itself here is all that the roll, the picture, the MIDI file and `--trace` need."""
+
+    pitch: float
+    instrument = "bounce"
+
+    def call(self) -> str:
+        return written("thud", self.pitch)
+
+    def meanings(self) -> list[Meaning]:
+        return [Note("ball", self.pitch, ms=100)]
+
+
+@module.function(effect=True)
+def thud(site: Site, pitch: float) -> None:
+    """A short note."""
+    site.world.post(Thud(pitch))

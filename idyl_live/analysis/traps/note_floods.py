@@ -8,10 +8,6 @@ from idyl_live.runtime.natives import Native
 from idyl_live.runtime.values import Milliseconds
 from idyl_live.syntax import nodes as n
 
-# Each call of these begins a new sound.
-_SOUNDS = frozenset(
-    ("synth::play", "synth::hit", "synth::sample", "midi::midi_note", "midi::midi_note_on", "csound::cs_note")
-)
 # The parameters for which 0 is silence, and those for which only a rest is.
 LEVELS = ("amp", "vel", "dur", "rate")
 _CHOICES = ("note", "name", "path")
@@ -28,7 +24,7 @@ class Sound(NamedTuple):
 
 
 def always_sounds(native: Native, named: dict[str, Facts]) -> bool:
-    return native.key in _SOUNDS and not any(
+    return native.begins_sound and not any(
         each.is_brief and (name in LEVELS or (name in _CHOICES and each.kinds & REST)) for name, each in named.items()
     )
 

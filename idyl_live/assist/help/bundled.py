@@ -10,17 +10,6 @@ from idyl_live.analysis.names import BundledScope, Scope, module_scope
 from idyl_live.assist.help import comments
 from idyl_live.assist.help.entries import BUILT_IN, Entry, describe
 
-_ABOUT_MODULES = {
-    BUILT_IN: "Numbers, time, chance, text and files.",
-    "osc": "Open Sound Control over UDP.",
-    "synth": "The built-in synthesiser. See also `:help voices` and `:help drums`.",
-    "midi": "MIDI ports: notes, controllers and clock.",
-    "csound": "Csound orchestras.",
-    "pd": "Pure Data patches, as .xipd text or .pd files.",
-    "serial": "Text to and from a serial port.",
-    "score": "Written music: staffs, .mus files and MIDI files.",
-}
-
 
 class Section(NamedTuple):
     title: str
@@ -54,7 +43,7 @@ def parts() -> dict[str, Part]:
 def _module(name: str) -> Part:
     module = modules.built_ins() if name == BUILT_IN else modules.bundled(name)
     line = "" if name == BUILT_IN else f'module("{name}")'
-    return Part(name, module_scope(module), _ABOUT_MODULES[name], [Section("", "", list(module.names))], line)
+    return Part(name, module_scope(module), module.about, [Section("", "", list(module.names))], line)
 
 
 def _library(name: str) -> Part:

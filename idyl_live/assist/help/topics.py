@@ -11,16 +11,11 @@ from idyl_live.assist.help.entries import BUILT_IN, Entry, describe, lookup, ori
 from idyl_live.assist.help.language import SYNTAX
 from idyl_live.assist.help.parameters import about_parameter
 from idyl_live.instruments import IMPLICIT
-from idyl_live.instruments.synth.names import DRUMS, VOICES
 from idyl_live.runtime.natives import Native
 from idyl_live.session.commands import COMMANDS, split_command
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax import nodes as n
 
-_SOUNDS = {
-    "voice": (VOICES, "What `play` and `drone` can sound like.", 'play(60, voice="{}")'),
-    "drum": (DRUMS, "What `hit` can strike.", 'hit("{}")'),
-}
 _ALWAYS_THERE = (BUILT_IN, "stdlib", *IMPLICIT)
 _LONGEST_LIST = 60  # the notes are more, and are given as a range
 
@@ -48,7 +43,8 @@ def all_topics(builder: ProgramBuilder) -> set[str]:
     bundled = (name for part in parts().values() for name in part.section_of)
     inner = (f"{each.name}::{name}" for each in _namespaces(builder) for name in each.scope.names(qualified=True))
     own = (*builder.scope.names(), *inner, *builder.process_names)
-    return {*own, *bundled, *parts(), *SYNTAX, *COMMANDS, *VOICES, *DRUMS, "voices", "drums"}
+    sounds = (word for each, _ in modules.implicit_choices().values() for word in (*each.words, each.kind + "s"))
+    return {*own, *bundled, *parts(), *SYNTAX, *COMMANDS, *sounds}
 
 
 def _namespaces(builder: ProgramBuilder) -> list[Namespace]:
@@ -123,12 +119,12 @@ def _parameter(word: str) -> Iterator[Entry]:
 
 
 def _sounds(word: str) -> Iterator[Entry]:
-    for kind, (names, about, example) in _SOUNDS.items():
+    for (kind, names, about, example), module in modules.implicit_choices().values():
         if word in names:
             yield Entry(word, f'"{word}"', f"{names[word].capitalize()}.", example=example.format(word), origin=kind)
         elif word in (kind, kind + "s"):
             table = "".join(f"\n  {name:<10}{sound}" for name, sound in names.items())
-            yield Entry(word, kind + "s", about, table, example.format(next(iter(names))), origin="module synth")
+            yield Entry(word, kind + "s", about, table, example.format(next(iter(names))), origin=f"module {module}")
 
 
 def _collections(builder: ProgramBuilder, word: str) -> Iterator[Entry]:

@@ -1,4 +1,4 @@
-"""cs_open, cs_note, cs_chnset, cs_chnget and cs_close. Csound itself runs in devices/csound.py."""
+"""cs_open, cs_note, cs_chnset, cs_chnget and cs_close."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -9,14 +9,16 @@ from idyl_live.extension.arguments import Length
 from idyl_live.extension.faults import Skipped
 from idyl_live.extension.module import Module
 from idyl_live.extension.remote import Remote
+from idyl_live.instruments.csound import events
 from idyl_live.instruments.csound.notes import as_field
 from idyl_live.limits import MAX_CSOUND_FIELDS
+from idyl_live.runtime.events import written
 from idyl_live.runtime.natives import Temporal
 from idyl_live.runtime.players import Player
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import Flow, Value
 
-module = Module("csound", device="idyl_live.instruments.csound.device:Orchestras")
+module = Module("csound", device="idyl_live.instruments.csound.device:Orchestras", about="Csound orchestras.")
 
 
 def _number_or_text(site: Site, value: Value) -> float | str:
@@ -55,7 +57,7 @@ class Orchestra(Remote):
         # It is a handle all the same, so that a replay without the file still gets the recorded channels.
         if not os.path.isfile(found):
             site.warn(f"cannot open '{path}': no such file")
-        super().__init__(site, found)
+        super().__init__(site, found, as_written=written("cs_open", path))
 
     def __str__(self) -> str:
         return f"<csound {self.path}>"
@@ -68,7 +70,7 @@ class Orchestra(Remote):
 
 class Notes(Player):
     def hush(self) -> None:
-        self.world.post(self.process, "csound", ("release", self.number))
+        self.world.post(events.Release(self.number), self.process)
 
 
 @module.function(effect=True)
@@ -86,7 +88,7 @@ def cs_note(site: Site, notes: Notes, h: Orchestra, instr: NumberOrText, dur: Le
     flat = tuple(islice((field for each in fields for field in each), MAX_CSOUND_FIELDS + 1))
     if len(flat) > MAX_CSOUND_FIELDS:
         site.warn(f"this note passes the limit of {MAX_CSOUND_FIELDS:,} p-fields, so the rest are left out")
-    h.post("note", instr, dur.ms, flat[:MAX_CSOUND_FIELDS], notes.number)
+    h.world.post(events.PlayNote(h.number, instr, dur.ms, flat[:MAX_CSOUND_FIELDS], notes.number))
 
 
 @module.function(effect=True)
@@ -96,7 +98,7 @@ def cs_chnset(h: Orchestra, name: str, v: NumberOrText) -> None:
     Example: cs = cs_open("beep.orc")
              cs_chnset(cs, "gain", 0.2)
     """
-    h.post("set", name, v)
+    h.world.post(events.SetChannel(h.number, name, v))
 
 
 @module.function("cs_chnget")
@@ -117,7 +119,7 @@ class Channel(Temporal):
     def step(self, h: Orchestra, name: str, dt: float = 50) -> float:
         # Asking at every tick leaves the device nothing to forget if it has to start again.
         if not self.world.turn.quiet:
-            h.post("get", name)
+            h.world.post(events.GetChannel(h.number, name))
         before, self._value = self._value, h.channels.get(name, 0.0)
         self.emit("changed", self._value != before)
         return self._value
@@ -130,10 +132,11 @@ def cs_close(h: Orchestra) -> None:
     Example: cs = cs_open("beep.orc")
              cs_close(cs)
     """
-    h.post("end_notes")
+    h.world.post(events.EndNotes(h.number))
     h.close()
 
 
 module.mark_output(False, "cs_close")
 module.mark_setting("cs_chnset")
 module.mark_note("cs_note")
+module.mark_path("cs_open", ".csd", ".orc")

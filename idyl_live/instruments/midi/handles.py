@@ -6,12 +6,14 @@ from idyl_live.extension.faults import Skipped
 from idyl_live.extension.inlets import Inlet
 from idyl_live.extension.module import Module
 from idyl_live.instruments.midi.connection import Connection
-from idyl_live.instruments.midi.held_notes import NoteHolder, end
+from idyl_live.instruments.midi.held_notes import HeldNote, NoteHolder, end
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import show
 from idyl_live.runtime.values import Integer, Value
 
-module = Module("midi", device="idyl_live.instruments.midi.device:Patchbay")
+module = Module(
+    "midi", device="idyl_live.instruments.midi.device:Patchbay", about="MIDI ports: notes, controllers and clock."
+)
 
 
 def _port(site: Site, value: Value) -> int | str:
@@ -33,7 +35,7 @@ class Port(Inlet):
     def __init__(self, site: Site, port: Choice) -> None:
         self._port = port
         self._name = self.kind, port.casefold() if isinstance(port, str) else port
-        self._connections: dict[object, Connection] = site.world.modules.shared.setdefault("midi", {})
+        self._connections: dict[object, Connection[HeldNote]] = site.world.modules.shared.setdefault("midi", {})
         if self._name not in self._connections:
             self._connections[self._name] = Connection(site, self.kind, port)
         self.connection = self._connections[self._name]

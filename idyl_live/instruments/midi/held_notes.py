@@ -3,22 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Protocol
 
-from idyl_live.instruments.midi.connection import HeldNote
+from idyl_live.instruments.midi.connection import Connection
 from idyl_live.instruments.midi.protocol import Message, is_note, presses, release_of
 from idyl_live.runtime.players import Player
+from idyl_live.runtime.timers import Timer
 from idyl_live.runtime.values import Time
 from idyl_live.runtime.world import World
 
-if TYPE_CHECKING:
-    from idyl_live.instruments.midi.handles import Port
+
+class Port(Protocol):
+    connection: Connection[HeldNote]
+    prompt: NoteHolder  # for the notes that are typed
+
+
+@dataclass(eq=False, slots=True)
+class HeldNote:
+    """One reason for a key or a pedal to be down."""
+
+    holder: NoteHolder
+    port: Port
+    key: Message  # see release_of
+    instant: int
+    end: Timer | None = None  # without one, it waits for a note-off
+    is_suspect: bool = False  # after an edit, that note-off may never come
 
 
 def end(holds: Iterable[HeldNote], message: Message | None = None) -> None:
     for hold in list(holds):
         holder = hold.holder
-        hold.port.connection.let_go(hold, message)
+        hold.port.connection.let_go(hold.key, hold, message)
         holder.holds.pop(hold, None)
         if hold.end:
             holder.world.modules.background_timers.cancel(hold.end)
@@ -58,7 +74,7 @@ class NoteHolder(Player):
         else:
             hold.end = world.modules.background_timers.after(length, lambda: end([hold]))
         self.holds[hold] = None
-        connection.press(hold, message)
+        connection.press(key, hold, message, self.process)
         end(replaced)
 
     def _release(self, port: Port, key: Message, message: Message) -> None:

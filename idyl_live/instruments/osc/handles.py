@@ -11,7 +11,7 @@ from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import Value, type_name
 from idyl_live.runtime.world import World
 
-module = Module("osc")
+module = Module("osc", about="Open Sound Control over UDP.")
 
 LOOPBACK = "127.0.0.1"
 

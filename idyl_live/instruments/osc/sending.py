@@ -2,6 +2,7 @@
 
 from idyl_live.instruments.osc.encoding import LARGEST_MESSAGE, Unusual, encode, floats_packer
 from idyl_live.instruments.osc.handles import Output, module
+from idyl_live.runtime.events import Bare, written
 from idyl_live.runtime.natives import Native, Temporal
 from idyl_live.runtime.operators import spread
 from idyl_live.runtime.quotas import BYTES_PER_MESSAGE
@@ -48,7 +49,8 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
         messages.renew(site)
     world.host.send(world.time, (h.address, data, h.bundled))
     if world.host.tracing:
-        world.host.trace(world.time, " ".join([f"osc to {h.address[0]}:{h.address[1]}", address, *map(show, values)]))
+        shown = (each if isinstance(each, str) else Bare(show(each)) for each in values)
+        world.trace(world.process_name, written("osc_send", Bare("{}:{}".format(*h.address)), address, *shown))
 
 
 def _checked_address(site: Site, h: Value, address: Value) -> str:

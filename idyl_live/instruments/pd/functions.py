@@ -1,4 +1,4 @@
-"""pd_open, pd_send and pd_close. Pure Data itself is run by devices/pd.py."""
+"""pd_open, pd_send and pd_close."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -9,15 +9,19 @@ from idyl_live.extension.faults import Skipped
 from idyl_live.extension.handles import hold
 from idyl_live.extension.module import Module
 from idyl_live.extension.remote import Remote
+from idyl_live.instruments.pd import events
 from idyl_live.instruments.pd.loading import PATCH
 from idyl_live.instruments.pd.messages import LARGEST_NUMBER, Atom, LastValues, Version, as_symbol, encode
 from idyl_live.limits import MAX_PD_MESSAGE_BYTES, MAX_PD_SYMBOL_BYTES
+from idyl_live.runtime.events import written
 from idyl_live.runtime.places import Holder
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import REST, Flow, Pulse, Value
 
-module = Module("pd", device="idyl_live.instruments.pd.device:Patches")
+module = Module(
+    "pd", device="idyl_live.instruments.pd.device:Patches", about="Pure Data patches, as .xipd text or .pd files."
+)
 
 AsGiven = Annotated[Value, lambda site, value: value]
 
@@ -28,7 +32,7 @@ class Patch(Remote):
     def __init__(self, site: Site, path: str, compiled: Version) -> None:
         self.path, self.compiled = path, compiled
         self.values = LastValues()
-        super().__init__(site, *compiled)
+        super().__init__(site, *compiled, as_written=written("pd_open", path))
 
     def __str__(self) -> str:
         return f"<pd {self.path}>"
@@ -39,12 +43,12 @@ class Patch(Remote):
     def swap(self, site: Site, compiled: Version) -> None:
         """It is a second opening, since the latest of those is what a restarted device gets."""
         if not self.plays(compiled):
-            self.post("open", str(site.span), *compiled)
+            self.open(site, *compiled)
         self.compiled = compiled
 
     def receive(self, message: Sequence[Any]) -> None:
         """The device has been started again, and has lost its copy of the values."""
-        self.post("restore", list(self.values.items()), process="")
+        self.world.post(events.Restore(self.number, list(self.values.items())), "")
 
 
 @module.native("pd_open", holds=True)
@@ -106,7 +110,7 @@ def pd_send(site: Site, h: Patch, receiver: str, *values: AsGiven) -> None:
         site.warn(f"this message passes the limit of {MAX_PD_MESSAGE_BYTES:,} bytes for Pd, and is not sent")
         return
     h.values.note(receiver, atoms)
-    h.post("send", receiver, atoms)
+    h.world.post(events.Send(h.number, receiver, atoms))
 
 
 @module.function(effect=True)

@@ -1,4 +1,4 @@
-"""The functions for serial ports. The ports themselves are in devices/serial.py."""
+"""The functions for serial ports."""
 
 import re
 from collections.abc import Sequence
@@ -9,10 +9,12 @@ from idyl_live.extension.faults import Skipped
 from idyl_live.extension.inlets import Receiver
 from idyl_live.extension.module import Module
 from idyl_live.extension.remote import Remote
+from idyl_live.instruments.serial.events import Write
+from idyl_live.runtime.events import written
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.values import Value
 
-module = Module("serial", device="idyl_live.instruments.serial.device:Ports")
+module = Module("serial", device="idyl_live.instruments.serial.device:Ports", about="Text to and from a serial port.")
 
 # Digits within a word, as in "A0", are part of its name.
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -37,7 +39,8 @@ class Port(Remote):
             site.warn(f"{baud} is not a baud rate", "9600 and 115200 are the usual ones")
             raise Skipped
         self.port = port
-        super().__init__(site, port if re.fullmatch(r"(?i)COM\d+", port) else site.locate(port), baud)
+        path = port if re.fullmatch(r"(?i)COM\d+", port) else site.locate(port)
+        super().__init__(site, path, baud, as_written=written("serial_open", port, baud))
 
     def __str__(self) -> str:
         return f"<serial {self.port}>"
@@ -50,7 +53,7 @@ def serial_write(h: Port, text: str) -> None:
     Example: board = serial_open("/dev/ttyACM0", 115200)
              on metro(1b): serial_write(board, "x")
     """
-    h.post("write", text)
+    h.world.post(Write(h.number, text))
 
 
 @module.native("serial_recv")

@@ -5,9 +5,10 @@ from math import ceil, floor
 
 import numpy as np
 
+from idyl_live.extension.audio import Signal, eased
 from idyl_live.instruments.synth.drums import KIT, kit
 from idyl_live.instruments.synth.samples import Loading, Sound
-from idyl_live.instruments.synth.signals import BATCH, RELEASE_FADE, STEAL_FADE, Signal, block_size, eased, panned, ramp
+from idyl_live.instruments.synth.signals import BATCH, RELEASE_FADE, STEAL_FADE, block_size, panned, ramp
 from idyl_live.limits import MAX_VOICES
 
 _DRUM_FADE = 0.25  # seconds for which a drum may ring once its code has gone

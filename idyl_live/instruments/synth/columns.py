@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from idyl_live.instruments.synth.signals import Signal
+from idyl_live.extension.audio import Signal
 
 # What a drone may move. Each passes through two stages of smoothing, so that even its slope has no steps.
 CONTROLS = 5

@@ -6,10 +6,10 @@ from contextlib import suppress
 from time import perf_counter, sleep
 from typing import Any
 
+from idyl_live.extension.audio import DEFAULT_RATE, RATES, within
 from idyl_live.extension.device import Device, Parent, Setup, Unavailable
 from idyl_live.instruments.synth.card import Card, chosen_backends
 from idyl_live.instruments.synth.samples import Samples
-from idyl_live.instruments.synth.signals import DEFAULT_RATE, RATES, within
 from idyl_live.instruments.synth.stream import Stream
 
 # At half of this, a busy machine crackles now and then.

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from idyl_live.instruments.synth.signals import Signal, band, eased, noise
+from idyl_live.extension.audio import Signal, eased
+from idyl_live.instruments.synth.signals import band, noise
 
 
 class Strike:

@@ -1,15 +1,21 @@
-"""play, hit, sample and drone. The sound itself is made in devices/synth."""
+"""play, hit, sample and drone."""
 
 import os
+from typing import Any
 
 from idyl_live.extension.arguments import Chosen, Hertz, Length, Notes, clamped, one_of
 from idyl_live.extension.module import Module
+from idyl_live.instruments.synth import events
 from idyl_live.instruments.synth.names import DRUMS, VOICES
-from idyl_live.runtime.natives import Temporal
+from idyl_live.runtime.natives import Choices, Temporal
 from idyl_live.runtime.players import Player
 from idyl_live.runtime.sites import Site
 
-module = Module("synth", device="idyl_live.instruments.synth.device:Speaker")
+module = Module(
+    "synth",
+    device="idyl_live.instruments.synth.device:Speaker",
+    about="The built-in synthesiser. See also `:help voices` and `:help drums`.",
+)
 
 _RANGES = {
     "note": (0, 135),
@@ -24,19 +30,20 @@ _RANGES = {
 }
 
 
+def _in_range(site: Site, **settings: float | None) -> list[Any]:
+    return [
+        None if each is None else float(clamped(site, name, each, *_RANGES[name])) for name, each in settings.items()
+    ]
+
+
 class Sounds(Player):
     rings_on = True
 
-    def post(self, site: Site, verb: str, *leading: object, **settings: float | None) -> None:
-        """The settings follow in the order given. None leaves one to the voice."""
-        checked = (
-            None if value is None else float(clamped(site, name, value, *_RANGES[name]))
-            for name, value in settings.items()
-        )
-        self.world.post(self.process, "synth", (verb, self.number, *leading, *checked))
+    def post(self, event: events.SynthEvent) -> None:
+        self.world.post(event, self.process)
 
     def hush(self) -> None:
-        self.world.post(self.process, "synth", ("release", self.number))
+        self.post(events.Release(self.number))
 
 
 @module.function(effect=True)
@@ -65,7 +72,9 @@ def play(
     one_of(site, "voice", voice, VOICES)
     shape = {"attack": attack, "release": release, "cutoff": cutoff, "reverb": reverb}
     for each in note if amp and dur.ms else ():
-        sounds.post(site, "note", voice, note=each, dur=dur.ms, amp=amp, pan=pan, **shape)
+        sounds.post(
+            events.Play(sounds.number, voice, *_in_range(site, note=each, dur=dur.ms, amp=amp, pan=pan, **shape))
+        )
 
 
 @module.function(effect=True)
@@ -80,7 +89,7 @@ def hit(
     """
     one_of(site, "drum", name, DRUMS)
     if amp:
-        sounds.post(site, "hit", name, amp=amp, pan=pan, reverb=reverb)
+        sounds.post(events.Strike(sounds.number, name, *_in_range(site, amp=amp, pan=pan, reverb=reverb)))
 
 
 @module.function(effect=True)
@@ -97,7 +106,8 @@ def sample(
     if not os.path.isfile(found):
         site.warn(f"cannot play '{path}': no such file")
     elif amp and rate:
-        sounds.post(site, "sample", found, str(site.span), rate=rate, amp=amp, pan=pan, reverb=reverb)
+        settings = _in_range(site, rate=rate, amp=amp, pan=pan, reverb=reverb)
+        sounds.post(events.PlaySample(sounds.number, found, str(site.span), *settings))
 
 
 @module.function("drone")
@@ -127,7 +137,8 @@ class Drone(Temporal):
         one_of(self.site, "voice", voice, VOICES)
         notes = tuple(float(clamped(self.site, "note", each, *_RANGES["note"])) for each in note)
         if not self.world.turn.silent:
-            self._sounds.post(self.site, "drone", voice, notes, amp=amp, pan=pan, cutoff=cutoff, reverb=reverb)
+            settings = _in_range(self.site, amp=amp, pan=pan, cutoff=cutoff, reverb=reverb)
+            self._sounds.post(events.Hold(self._sounds.number, voice, notes, *settings))
 
     def close(self) -> None:
         self._sounds.close()
@@ -136,3 +147,11 @@ class Drone(Temporal):
 
 
 module.mark_note("play", "hit", "sample")
+module.mark_choices(
+    Choices("voice", VOICES, "What `play` and `drone` can sound like.", 'play(60, voice="{}")'),
+    "voice",
+    "play",
+    "drone",
+)
+module.mark_choices(Choices("drum", DRUMS, "What `hit` can strike.", 'hit("{}")'), "name", "hit")
+module.mark_path("sample", ".wav", ".flac", ".mp3", ".ogg")

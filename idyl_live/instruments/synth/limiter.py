@@ -4,7 +4,8 @@ from math import exp
 
 import numpy as np
 
-from idyl_live.instruments.synth.signals import Signal, block_size, eased, ramp
+from idyl_live.extension.audio import Signal, eased
+from idyl_live.instruments.synth.signals import block_size, ramp
 
 CEILING = 0.95
 _MOST_PARTS = 9  # of a block; it looks one part ahead

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from idyl_live.extension.audio import Signal
 from idyl_live.instruments.synth.clips import Clips
 from idyl_live.instruments.synth.limiter import Limiter
 from idyl_live.instruments.synth.reverb import Reverb
-from idyl_live.instruments.synth.signals import PANIC_FADE, Signal, block_size
+from idyl_live.instruments.synth.signals import PANIC_FADE, block_size
 from idyl_live.instruments.synth.tones import Tones
 
 

@@ -24,3 +24,21 @@ DRUMS = {
     "cowbell": "cowbell",
     "crash": "crash cymbal",
 }
+
+# General MIDI's numbers, with programs counted from 0.
+PROGRAMS = {"pluck": 24, "sine": 79, "tri": 73, "saw": 81, "square": 80, "fm": 5, "bell": 14, "bass": 38, "pad": 89}
+DRUM_KEYS = {
+    "kick": 36,
+    "rim": 37,
+    "snare": 38,
+    "clap": 39,
+    "hat": 42,
+    "low_tom": 45,
+    "open_hat": 46,
+    "tom": 47,
+    "crash": 49,
+    "cowbell": 56,
+}
+
+# In the roll, where the others have their initials.
+DRUM_SIGNS = {"hat": "·", "open_hat": "°"}

@@ -4,9 +4,10 @@ from math import log2
 
 import numpy as np
 
+from idyl_live.extension.audio import Signal, eased
 from idyl_live.instruments.synth import tables
 from idyl_live.instruments.synth.columns import CONTROLS, EASED, GAINS, NOW, WANTED, Columns
-from idyl_live.instruments.synth.signals import BATCH, Signal, block_size, eased, panned, ramp
+from idyl_live.instruments.synth.signals import BATCH, block_size, panned, ramp
 
 _SMOOTHING = 0.008  # seconds, of each stage
 _FILTER_LAG = 0.7  # tables by which a cutoff may trail for a block

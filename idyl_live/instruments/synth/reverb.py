@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from idyl_live.instruments.synth.signals import Signal, band, block_size, eased, noise, ramp
+from idyl_live.extension.audio import Signal, eased
+from idyl_live.instruments.synth.signals import band, block_size, noise, ramp
 
 _SECONDS = 2.0
 # The edges of each band, and the seconds in which it falls by 60 dB.

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import miniaudio
 import numpy as np
 
-from idyl_live.instruments.synth.signals import Signal, eased, ramp
+from idyl_live.extension.audio import Signal, eased
+from idyl_live.instruments.synth.signals import ramp
 from idyl_live.limits import MAX_CACHED_SAMPLES, MAX_SAMPLE_CACHE_BYTES, MAX_SAMPLE_FRAMES
 
 _MAX_FILE_BYTES = 400_000_000

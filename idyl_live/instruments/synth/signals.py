@@ -1,15 +1,10 @@
 """What the parts of the mixer share."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-# A NumPy array. NumPy's own types give up on most arithmetic, and differ from one release to the next.
-Signal: TypeAlias = Any
-
-DEFAULT_RATE = 48_000
-RATES = 8_000, 192_000
-
+from idyl_live.extension.audio import Signal
 
 # Seconds in which a sound goes when its code has gone, when another needs its place, and in a panic.
 RELEASE_FADE, STEAL_FADE, PANIC_FADE = 0.06, 0.02, 0.02
@@ -25,10 +20,6 @@ def block_size(rate: int) -> int:
 
 def ramp(frames: int) -> Signal:
     return np.arange(1, frames + 1, dtype=np.float32) / frames
-
-
-def eased(fraction: Any) -> Any:
-    return fraction * fraction * (3 - 2 * fraction)
 
 
 def panned(pan: Any) -> tuple[Any, Any]:
@@ -49,9 +40,3 @@ def band(signal: Signal, rate: int, low: float, high: float) -> Signal:
     under, over = turns / low, turns / high
     response = under**2 / (under**2 + 2**0.5 * under + 1) / (over**2 + 2**0.5 * over + 1)
     return np.fft.irfft(np.fft.rfft(signal.astype(np.float32), size) * response)[: len(signal)]
-
-
-def within(what: str, number: int, low: int, high: int) -> tuple[int, str]:
-    """The nearest number that can be used, and a warning if that is another."""
-    kept = min(max(number, low), high)
-    return kept, "" if kept == number else f"the {what} goes from {low} to {high}, so {kept} is used, not {number}"

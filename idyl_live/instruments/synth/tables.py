@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from idyl_live.instruments.synth.signals import Signal
+from idyl_live.extension.audio import Signal
 
 SIZE = 1024
 STEPS_PER_OCTAVE = 3

@@ -5,10 +5,11 @@ from math import log2
 
 import numpy as np
 
+from idyl_live.extension.audio import Signal
 from idyl_live.instruments.synth.columns import WANTED, Columns
 from idyl_live.instruments.synth.oscillators import Oscillators
 from idyl_live.instruments.synth.patches import PATCHES, Patch
-from idyl_live.instruments.synth.signals import RELEASE_FADE, STEAL_FADE, Signal, block_size
+from idyl_live.instruments.synth.signals import RELEASE_FADE, STEAL_FADE, block_size
 from idyl_live.instruments.synth.tables import FIRST_TABLE
 from idyl_live.limits import MAX_VOICES
 

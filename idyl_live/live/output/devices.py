@@ -14,7 +14,9 @@ from typing import Any, NamedTuple
 
 from idyl_live.extension.device import Setup
 from idyl_live.limits import MAX_WAITING_OUTPUT
-from idyl_live.runtime.host import Event
+
+# The name of a method of the device, and its arguments.
+Message = tuple[Any, ...]
 
 _ROOT = str(Path(__file__).parents[3])
 # With -P, no serial.py in the performer's folder stands in for a library.
@@ -38,8 +40,8 @@ class DeviceProcess:
         self.published: dict[str, Any] = {}
         self._name, self._callbacks = name, callbacks
         self._command = [sys.executable, "-P", "-c", _START, home, marshal.dumps(tuple(setup)).hex(), _ROOT]
-        self._batches: SimpleQueue[tuple[float, list[Event]] | None] = SimpleQueue()
-        self._opened: dict[int, Event] = {}  # to open again after a restart
+        self._batches: SimpleQueue[tuple[float, list[Message]] | None] = SimpleQueue()
+        self._opened: dict[int, Message] = {}  # to open again after a restart
         self._is_closing = self._is_given_up = self._is_finishing = False
         self._ready, self._finished = threading.Event(), threading.Event()
         self._writing = threading.Lock()
@@ -51,7 +53,7 @@ class DeviceProcess:
     def wait_until_ready(self) -> None:
         self._ready.wait(_PATIENCE)
 
-    def post(self, deadline: float, events: list[Event]) -> None:
+    def post(self, deadline: float, events: list[Message]) -> None:
         if self._batches.qsize() > MAX_WAITING_OUTPUT:
             self._callbacks.warn_rarely(f"{self._name} is not keeping up, so some of its output is dropped")
         elif not self._is_given_up:
@@ -88,7 +90,7 @@ class DeviceProcess:
             if self._child and self._child.stdin:
                 self._child.stdin.close()
 
-    def _write(self, deadline: float, events: list[Event]) -> None:
+    def _write(self, deadline: float, events: list[Message]) -> None:
         data = marshal.dumps((deadline, events))
         with suppress(OSError, ValueError):
             if self._child and self._child.stdin:
