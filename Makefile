@@ -19,7 +19,7 @@ bench: .venv/.measuring
 	$(BIN)/python -m benchmarks $(BENCH_FLAGS)
 
 docs: .venv/.playing
-	$(BIN)/python -m idyl_live.assist.help.page docs/library.md.in docs/library.md
+	$(BIN)/python -m idyl_live.assist.help.page docs/reference/library.md.in docs/reference/library.md
 
 soak: .venv/.measuring
 	$(BIN)/python -m benchmarks.soak

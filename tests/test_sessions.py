@@ -180,7 +180,7 @@ def test_osc():
 
 
 def test_the_tutorial_can_be_followed_without_ever_stopping():
-    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "tutorial.md").read_text(encoding="utf-8")
     first, *later = re.findall(r"^```idyl\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
     result = run(first, 3000 * (len(later) + 1), saves=[(3000 * n - 100, text) for n, text in enumerate(later, 1)])
     assert not result.diagnostics, result.messages

@@ -1,4 +1,4 @@
-"""The lines in docs/editors.md, taken from the page and run in the real editors against a real session."""
+"""The lines in docs/guide/editors.md, taken from the page and run in the real editors against a real session."""
 
 import json
 import os
@@ -14,7 +14,7 @@ from pygments.token import Error
 from tests.performing import COMMAND, PATIENCE, free_port, need
 from tests.support import ROOT
 
-PAGE = (ROOT / "docs" / "editors.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "guide" / "editors.md").read_text(encoding="utf-8")
 PIECE = 'word = "old"\n\nprocess a: {\n    on metro(20ms): print(word)\n}\n'
 # Its third paragraph has a slip, on a line that an editor might itself take for the place of an error.
 DRAFT = (

@@ -19,7 +19,7 @@ def declared(library):
 
 
 def docs(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
 
 
 def documented():

@@ -278,7 +278,7 @@ def test_without_csound_one_line_says_how_to_get_it(perform, tmp_path, monkeypat
 
 
 def test_the_example_of_the_manual(perform, band):
-    page = (ROOT / "docs" / "csound.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "csound.md").read_text(encoding="utf-8")
     orchestra, program = re.findall(r"```(?:csound|text)\n(.*?)```", page, re.DOTALL)
     band.with_name("beep.orc").write_text(orchestra)
     show = perform(program=program)

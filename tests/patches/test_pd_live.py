@@ -244,7 +244,8 @@ def test_it_plays_to_the_default_device_or_says_once_that_there_is_none(perform,
 
 
 def test_the_example_in_the_docs(perform, tmp_path):
-    blocks = dict(re.findall(r"(?ms)^```(\w+)\n(.*?)^```", (ROOT / "docs/pd.md").read_text(encoding="utf-8")))
+    page = (ROOT / "docs/guide/pure-data.md").read_text(encoding="utf-8")
+    blocks = dict(re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page))
     (tmp_path / "beep.xipd").write_text(blocks["xipd"] + "`r note` -> `print note`")
     performance = perform(program=blocks["text"])
     performance.says("note: 63")

@@ -184,6 +184,6 @@ def test_no_text_ends_its_line_of_the_file_early_or_late(text, form):
 
 
 def test_the_examples_in_the_manual_compile():
-    examples = re.findall(r"(?s)```xipd\n(.*?)```", (ROOT / "docs/xipd.md").read_text(encoding="utf-8"))
+    examples = re.findall(r"(?s)```xipd\n(.*?)```", (ROOT / "docs/reference/xipd.md").read_text(encoding="utf-8"))
     assert examples
     assert all(cords(compiled(each)) for each in examples)

@@ -8,7 +8,7 @@ import idyl_live
 from idyl_live import IdylError, Printed, Session
 from tests.support import ROOT
 
-PAGE = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "reference" / "python-api.md").read_text(encoding="utf-8")
 
 
 def test_the_page_lists_exactly_what_is_exported():
