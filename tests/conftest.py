@@ -11,7 +11,7 @@ settings.register_profile("searching", database=None, deadline=None, suppress_he
 settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-pytest.register_assert_rewrite("tests.support", "tests.performing")
+pytest.register_assert_rewrite("tests.support", "tests.performing", "tests.rig", "tests.engine.lateness")
 
 
 @pytest.fixture(autouse=True)
@@ -50,3 +50,43 @@ def perform(tmp_path):
 
     with ExitStack() as cleanup:
         yield start
+
+
+@pytest.fixture
+def port():
+    from tests.performing import free_port
+
+    return free_port()
+
+
+@pytest.fixture
+def listening(perform, port):
+    def start(program, *arguments):
+        performance = perform("--listen", port, *arguments, program=program)
+        performance.says("listening")
+        return performance
+
+    return start
+
+
+@pytest.fixture
+def session(tmp_path, monkeypatch):
+    """Starts a program whose edits arrive as saves."""
+    from tests.rig import Rig
+
+    monkeypatch.chdir(tmp_path)
+    rigs = []
+
+    def start(*arguments, **options):
+        rigs.append(Rig(*arguments, **options))
+        return rigs[-1]
+
+    yield start
+    for rig in rigs:
+        rig.core.engine.close()
+
+
+@pytest.fixture(params=["save", "entry", "eval"])
+def play(request, session):
+    """The same, once for each way in which an edit can arrive."""
+    return lambda program, **options: session(program, request.param, **options)

@@ -140,7 +140,7 @@ CSD = f"<CsoundSynthesizer>\n<CsInstruments>\n{ORCHESTRA}</CsInstruments>\n</Cso
 
 
 def test_csound_files(tmp_path):
-    from tests.outputs.test_csound import has_csound
+    from tests.instruments.csound.test_csound import has_csound
 
     if not has_csound():
         lacking("ctcsound or Csound's libraries are not installed")

@@ -7,7 +7,7 @@ import pytest
 from idyl_live.runtime.host import Host
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
-from tests.swapping.test_swap_endurance import size_of
+from tests.engine.test_swap_endurance import size_of
 
 PIECE = """
 module("midi")
