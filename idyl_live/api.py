@@ -4,6 +4,7 @@ import math
 import os
 from typing import NamedTuple
 
+from idyl_live.assist import manual
 from idyl_live.runtime.host import Host
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
@@ -34,7 +35,7 @@ class Session:
 
     def __init__(self, *, seed: int = 0, align: bool = False) -> None:
         self._host = _Collector()
-        self._core = Core(self._host, Settings(seed, align=align))
+        self._core = Core(self._host, Settings(seed, align=align), manual)
         self._is_loaded = False
 
     @property

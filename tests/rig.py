@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from textwrap import dedent
 
+from idyl_live.assist import manual
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result, write
@@ -27,7 +28,7 @@ class Rig:
     def __init__(self, program, way="save", files=None, **settings):
         self.text, self.way = dedent(program), way
         self.host = Listening()
-        self.core = Core(self.host, Settings(**settings))
+        self.core = Core(self.host, Settings(**settings), manual)
         self.taken = []  # (time, input), as a recording holds them
         write({"main.idyl": self.text, **(files or {})})
         self.take(None, Input("load", name="main.idyl"))

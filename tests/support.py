@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from textwrap import dedent
 
+from idyl_live.assist import manual
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.text import show_time
 from idyl_live.session.core import Core, Settings
@@ -57,7 +58,7 @@ def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None, ali
     result = Result()
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         write({"main.idyl": program, **(files or {})})
-        core = Core(result, Settings(seed, only, align=align))
+        core = Core(result, Settings(seed, only, align=align), manual)
         try:
             core.take(Input("load", name="main.idyl"))
         except IdylError as refusal:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from idyl_live.analysis.imports import File, Folders, Unreadable
 from idyl_live.analysis.loading import encoding_note
 from idyl_live.analysis.symbols import Constant, Unit
-from idyl_live.extension.documents import Document, Format, Literal
+from idyl_live.extension.documents import Format, Literal
+from idyl_live.notation.documents import Document
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from idyl_live.assist.checking import Checker, Problem
-from idyl_live.assist.completion import IdylCompleter
+from idyl_live.assist.completion import Completer
 from idyl_live.assist.signatures import signature_at
+from idyl_live.assist.strings import Offer
 from idyl_live.assist.vocabulary import Vocabulary
 from idyl_live.session.program_builder import ProgramBuilder
 
@@ -13,12 +14,18 @@ __all__ = ["Assistant", "Problem"]
 
 
 class Assistant:
-    """For any thread. Of the editor it reads only what an edit replaces whole."""
+    """For any thread. Of the builder it reads only what an edit replaces whole."""
 
     def __init__(self, builder: ProgramBuilder, watched: Callable[[], Iterable[str]]) -> None:
         self._vocabulary = Vocabulary(builder)
-        self.completer = IdylCompleter(self._vocabulary, watched)
-        self._checker = Checker(builder, self.completer.could_become)
+        self._completer = Completer(self._vocabulary, watched)
+        self._checker = Checker(builder, self._completer.could_become)
+
+    def completions(self, text: str, cursor: int, *, is_requested: bool) -> tuple[str, list[Offer]]:
+        """What is typed of the word at the cursor, and what could replace that."""
+        with suppress(Exception):  # a missing menu harms nobody, and a prompt that dies does
+            return self._completer.completions(text, cursor, is_requested=is_requested)
+        return "", []
 
     def problems(self, text: str, cursor: int) -> list[Problem]:
         """What Enter would say, less what more typing at the cursor may mend."""

@@ -1,35 +1,32 @@
 """Takes entries as Enter does, in a session of its own that never plays."""
 
 from collections.abc import Callable
+from typing import cast
 
-from idyl_live.analysis.imports import File
+from idyl_live.analysis.imports import File, Folders
 from idyl_live.analysis.program import Program
+from idyl_live.assist import manual
 from idyl_live.assist.safe_imports import SafeImports, Unknowable
 from idyl_live.runtime.host import Host
+from idyl_live.runtime.world import World
 from idyl_live.session import commands
+from idyl_live.session.commands import Trait
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.entries import REPL
 from idyl_live.session.inputs import Input
-from idyl_live.session.probes import Probes
 from idyl_live.session.program_builder import Edit, ProgramBuilder
 from idyl_live.session.sounds import unknown_sounds
-from idyl_live.session.transport import Transport
 from idyl_live.session.versions import Declarations, Version
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
 from idyl_live.syntax.pieces import Item, Placed
 
-# Preparing these has no effect, and needs nothing of the session but its program.
-_TRIED = frozenset(
-    ("start", "restart", "stop", "pause", "resume", "mute", "unmute", "solo", "tempo", "quant", "load")
-) | {"vars", "watch", "show", "edit", "help", "remove"}
-
 
 class _TrialBuilder(ProgramBuilder):
-    """An editor that starts each time from the playing version, and keeps no history."""
+    """It starts each time from the playing version, and keeps no history."""
 
-    def __init__(self, core: Core) -> None:
-        super().__init__(core.world, core.builder.folders)
+    def __init__(self, world: World, folders: Folders) -> None:
+        super().__init__(world, folders)
         self.warnings: list[Diagnostic] = []
         self._playing = Version({}, {})
         self._safe_imports = SafeImports(self._playing, self.parser)
@@ -94,9 +91,8 @@ def _mentions(item: Item, names: set[str]) -> bool:
 class DryRun:
     def __init__(self, live: ProgramBuilder) -> None:
         self._live = live
-        self._core = Core(Host(), Settings(folders=live.folders))
-        self._builder = self._core.builder = _TrialBuilder(self._core)
-        self._core.probes = Probes(self._builder, self._core.engine, Transport(self._core.engine))
+        self._core = Core(Host(), Settings(folders=live.folders), manual, _TrialBuilder)
+        self._builder = cast(_TrialBuilder, self._core.builder)
 
     def begin(self) -> None:
         """Forget what was rehearsed."""
@@ -106,8 +102,8 @@ class DryRun:
     def enter(self, text: str) -> list[Diagnostic]:
         """What Enter would report. Raises Unknowable if the text must really be entered for that."""
         try:
-            if commands.is_command(text) and (name := commands.split_command(text)[0]) not in _TRIED:
-                if name in ("reload", "undo", "redo", "back"):
+            if commands.is_command(text) and Trait.CHECKED not in (traits := commands.parse(text).command.traits):
+                if Trait.EDITS in traits:
                     raise Unknowable
                 return []
         except IdylError as refusal:

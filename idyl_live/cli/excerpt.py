@@ -2,11 +2,12 @@
 
 from argparse import Namespace
 
+from idyl_live.assist import manual
 from idyl_live.cli.program import chosen_processes
 from idyl_live.runtime.clock import DEFAULT_BPM, Clock
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.timers import MICROSECOND
-from idyl_live.session.commands import parse_time
+from idyl_live.session.amounts import parse_time
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.offline import process_names
@@ -28,7 +29,7 @@ def past_the_end(options: Namespace, what: str, end: float) -> IdylError:
 def core_for(options: Namespace, host: Host, settings: Settings, recording: Recording | None) -> Core:
     """It plays everything, and its host lets out what was asked for."""
     start, parts = start_of(options, recording), _parts(options, recording) if recording else None
-    core = Core(Excerpt(host, start, parts) if start or parts else host, settings)
+    core = Core(Excerpt(host, start, parts) if start or parts else host, settings, manual)
     if isinstance(core.host, Excerpt):
         core.host.speaker = lambda: core.world.process_name
     return core

@@ -17,7 +17,7 @@ from idyl_live.live.host import LiveHost
 from idyl_live.live.input.recorded_inputs import RecordedInputs
 from idyl_live.live.output import recorder
 from idyl_live.live.output.printer import stream_sink
-from idyl_live.session.commands import parse_time
+from idyl_live.session.amounts import parse_time
 from idyl_live.session.core import Prepared, Settings
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input

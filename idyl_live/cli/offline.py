@@ -15,7 +15,7 @@ from idyl_live.cli.excerpt import core_for, past_the_end, start_of
 from idyl_live.cli.program import first_input, settings_from
 from idyl_live.runtime.host import Host
 from idyl_live.session import offline
-from idyl_live.session.commands import parse_time
+from idyl_live.session.amounts import parse_time
 from idyl_live.session.core import Core
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input

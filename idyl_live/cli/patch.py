@@ -8,8 +8,8 @@ from pathlib import Path
 from idyl_live.analysis.loading import encoding_note
 from idyl_live.cli.options import FlagParser, as_text
 from idyl_live.cli.program import first_input
-from idyl_live.extension.documents import Document
 from idyl_live.limits import MAX_SOURCE_BYTES
+from idyl_live.notation.documents import Document
 from idyl_live.notation.xipd import compile_patch
 from idyl_live.session.atomic_files import replacing
 from idyl_live.syntax.diagnostics import IdylError, error

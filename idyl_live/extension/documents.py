@@ -12,28 +12,12 @@ from typing import Any, NamedTuple
 
 from idyl_live.extension.faults import Skipped
 from idyl_live.limits import MAX_SOURCE_BYTES
+from idyl_live.notation.documents import Document, Fetch
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.files import on_disk, read_source, reason
-from idyl_live.syntax.source import NotText, Source, Span
-
-
-class DocumentSource(Source):
-    """Read in its own notation, and not as a program."""
-
-
-class Document(NamedTuple):
-    name: str  # as messages give it
-    path: str  # absolute
-    text: str  # of a MIDI file, its bytes as Latin-1
-
-    def source(self) -> Source:
-        return DocumentSource(self.name, self.text)
-
-
-# Gives another file by its absolute path, or None if there is none. Raises IdylError if it cannot be read.
-Fetch = Callable[[str], Document | None]
+from idyl_live.syntax.source import NotText, Span
 
 
 class Format(NamedTuple):

@@ -23,6 +23,7 @@ from idyl_live.assist.assistant import Assistant
 from idyl_live.live.monitor import Snapshot
 from idyl_live.live.output.printer import Line
 from idyl_live.repl.advice import Advice
+from idyl_live.repl.completer import IdylCompleter
 from idyl_live.repl.keys import key_bindings
 from idyl_live.repl.scrollback import Scrollback, echo
 from idyl_live.repl.theme import STYLE
@@ -56,7 +57,7 @@ class Prompt:
         self._tips = tips
         self._buffer = Buffer(
             history=history,
-            completer=ThreadedCompleter(assistant.completer),
+            completer=ThreadedCompleter(IdylCompleter(assistant)),
             complete_while_typing=True,
             auto_suggest=AutoSuggestFromHistory(),
             accept_handler=self._accept,

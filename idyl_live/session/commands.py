@@ -1,72 +1,188 @@
-"""The REPL's commands, as `:help` lists them."""
+"""The one table of commands. Help, completion, checking and the input queue all go by it."""
 
+import os
 import re
-from typing import NamedTuple
+from collections.abc import Callable
+from enum import Flag, auto
+from typing import Literal, NamedTuple
 
-from idyl_live.compiler.operands import literal_value
-from idyl_live.instruments.synth.names import DRUMS
-from idyl_live.runtime.clock import Clock
-from idyl_live.runtime.values import Milliseconds, Time, Value
-from idyl_live.syntax import nodes as n
+from idyl_live.session.editing import Editing
+from idyl_live.session.inputs import Action
+from idyl_live.session.inspection import Inspection
+from idyl_live.session.sounds import choices_among
+from idyl_live.session.transport import Transport
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
-from idyl_live.syntax.parser import Parser
-from idyl_live.syntax.source import Source, composed
+from idyl_live.syntax.source import composed
 from idyl_live.syntax.tokens import is_unfinished
 
 
+class Trait(Flag):
+    NONE = 0
+    LOOKS = auto()  # it changes nothing that is heard
+    ASKS = auto()  # the same, if it is given nothing
+    EDITS = auto()  # it swaps code in
+    OVERTAKES = auto()  # it needs nothing of the builder, and so may pass a compile
+    REPEATABLE = auto()  # doing it a second time changes nothing
+    CHECKED = auto()  # preparing it has no effect and needs only the program, so it is tried while it is typed
+    NEWER = auto()  # than recordings of version 2
+
+
+class Parts(NamedTuple):
+    """What commands work on."""
+
+    editing: Editing
+    transport: Transport
+    inspection: Inspection
+
+
+class Call(NamedTuple):
+    name: str
+    rest: str  # of the line
+    is_cue: bool = False
+    is_forced: bool = False  # by an exclamation mark
+
+    @property
+    def command(self) -> "Command":
+        return COMMANDS[self.name]
+
+    @property
+    def names(self) -> list[str]:
+        return self.rest.replace(",", " ").split()
+
+    @property
+    def processes(self) -> list[str]:
+        """Those that it steers."""
+        return self.names if self.command.takes == "processes" and Trait.EDITS not in self.command.traits else []
+
+    @property
+    def path(self) -> str:
+        return os.path.expanduser(re.sub(r"""\A(["'])(.*)\1\Z""", r"\2", self.rest))
+
+    @property
+    def is_read_only(self) -> bool:
+        return Trait.LOOKS in self.command.traits or (Trait.ASKS in self.command.traits and not self.rest)
+
+
+# What an argument is, for completion: one of these, or the usual words with what each means.
+Argument = Literal["", "process", "processes", "name", "topic", "file", "scene", "expression", "watch"] | dict[str, str]
+
+
 class Command(NamedTuple):
+    group: str
     arguments: str
     help: str
+    prepare: Callable[[Parts, Call], Action]  # raises IdylError; the action runs between two instants
+    takes: Argument = ""
+    traits: Trait = Trait.NONE
 
 
-COMMANDS = {
-    "start": Command("[NAME...]", "start processes from their beginning; alone, all that are stopped"),
-    "restart": Command("[NAME...]", "start processes afresh; alone, all that are running"),
-    "stop": Command("[NAME...]", "stop processes; alone, all"),
-    "pause": Command("[NAME...]", "hold processes where they are; alone, all"),
-    "resume": Command("[NAME...]", "let paused processes go on; alone, all"),
-    "mute": Command("[NAME...]", "silence processes, which keep their time; alone, all"),
-    "unmute": Command("[NAME...]", "let them be heard again; alone, all"),
-    "solo": Command("[NAME...]", "hear only these; alone, end the solo"),
-    "panic": Command("", "silence everything at once, and mute all processes"),
-    "list": Command("", "show the processes and their states"),
-    "vars": Command("[NAME]", "show a process's values and state; alone, the constants"),
-    "watch": Command("[EXPR]", "pin a live value under the prompt; PROCESS: EXPR says whose"),
-    "unwatch": Command("[EXPR]", "take it away; alone, all"),
-    "show": Command("[NAME]", "show the source of a name; alone, the whole program"),
-    "edit": Command("NAME", "put its source in the prompt, to change it"),
-    "tempo": Command("[BPM]", "show or set the main tempo"),
-    "quant": Command("[TIME|off]", "make edits, starts and stops wait for the next multiple of TIME"),
-    "align": Command("[on|off]", "keep what counts beats on the bar, whenever an edit lands"),
-    "remove": Command("NAME...", "take processes out of the playing program"),
-    "mark": Command("[NAME]", "keep the playing code as a scene; alone, list the scenes"),
-    "back": Command("NAME", "swap that scene in"),
-    "load": Command("FILE", "add the declarations of another file"),
-    "reload": Command("[FILE]", "as if the session's file had been saved, with FILE's text if given"),
-    "undo": Command("", "swap the previous code back in"),
-    "redo": Command("", "take back an undo"),
-    "diff": Command("", "show how the playing program differs from the file"),
-    "save": Command("[FILE]", "write the playing program, with what was typed here; :save! overwrites"),
-    "help": Command("[NAME]", "show this, or explain a function or a command"),
-    "quit": Command("", "stop everything and leave, as Ctrl-D does"),
+def _steering(group: str, about: str, traits: Trait = Trait.NONE) -> Command:
+    def prepare(parts: Parts, call: Call) -> Action:
+        if group == "mix":
+            return parts.transport.mix(call.name, call.names)
+        return parts.transport.control(call.name, call.names, is_cue=call.is_cue)
+
+    return Command(group, "[NAME...]", about, prepare, "processes", traits | Trait.OVERTAKES | Trait.CHECKED)
+
+
+def _help(parts: Parts, call: Call) -> Action:
+    if call.rest == "commands":
+        lines = (f":{f'{name} {each.arguments}':<18}{each.help}" for name, each in COMMANDS.items())
+        return parts.inspection.tell("\n".join(lines))
+    if call.rest:
+        return parts.inspection.help(call.rest)
+    groups = {group: [f":{name}" for name, each in COMMANDS.items() if each.group == group] for group in _GROUPS}
+    overview = "".join(f"{group:<7}{' '.join(names)}\n" for group, names in groups.items())
+    return parts.inspection.tell(overview + _MORE_HELP, _EXAMPLES)
+
+
+_LOOKING, _EDITING = Trait.LOOKS | Trait.CHECKED, Trait.EDITS | Trait.CHECKED
+_ALIGNMENTS = {"on": "edits keep to the bar", "off": "edits count from the last tick"}
+_QUANTA = {"off": "changes take effect at once", "1b": "on the next beat", "4b": "on the next bar"}
+
+# fmt: off
+COMMANDS: dict[str, Command] = {
+    "start": _steering("play", "start processes from their beginning; alone, all that are stopped"),
+    "restart": _steering("play", "start processes afresh; alone, all that are running"),
+    "stop": _steering("play", "stop processes; alone, all", Trait.REPEATABLE),
+    "pause": _steering("play", "hold processes where they are; alone, all", Trait.REPEATABLE),
+    "resume": _steering("play", "let paused processes go on; alone, all"),
+    "mute": _steering("mix", "silence processes, which keep their time; alone, all", Trait.REPEATABLE),
+    "unmute": _steering("mix", "let them be heard again; alone, all", Trait.REPEATABLE),
+    "solo": _steering("mix", "hear only these; alone, end the solo", Trait.REPEATABLE),
+    "panic": Command("play", "", "silence everything at once, and mute all processes",
+        lambda parts, call: parts.transport.panic, "", Trait.OVERTAKES | Trait.REPEATABLE),
+    "list": Command("look", "", "show the processes and their states",
+        lambda parts, call: parts.transport.list_processes, "", Trait.LOOKS | Trait.OVERTAKES),
+    "vars": Command("look", "[NAME]", "show a process's values and state; alone, the constants",
+        lambda parts, call: parts.inspection.variables(call.rest), "process", _LOOKING),
+    "watch": Command("look", "[EXPR]", "pin a live value under the prompt; PROCESS: EXPR says whose",
+        lambda parts, call: parts.editing.probes.add(call.rest), "expression", _LOOKING),
+    "unwatch": Command("look", "[EXPR]", "take it away; alone, all",
+        lambda parts, call: parts.editing.probes.remove(call.rest), "watch", Trait.LOOKS),
+    "show": Command("look", "[NAME]", "show the source of a name; alone, the whole program",
+        lambda parts, call: parts.inspection.source(call.rest, to_edit=False), "name", _LOOKING),
+    "edit": Command("edit", "NAME", "put its source in the prompt, to change it",
+        lambda parts, call: parts.inspection.source(call.rest, to_edit=True), "name", _LOOKING),
+    "tempo": Command("mix", "[BPM]", "show or set the main tempo",
+        lambda parts, call: parts.transport.tempo(call.rest),
+        "", Trait.ASKS | Trait.CHECKED | Trait.OVERTAKES | Trait.REPEATABLE),
+    "quant": Command("mix", "[TIME|off]", "make edits, starts and stops wait for the next multiple of TIME",
+        lambda parts, call: parts.transport.quant(call.rest), _QUANTA, Trait.ASKS | Trait.CHECKED),
+    "align": Command("mix", "[on|off]", "keep what counts beats on the bar, whenever an edit lands",
+        lambda parts, call: parts.editing.align(call.rest), _ALIGNMENTS, Trait.ASKS | Trait.NEWER),
+    "remove": Command("edit", "NAME...", "take processes out of the playing program",
+        lambda parts, call: parts.editing.remove(call.names), "processes", _EDITING | Trait.NEWER),
+    "mark": Command("edit", "[NAME]", "keep the playing code as a scene; alone, list the scenes",
+        lambda parts, call: parts.editing.mark(call.rest), "scene", Trait.LOOKS | Trait.NEWER),
+    "back": Command("edit", "NAME", "swap that scene in",
+        lambda parts, call: parts.editing.back(call.rest), "scene", Trait.EDITS | Trait.NEWER),
+    "load": Command("files", "FILE", "add the declarations of another file",
+        lambda parts, call: parts.editing.add_file(call.path), "file", _EDITING),
+    "reload": Command("files", "[FILE]", "as if the session's file had been saved, with FILE's text if given",
+        lambda parts, call: parts.editing.reload(call.path), "file", Trait.EDITS),
+    "undo": Command("edit", "", "swap the previous code back in",
+        lambda parts, call: parts.editing.undo(), "", Trait.EDITS),
+    "redo": Command("edit", "", "take back an undo",
+        lambda parts, call: parts.editing.redo(), "", Trait.EDITS),
+    "diff": Command("edit", "", "show how the playing program differs from the file",
+        lambda parts, call: parts.editing.diff(), "", Trait.LOOKS),
+    "save": Command("files", "[FILE]", "write the playing program, with what was typed here; :save! overwrites",
+        lambda parts, call: parts.editing.save(call.path, overwrite=call.is_forced), "file"),
+    "help": Command("look", "[NAME]", "show this, or explain a function or a command", _help, "topic", _LOOKING),
+    "quit": Command("files", "", "stop everything and leave, as Ctrl-D does",
+        lambda parts, call: parts.transport.quit),
 }
-_GROUPS = {
-    "play": ("start", "restart", "stop", "pause", "resume", "panic"),
-    "mix": ("mute", "unmute", "solo", "tempo", "quant", "align"),
-    "look": ("list", "show", "vars", "watch", "unwatch", "help"),
-    "edit": ("edit", "remove", "undo", "redo", "mark", "back", "diff"),
-    "files": ("save", "load", "reload", "quit"),
-}
-_MORE_HELP = "explains a function. Anything else is Idƴl:"
-EXAMPLES = """\
+# fmt: on
+_ALIASES = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "save!": "save"}
+_GROUPS = "play", "mix", "look", "edit", "files"
+# With the groups, this is short enough to be seen whole above the panel.
+_MORE_HELP = """\
+:quant 4b makes edits wait for the bar.
+:help commands says what each does, and :help play
+explains a function. Anything else is Idƴl:"""
+_EXAMPLES = """\
   play(60)                // runs once
   hit("clap", sync(2b))   // repeats, until :stop repl
   gain = 0.5              // replaces what had that name"""
-_ON_THE_BAR = ":quant 4b makes edits wait for the bar."
-# A plain number up to this is too few milliseconds to be heard as a grid.
-_MOST_MEANT_AS_BEATS = 64
-_TAKING_PATHS = "load", "reload", "save", "save!"
-_SHORT = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "save!": "save!"}
+
+
+def command_named(word: str) -> Command | None:
+    return COMMANDS.get(_ALIASES.get(word, word))
+
+
+def parse(text: str, *, is_cue: bool = False) -> Call:
+    word, rest = [*text.strip()[1:].split(None, 1), "", ""][:2]
+    if not (command := command_named(word)):
+        sounds = choices_among([word])
+        hint = f"to play it: {sounds.example.format(word)}" if sounds else did_you_mean(word, COMMANDS) or "try :help"
+        raise IdylError(error(f"there is no command ':{word}'", None, hint))
+    name = _ALIASES.get(word, word)
+    if command.takes not in ("file", "expression", "watch", "topic"):
+        rest = rest.partition("//")[0].rstrip()
+    if rest and not command.arguments:
+        raise IdylError(error(f":{name} takes no argument"))
+    return Call(name, rest if command.takes == "file" else composed(rest), is_cue, word.endswith("!"))
 
 
 def is_command(text: str) -> bool:
@@ -87,67 +203,10 @@ def separate(text: str) -> list[str]:
 def interjection(text: str) -> str:
     """A command on the last line of code that a missing quote or bracket keeps open. `:panic` cannot wait for that."""
     code, _, line = text.rpartition("\n")
-    is_known = is_command(line) and line.split()[0][1:] in (*COMMANDS, *_SHORT)
+    is_known = is_command(line) and command_named(line.split()[0][1:])
     return line.strip() if is_known and is_unfinished(code) else ""
 
 
 def is_quit(text: str) -> bool:
     word = text.strip()[1:]
-    return is_command(text) and _SHORT.get(word, word) == "quit"
-
-
-def split_command(text: str) -> tuple[str, str]:
-    """The command's name and the rest of the line."""
-    word, rest = [*text.strip()[1:].split(None, 1), "", ""][:2]
-    if word not in COMMANDS and word not in _SHORT:
-        hint = f'to play it: hit("{word}")' if word in DRUMS else did_you_mean(word, COMMANDS) or "try :help"
-        raise IdylError(error(f"there is no command ':{word}'", None, hint))
-    name = _SHORT.get(word, word)
-    if name not in (*_TAKING_PATHS, "watch", "unwatch", "help"):
-        rest = rest.partition("//")[0].rstrip()
-    if rest and name in COMMANDS and not COMMANDS[name].arguments:
-        raise IdylError(error(f":{name} takes no argument"))
-    return name, rest if name in _TAKING_PATHS else composed(rest)
-
-
-def names_in(text: str) -> list[str]:
-    return text.replace(",", " ").split()
-
-
-def help_text() -> str:
-    """Short enough to be seen whole above the panel."""
-    lines = [f"{group:<7}{' '.join(':' + name for name in names)}" for group, names in _GROUPS.items()]
-    return "\n".join([*lines, _ON_THE_BAR, ":help commands says what each does, and :help play", _MORE_HELP])
-
-
-def command_table() -> str:
-    return "\n".join(f":{f'{name} {command.arguments}':<18}{command.help}" for name, command in COMMANDS.items())
-
-
-def unquoted(path: str) -> str:
-    return re.sub(r"""\A(["'])(.*)\1\Z""", r"\2", path)
-
-
-def parse_amount(text: str, main_clock: Clock) -> Value:
-    """A number or a time, as the language writes them; None for anything else."""
-    try:
-        items = Parser().parse(Source("", text))
-    except IdylError:
-        return None
-    is_amount = len(items) == 1 and isinstance(items[0].node, n.Number | n.Duration)
-    return literal_value(items[0].node, main_clock) if is_amount else None
-
-
-def hint_for_quantum(text: str, main_clock: Clock) -> str:
-    value = parse_amount(text, main_clock)
-    is_slip = isinstance(value, float) and 0 < value <= _MOST_MEANT_AS_BEATS
-    return f"; a plain number is milliseconds, so you probably mean :quant {value:g}b" if is_slip else ""
-
-
-def parse_time(text: str, main_clock: Clock, what: str) -> Time:
-    """A time that is not negative. A plain number is milliseconds."""
-    value = parse_amount(text, main_clock)
-    time = Milliseconds(value) if isinstance(value, float) else value
-    if not isinstance(time, Time) or time.amount < 0:
-        raise IdylError(error(f"{what} needs a time such as 500ms, 2s or 4b, not '{text}'"))
-    return time
+    return is_command(text) and _ALIASES.get(word, word) == "quit"

@@ -1,33 +1,45 @@
 """The commands that only look: `:help`, `:show`, `:edit` and `:vars`."""
 
 from collections.abc import Callable
+from typing import Protocol
 
-from idyl_live.assist.help import help_on
-from idyl_live.assist.sources import source_of
 from idyl_live.engine.engine import Engine
-from idyl_live.session import commands
 from idyl_live.session.inputs import Action, Reply
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.session.variables import describe_variables
 
 
-def look(command: str, name: str, builder: ProgramBuilder, engine: Engine) -> Action:
-    host = engine.world.host
+class Manual(Protocol):
+    """What is known about names. A front end supplies it; a run that nobody reads needs none."""
 
-    def tell(*parts: tuple[Callable[[float, str], None], str]) -> Reply:
+    def help_on(self, builder: ProgramBuilder, name: str) -> tuple[str, str]:
+        """Prose, and an example."""
+
+    def source_of(self, builder: ProgramBuilder, name: str, *, to_edit: bool) -> str: ...
+
+
+class Inspection:
+    def __init__(self, builder: ProgramBuilder, engine: Engine, manual: Manual | None) -> None:
+        self._builder, self._engine, self._manual = builder, engine, manual
+        self._host = engine.world.host
+
+    def variables(self, name: str) -> Action:
+        if name:
+            self._builder.check_process(name)
+        return lambda: self.tell(describe_variables(self._engine, name))()
+
+    def help(self, name: str) -> Action:
+        return self.tell(*self._manual.help_on(self._builder, name)) if self._manual else self.tell("")
+
+    def source(self, name: str, *, to_edit: bool) -> Action:
+        source = self._manual.source_of(self._builder, name, to_edit=to_edit) if self._manual else ""
+        return lambda: self._show((self._host.offer if to_edit else self._host.code, source))
+
+    def tell(self, prose: str, code: str = "") -> Action:
+        return lambda: self._show((self._host.status, prose), (self._host.code, code))
+
+    def _show(self, *parts: tuple[Callable[[float, str], None], str]) -> Reply:
         for show, text in parts:
             if text:
-                show(engine.world.time, text)
+                show(self._engine.world.time, text)
         return Reply(True, "\n".join(text for _, text in parts if text))
-
-    if command == "vars":
-        if name:
-            builder.check_process(name)
-        return lambda: tell((host.status, describe_variables(engine, name)))
-    if (command, name) == ("help", "commands"):
-        return lambda: tell((host.status, commands.command_table()))
-    if command == "help":
-        prose, example = help_on(builder, name) if name else (commands.help_text(), commands.EXAMPLES)
-        return lambda: tell((host.status, prose), (host.code, example))
-    source = source_of(builder, name, to_edit=command == "edit")
-    return lambda: tell((host.offer if command == "edit" else host.code, source))

@@ -7,18 +7,12 @@ from idyl_live.runtime.natives import Native
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.pieces import Item
 
-_NEWER_COMMANDS = ("align", "back", "mark", "remove")
 _NEWER_FUNCTIONS = ("timing::grid",)
-
-
-def check_command(name: str) -> None:
-    if name in _NEWER_COMMANDS:
-        raise _refusal(f":{name}")
 
 
 def check_items(items: Iterable[Item]) -> None:
     if any(item.is_one_line for item in items):
-        raise _refusal("one-line process")
+        raise refusal("one-line process")
 
 
 def check_program(program: Program) -> None:
@@ -27,8 +21,8 @@ def check_program(program: Program) -> None:
         for node_id, symbol in reader.unit.uses.items():
             # Under a negative id is only what a variable of the same name hides.
             if node_id >= 0 and isinstance(symbol, Native) and symbol.key in _NEWER_FUNCTIONS:
-                raise _refusal(f"'{symbol.name}'")
+                raise refusal(f"'{symbol.name}'")
 
 
-def _refusal(what: str) -> IdylError:
+def refusal(what: str) -> IdylError:
     return IdylError(error(f"when this was recorded there was no {what}, so it is refused as it was then"))

@@ -4,8 +4,8 @@ import os
 import re
 from collections.abc import Iterator
 
-from idyl_live.extension.documents import DocumentSource
-from idyl_live.session.commands import COMMANDS, is_command
+from idyl_live.notation.documents import DocumentSource
+from idyl_live.session.commands import COMMANDS, Trait, command_named, is_command
 from idyl_live.session.inputs import Input
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.session.sounds import choices_among
@@ -15,7 +15,6 @@ from idyl_live.syntax.source import Source
 from idyl_live.syntax.tokens import KEYWORDS, labels, significant
 
 _LIKE_A_COMMAND = re.compile(r'(\w+)(?:[ \t]+[\w"#~/.].*)?')
-_EDITING_COMMANDS = (":load", ":reload", ":undo", ":redo", ":remove", ":back")
 _SIGNS_OF_AN_EDIT = ("=", "@", "process", "flow", "import", "module", "on", "each", "catch")
 _PATCH = 'play it with module("pd") and pd = pd_open("{0}")'
 _MIDI = "a MIDI file", 'read it with module("score") and midi_file("{0}")'
@@ -39,7 +38,8 @@ def was_an_edit(given: Input) -> bool:
     if given.kind == "save":
         return True
     if given.kind == "entry" and is_command(given.text):
-        return given.text.split()[0] in _EDITING_COMMANDS
+        command = command_named(given.text.split()[0][1:])
+        return command is not None and Trait.EDITS in command.traits
     depth = 0
     for token in significant(given.text):
         if depth <= 0 and token.text in _SIGNS_OF_AN_EDIT:

@@ -8,7 +8,7 @@ from idyl_live.engine.process import Process, State
 from idyl_live.limits import MAX_BPM, MIN_BPM, MIN_INTERVAL_MS
 from idyl_live.runtime.text import show_as_written
 from idyl_live.runtime.values import Beats, Time, tempo_of
-from idyl_live.session import commands
+from idyl_live.session import amounts
 from idyl_live.session.inputs import Action, Reply
 from idyl_live.syntax.diagnostics import IdylError, error
 
@@ -34,7 +34,9 @@ def _if_muted(process: Process) -> str:
 class Transport:
     """A method that gives an Action only checks its argument, and so may run off the engine's thread."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, silence_modules: Callable[[], None]) -> None:
+        self.has_quit = False
+        self._silence_modules = silence_modules
         self._engine = engine
         self._world = engine.world
 
@@ -90,6 +92,15 @@ class Transport:
 
         return partial(self.on_grid, mix, " ".join([verb, *names]))
 
+    def panic(self) -> Reply:
+        self._engine.panic()
+        self._silence_modules()
+        return self.say("all is silent, and every process is muted; :unmute brings them back in time")
+
+    def quit(self) -> Reply:
+        self.has_quit = True
+        return Reply(True)
+
     def list_processes(self) -> Reply:
         processes = self._engine.processes
         width = max(map(len, processes), default=0)
@@ -100,7 +111,7 @@ class Transport:
 
     def tempo(self, text: str) -> Action:
         clock = self._world.clock
-        value = commands.parse_amount(text, clock) if text else None
+        value = amounts.parse_amount(text, clock) if text else None
         bpm = tempo_of(value) if isinstance(value, Time) else value
         if text and (bpm is None or isinstance(value, Beats) or not MIN_BPM <= bpm <= MAX_BPM):
             raise IdylError(error(f"a tempo is a number of BPM from {MIN_BPM:g} to {MAX_BPM:g}, not '{text}'"))
@@ -119,11 +130,11 @@ class Transport:
         return self.say("align is off: a new dt counts from the last tick, and a new process starts at once")
 
     def quant(self, text: str) -> Action:
-        hint = commands.hint_for_quantum(text, self._world.clock)
+        hint = amounts.hint_for_quantum(text, self._world.clock)
         return partial(self._set_quantum, self.quantum(text, ":quant"), hint) if text else self._show_quantum
 
     def quantum(self, text: str, what: str) -> Time | None:
-        quantum = None if text == "off" else commands.parse_time(text, self._world.clock, what)
+        quantum = None if text == "off" else amounts.parse_time(text, self._world.clock, what)
         return quantum if quantum and quantum.ms >= MIN_INTERVAL_MS else None
 
     def _set_quantum(self, quantum: Time | None, hint: str) -> Reply:

@@ -1,9 +1,12 @@
 """An assistant beside a session that has loaded a program. In a text, ‸ is the cursor; without one it is at the end."""
 
+from prompt_toolkit.completion import CompleteEvent
 from prompt_toolkit.document import Document
 
 from idyl_live.analysis.imports import Folders
+from idyl_live.assist import manual
 from idyl_live.assist.assistant import Assistant
+from idyl_live.repl.completer import IdylCompleter
 from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result, write
@@ -43,7 +46,7 @@ class Desk:
     def __init__(self, folder, program=PROGRAM):
         write({folder / "set.idyl": program})
         self.heard = Result()
-        self.core = Core(self.heard, Settings(folders=Folders(str(folder), str(folder / "modules"))))
+        self.core = Core(self.heard, Settings(folders=Folders(str(folder), str(folder / "modules"))), manual)
         self.core.take(Input("load", name="set.idyl"))
         self.assistant = Assistant(self.core.builder, lambda: ["lead: steps", "gain * 2"])
 
@@ -53,7 +56,11 @@ class Desk:
         return self.heard.diagnostics
 
     def menu(self, text, tab=False):
-        return self.assistant.completer.completions(Document(*at_cursor(text)), is_requested=tab)
+        return list(
+            IdylCompleter(self.assistant).get_completions(
+                Document(*at_cursor(text)), CompleteEvent(completion_requested=tab)
+            )
+        )
 
     def offers(self, text, tab=False):
         return [each.text for each in self.menu(text, tab)]

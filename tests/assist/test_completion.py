@@ -6,6 +6,7 @@ from prompt_toolkit.document import Document
 
 from idyl_live.assist import strings
 from idyl_live.assist.vocabulary import not_imported
+from idyl_live.repl.completer import IdylCompleter
 from idyl_live.session.commands import COMMANDS
 from tests.assist.assisting import Desk
 from tests.support import write
@@ -158,7 +159,9 @@ def test_a_namespace_offers_its_names(desk):
 
 
 def test_each_offer_has_its_signature_and_help(desk):
-    (offer,) = desk.assistant.completer.get_completions(Document("1 + up"), CompleteEvent(completion_requested=True))
+    (offer,) = IdylCompleter(desk.assistant).get_completions(
+        Document("1 + up"), CompleteEvent(completion_requested=True)
+    )
     assert (offer.start_position, offer.display_meta_text) == (-2, "up(note, by=12): Raises a note.")
     assert desk.menu('hit("ki')[0].display_meta_text == "bass drum"
 

@@ -5,6 +5,7 @@ from textwrap import dedent
 
 import pytest
 
+from idyl_live.assist import manual
 from idyl_live.assist.help import help_on
 from idyl_live.assist.help.bundled import parts
 from idyl_live.assist.help.entries import lookup
@@ -35,7 +36,7 @@ def playing(tmp_path, monkeypatch):
 
     def load(program="", files=None):
         write({"set.idyl": program, **(files or {})})
-        cores.append(Core(Result(), Settings(0, None)))
+        cores.append(Core(Result(), Settings(0, None), manual))
         cores[-1].take(Input("load", name="set.idyl"))
         return cores[-1]
 

@@ -5,7 +5,7 @@ import struct
 
 import mido
 
-from idyl_live.extension.documents import Document
+from idyl_live.notation.documents import Document
 from idyl_live.notation.midi_files.tracks import load_tracks
 from idyl_live.notation.staff.mus import load_score
 from idyl_live.notation.staff.reader import read_alone

@@ -12,7 +12,7 @@ from idyl_live.assist.help.language import SYNTAX
 from idyl_live.assist.help.parameters import about_parameter
 from idyl_live.instruments import IMPLICIT
 from idyl_live.runtime.natives import Native
-from idyl_live.session.commands import COMMANDS, split_command
+from idyl_live.session.commands import COMMANDS, parse
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax import nodes as n
 
@@ -23,7 +23,7 @@ _LONGEST_LIST = 60  # the notes are more, and are given as a range
 def meanings(builder: ProgramBuilder, word: str) -> list[Entry]:
     """The likeliest first. A colon asks for the command, and quotes for the voice, drum, library or module."""
     if word.startswith(":") and word.strip(":"):
-        return list(_command(split_command(word.split()[0])[0].removesuffix("!")))
+        return list(_command(parse(word.split()[0]).name))
     if word.startswith('"'):
         return [*_sounds(word.strip('"')), *_collections(builder, word.strip('"'))]
     visible = list(_visible(builder, word))

@@ -2,8 +2,9 @@
 
 import re
 
-from idyl_live.extension.documents import Document, Fetch, Format
+from idyl_live.extension.documents import Format
 from idyl_live.instruments.pd.messages import Version
+from idyl_live.notation.documents import Document, Fetch
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Source, Span
 

@@ -28,8 +28,6 @@ _MOST_READY = 8
 _OVERTAKES_AFTER = 0.03
 _SCRIPT_POLL = 0.005
 _MOST_COMPARED = 64
-# Doing one of these a second time changes nothing.
-_REPEATABLE = ("stop", "pause", "mute", "unmute", "solo", "panic", "tempo")
 
 
 @dataclass(eq=False)
@@ -191,13 +189,13 @@ class InputQueue:
         """One that has to do with what it passes comes again in its turn, or if it cannot, waits for that."""
         if not (prepared := self._core.prepare_at_once(request.input)):
             return None
-        verb, rest = commands.split_command(request.input.text)
+        call = commands.parse(request.input.text)
         with self._lock:
             earlier = list(islice(takewhile(lambda each: each is not request, self._pending), _MOST_COMPARED))
         passed = [each.input for each in earlier if not each.is_done]
-        words = ["tempo"] if verb == "tempo" else commands.names_in(rest)
+        words = ["tempo"] if call.name == "tempo" else call.names
         is_related = len(earlier) == _MOST_COMPARED or any(_has_to_do_with(each, words) for each in passed)
-        if is_related and not prepared.is_read_only and verb not in _REPEATABLE:
+        if is_related and not prepared.is_read_only and commands.Trait.REPEATABLE not in call.command.traits:
             return None
         request.is_done = prepared.is_read_only or not is_related
         if self.recorded and not prepared.is_read_only:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from idyl_live.extension.documents import Document, Fetch
+from idyl_live.notation.documents import Document, Fetch
 from idyl_live.notation.midi_files.reader import Song, Unreadable, read_song
 from idyl_live.notation.midi_files.steps import length_of, steps_of
 from idyl_live.notation.tunes import Tune

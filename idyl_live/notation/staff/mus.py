@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from idyl_live.extension.documents import Document, Fetch
 from idyl_live.limits import MAX_SCORE_SIZE
+from idyl_live.notation.documents import Document, Fetch
 from idyl_live.notation.staff.reader import read_staff, rules, skip_gap
 from idyl_live.notation.tunes import Tune
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error

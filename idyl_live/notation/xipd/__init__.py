@@ -1,6 +1,6 @@
 """Compiles xipd, Tobias Bengfort's notation, to a Pure Data patch."""
 
-from idyl_live.extension.documents import Document, Fetch
+from idyl_live.notation.documents import Document, Fetch
 from idyl_live.notation.xipd.boxes import Patch
 
 

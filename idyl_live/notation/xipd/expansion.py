@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from idyl_live.extension.documents import Document, Fetch
 from idyl_live.limits import MAX_CALL_DEPTH, MAX_PATCH_BOXES, MAX_PATCH_STEPS, MAX_SOURCE_BYTES
+from idyl_live.notation.documents import Document, Fetch
 from idyl_live.notation.xipd import steps as s
 from idyl_live.notation.xipd.boxes import Box, Patch, Port
 from idyl_live.notation.xipd.includes import File, Includes, bundled

@@ -4,7 +4,7 @@ import os
 from functools import cache
 from pathlib import Path
 
-from idyl_live.extension.documents import Document, Fetch
+from idyl_live.notation.documents import Document, Fetch
 from idyl_live.notation.xipd.parser import parse
 from idyl_live.notation.xipd.steps import Include, Step
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error

@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from idyl_live.extension.documents import Document
 from idyl_live.instruments.pd.loading import PATCH
+from idyl_live.notation.documents import Document
 from idyl_live.notation.xipd import cords
 from tests.notation.xipd.xipd_support import STD
 from tests.performing import need

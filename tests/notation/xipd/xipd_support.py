@@ -2,7 +2,7 @@
 
 import pytest
 
-from idyl_live.extension.documents import Document
+from idyl_live.notation.documents import Document
 from idyl_live.notation.xipd import compile_patch
 from idyl_live.syntax.diagnostics import IdylError
 

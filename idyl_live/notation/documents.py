@@ -1,0 +1,23 @@
+"""The text of a file in another notation."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from idyl_live.syntax.source import Source
+
+
+class DocumentSource(Source):
+    """Read in its own notation, and not as a program."""
+
+
+class Document(NamedTuple):
+    name: str  # as messages give it
+    path: str  # absolute
+    text: str  # of a MIDI file, its bytes as Latin-1
+
+    def source(self) -> Source:
+        return DocumentSource(self.name, self.text)
+
+
+# Gives another file by its absolute path, or None if there is none. Raises IdylError if it cannot be read.
+Fetch = Callable[[str], Document | None]

@@ -1,0 +1,232 @@
+"""Turns a file, an entry or a command that changes the program into a swap."""
+
+import os
+from collections.abc import Collection
+from functools import partial
+from time import perf_counter
+
+from idyl_live.analysis.imports import File
+from idyl_live.engine.changes import EDIT
+from idyl_live.engine.engine import Engine
+from idyl_live.runtime.text import show
+from idyl_live.session.entries import REPL
+from idyl_live.session.inputs import Action, Input, Reply
+from idyl_live.session.probes import Probes
+from idyl_live.session.program_builder import Edit, ProgramBuilder
+from idyl_live.session.report import NO_CHANGE, describe_swap, how_to_hear
+from idyl_live.session.scenes import Scenes
+from idyl_live.session.state import RunState
+from idyl_live.session.transport import Transport
+from idyl_live.syntax import nodes as n
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error
+from idyl_live.syntax.pieces import Placed
+from idyl_live.syntax.source import Source
+
+
+class Editing:
+    """Each method checks and compiles, on any one thread, and gives the action for the engine's."""
+
+    def __init__(
+        self, builder: ProgramBuilder, engine: Engine, transport: Transport, only: tuple[str, ...] | None
+    ) -> None:
+        self.builder, self.engine, self.world, self.host = builder, engine, engine.world, engine.world.host
+        self.probes = Probes(builder, engine, transport)
+        self.scenes = Scenes(builder)
+        self.playing_names: Collection[str] = ()  # the processes of the last version that was applied
+        self._transport, self._only = transport, only
+        self._written: dict[str, str] = {}
+        self._expects_own_save = False  # the watcher sees what `:save` wrote as it sees any save
+        self.begin()
+
+    def begin(self) -> None:
+        """A new input."""
+        self._began = perf_counter()
+        self.statements = 0  # that applying it must go through
+        self.is_read_only = False
+
+    def saved(self) -> Action:
+        is_own, self._expects_own_save = self._expects_own_save, False
+        path = self.builder.path
+        return self._swap(self.builder.reload(path) if path else self.builder.refresh(), only_news=is_own)
+
+    def add_file(self, path: str) -> Action:
+        if not path:
+            raise IdylError(error(":load needs a file name"))
+        return self._swap(self.builder.load(*self.builder.source(path)))
+
+    def remove(self, names: list[str]) -> Action:
+        if not names:
+            raise IdylError(error(":remove needs the name of a process", None, ":list shows them"))
+        return self._swap(self.builder.remove(names))
+
+    def undo(self) -> Action:
+        return self._swap(self.builder.undo(), "undo: ")
+
+    def redo(self) -> Action:
+        return self._swap(self.builder.redo(), "redo: ")
+
+    def mark(self, name: str) -> Action:
+        return partial(self._transport.say, self.scenes.mark(name))
+
+    def back(self, name: str) -> Action:
+        return self._swap(self.scenes.back(name), f"back to {name}: ")
+
+    def diff(self) -> Action:
+        from idyl_live.session import saving
+
+        return partial(self._transport.say, saving.diff(self.builder))
+
+    def align(self, word: str) -> Action:
+        if word not in ("", "on", "off"):
+            raise IdylError(error(f":align takes on or off, not '{word}'"))
+        if word:
+            self.builder.refuses_unknown_sounds = word == "on"
+        return partial(self._transport.align, word == "on" if word else None)
+
+    def load(self, given: Input) -> Action:
+        edit, state = self.first_edit(given), given.state
+        self.builder.scenes = dict(given.scenes or {})
+        quantum = self._transport.quantum(state.quant, "the recording") if state and state.quant else None
+
+        def apply() -> Reply:
+            self._warn(edit)
+            self.playing_names = {each.key for each in edit.program.processes}
+            if state:
+                self._load_with(edit, state)
+                self.engine.quantum = self.engine.quantum or quantum
+            else:
+                self.engine.swap(edit.program, self._starts_at_load, is_first=True)
+            return Reply(True)
+
+        return apply
+
+    def _load_with(self, edit: Edit, state: RunState) -> None:
+        world, muting, chosen = self.world, self.engine.muting, self._only
+        muting.muted, muting.soloed = set(state.muted), None if state.soloed is None else set(state.soloed)
+        world.set_tempo(world.clock, state.tempo)
+        self.engine.swap(edit.program, lambda key: key in chosen if chosen else key not in state.stopped, is_first=True)
+        self.engine.advance(world.time)
+        world.set_tempo(world.clock, state.tempo)  # over what the code has just set
+
+    def first_edit(self, given: Input) -> Edit:
+        builder = self.builder
+        if not given.names_a_file:
+            edit = builder.save(Source(given.name, given.text), [])
+        elif given.kind == "resume":
+            saved = builder.source(given.name)[0]
+            name = saved.name if given.text == saved.text else f"{saved.name} (resumed)"
+            edit = builder.save(Source(name, given.text), [])
+            builder.adopt_file(builder.absolute(given.name), saved.text)
+        else:
+            builder.path = builder.absolute(given.name)
+            edit = builder.reload(given.name)
+        for name in self._only or ():
+            builder.check_process(name)
+        return edit
+
+    def _starts_at_load(self, key: str) -> bool:
+        return self._only is None or key in self._only
+
+    def reload(self, path: str) -> Action:
+        if not (path or self.builder.path):
+            raise IdylError(error("this session has no file to reload", None, "name one: :reload FILE"))
+        return self._swap(self.builder.reload(path or self.builder.path or ""))
+
+    def _warn(self, edit: Edit) -> None:
+        for warning in capped(edit.warnings):
+            self.host.report(self.world.time, warning)
+
+    def _swap(self, edit: Edit, prefix: str = "", then: Collection[Action] = (), *, only_news: bool = False) -> Action:
+        took = perf_counter() - self._began
+        self.statements = sum(len(process.statements) for process in edit.program.processes)
+
+        probes = self.probes.renewed()
+        failures: list[str] = []
+
+        def swap() -> str:
+            began = perf_counter()
+            report = self.engine.swap(edit.program, lambda key: key == REPL or self._starts_at_load(key))
+            summary = describe_swap(report, edit.functions, edit.removed, (took + perf_counter() - began) * 1000)
+            text = prefix + summary + how_to_hear(report, edit.joined, self.engine)
+            if not (only_news and summary.startswith(NO_CHANGE)):
+                self._transport.say(text)
+            for action in probes:
+                action()
+            failures.extend(reply.text for reply in [action() for action in then] if not reply.ok)
+            return text
+
+        def apply() -> Reply:
+            self._warn(edit)
+            self.playing_names = {each.key for each in edit.program.processes}
+            reply = self._transport.on_grid(swap, EDIT)
+            return Reply(False, "\n".join([reply.text, *failures])) if failures else reply
+
+        return apply
+
+    def enter(self, source: Source) -> Action:
+        edit, once = self.builder.enter(self.builder.parser.parse(source))
+        self.is_read_only = edit is None  # until an expression shows otherwise
+        actions = [self._once(placed, is_on_grid=edit is not None) for placed in once]
+        if edit:
+            return self._swap(edit, then=actions)
+
+        def apply() -> Reply:
+            replies = [action() for action in actions]
+            return Reply(all(each.ok for each in replies), "\n".join(each.text for each in replies if each.text))
+
+        return apply
+
+    def _once(self, placed: Placed, *, is_on_grid: bool) -> Action:
+        root = placed.piece.root
+        if isinstance(root, n.Control) and not is_on_grid:
+            return self.control(root.verb, [root.process], is_cue=True)
+        if isinstance(root, n.Name) and root.name == "stop" and not (is_on_grid or self.builder.declares("stop")):
+            return self.control("stop", [], is_cue=True)
+        program, traps = self.builder.expression(placed)
+        self.is_read_only &= not program.processes[0].statements[-1].code.may_act
+
+        def apply() -> Reply:
+            for trap in traps:
+                self.host.report(self.world.time, trap)
+            value = self.engine.evaluate(program, program.processes[0].statements[-1], REPL)
+            if isinstance(value, Diagnostic):
+                return Reply(False, f"{value}\nthe evaluation did not finish")
+            if value is None:
+                return Reply(True)
+            self.host.print(self.world.time, text := show(value))
+            return Reply(True, text)
+
+        return apply
+
+    def save(self, given: str, *, overwrite: bool) -> Action:
+        from idyl_live.session import saving
+
+        builder = self.builder
+        if not (given := given or builder.path or ""):
+            raise IdylError(error(":save needs a file name"))
+        path = builder.absolute(given)
+        if builder.given_files is None:
+            text = saving.save(builder, path, self._written, overwrite=overwrite)
+            # A replay writes nothing, but must know that this save went through.
+            builder.files_read[path] = File(path, text)
+        elif path not in builder.given_files:
+            raise IdylError(error(f"'{builder.folders.shown(path)}' was not written"))
+        if builder.path in (None, path):
+            self._expects_own_save |= builder.text != builder.file_text
+            builder.adopt_file(path, builder.text)
+        text = f"saved {builder.folders.shown(path)}"
+        if builder.path and os.path.dirname(path) != os.path.dirname(builder.path) and builder.version.libraries:
+            text += "; it is in another folder, so copy the files that it imports or reads along with it"
+        return lambda: self._transport.say(text + self._tempo_remark())
+
+    def _tempo_remark(self) -> str:
+        playing, written = self.world.clock.bpm, self.world.clock.written_bpm
+        if playing == written:
+            return ""
+        return f"; the tempo is {playing:g} bpm, but the code gives {written:g}: add tempo({playing:g}) to keep it"
+
+    def control(self, verb: str, names: list[str], *, is_cue: bool) -> Action:
+        for name in names:
+            self.builder.check_process(name)
+        self.is_read_only = False
+        return self._transport.control(verb, names, is_cue=is_cue)
