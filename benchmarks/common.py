@@ -6,8 +6,9 @@ from statistics import median
 from typing import TypeVar
 
 from idyl_live.runtime.host import Host
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 
 Result = TypeVar("Result")
 

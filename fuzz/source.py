@@ -14,8 +14,9 @@ from running import ROOT, fuzz
 with atheris.instrument_imports(include=["idyl_live"]):
     from idyl_live.analysis.imports import Folders
     from idyl_live.runtime.host import Host
-    from idyl_live.session.core import Core, Settings
+    from idyl_live.session.core import Core
     from idyl_live.session.inputs import Input
+    from idyl_live.session.settings import Settings
     from idyl_live.syntax.diagnostics import IdylError
     from idyl_live.syntax.source import NotText, decode
 

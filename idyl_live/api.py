@@ -1,4 +1,4 @@
-"""The Python API. docs/python-api.md lists what is promised."""
+"""The Python API. docs/reference/python-api.md lists what is promised."""
 
 import math
 import os
@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from idyl_live.assist import manual
 from idyl_live.runtime.host import Host
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import Diagnostic
 
 

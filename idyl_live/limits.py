@@ -1,4 +1,4 @@
-"""Every limit a program can meet, with its reason. docs/language.md lists them for users."""
+"""Every limit a program can meet, with its reason. docs/reference/limits.md lists them for users."""
 
 # Deeper than any hand-written recursion, and shallow enough to fail within a beat.
 MAX_CALL_DEPTH = 2_000

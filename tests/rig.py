@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from textwrap import dedent
 
 from idyl_live.assist import manual
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from tests.support import Result, write
 
 

@@ -9,9 +9,10 @@ from textwrap import dedent
 from idyl_live.assist import manual
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.text import show_time
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
 from idyl_live.session.offline import render
+from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import IdylError
 
 ROOT = Path(__file__).parent.parent

@@ -48,7 +48,7 @@ class Checker:
     def problems(self, text: str, cursor: int) -> list[Problem]:
         if len(text) > MAX_ASSISTED or commands.interjection(text):
             return []
-        found = self._all(text)
+        found = [each for each in self._all(text) if not _may_get_a_unit(each, text, cursor)]
         begins = self._half_typed(text, cursor) if found else None
         if begins is None:
             return found
@@ -97,6 +97,11 @@ class Checker:
             found = self._entered(dry_run, entry, _ending(entry))
         settled = _settled(entry, found)
         return [each for each in found if each.start < each.end <= settled or (each.end == 0 and not ending)]
+
+
+def _may_get_a_unit(problem: Problem, text: str, cursor: int) -> bool:
+    is_number = re.fullmatch(r"[0-9.]+", text[problem.start : problem.end])
+    return problem.severity == "warning" and problem.end == cursor and bool(is_number)
 
 
 def _ending(text: str) -> str:

@@ -11,10 +11,11 @@ from idyl_live.runtime.host import Host
 from idyl_live.runtime.world import World
 from idyl_live.session import commands
 from idyl_live.session.commands import Trait
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.entries import REPL
 from idyl_live.session.inputs import Input
 from idyl_live.session.program_builder import Edit, ProgramBuilder
+from idyl_live.session.settings import Settings
 from idyl_live.session.sounds import unknown_sounds
 from idyl_live.session.versions import Declarations, Version
 from idyl_live.syntax import nodes as n

@@ -6,13 +6,14 @@ from idyl_live.extension.module import Module
 from idyl_live.runtime.operators import check_length, new_string
 from idyl_live.runtime.quotas import BYTES_PER_MESSAGE
 from idyl_live.runtime.sites import Site
-from idyl_live.runtime.text import as_string, show, show_number
-from idyl_live.runtime.values import REST, TRIGGER, Value
+from idyl_live.runtime.text import as_string, show, show_at_length, show_number
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Value
 
 module = Module("printing")
 
 # Three digits of width or precision are plenty, and keep a slip from filling the memory.
 _FIELD = re.compile(r"%([-+ 0#]*[0-9]{0,3}(?:\.[0-9]{0,3})?)l{0,2}([%disfFeEgGxXo])")
+_LONG = frozenset((Flow, Record, *Flow.__subclasses__()))
 
 
 def _write(site: Site, line: str) -> None:
@@ -29,8 +30,14 @@ def print_line(site: Site, *values: Value) -> None:
 
     Example: print("beat", counter(1b))
     """
-    if REST not in values or TRIGGER in values:
-        _write(site, " ".join(map(show, values)))
+    if REST in values and TRIGGER not in values:
+        return
+    if _LONG.isdisjoint(map(type, values)):
+        line = " ".join(map(show, values))
+    else:
+        line = show_at_length(values)
+        site.world.turn.before_effect()
+    _write(site, line)
 
 
 @module.native("printf", effect=True)

@@ -8,10 +8,11 @@ from idyl_live.runtime.clock import DEFAULT_BPM, Clock
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.timers import MICROSECOND
 from idyl_live.session.amounts import parse_time
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.offline import process_names
 from idyl_live.session.recording import Recording
+from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
 
 

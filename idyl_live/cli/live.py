@@ -18,11 +18,12 @@ from idyl_live.live.input.recorded_inputs import RecordedInputs
 from idyl_live.live.output import recorder
 from idyl_live.live.output.printer import stream_sink
 from idyl_live.session.amounts import parse_time
-from idyl_live.session.core import Prepared, Settings
+from idyl_live.session.core import Prepared
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input
 from idyl_live.session.offline import last_program, last_state
 from idyl_live.session.recording import Recording, is_recording, read_recording
+from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.files import reason
 
@@ -50,6 +51,8 @@ def replay(options: Namespace) -> int:
                 None if options.no_record else recorder.Recorder(options.record, core.settings, live_host.warn)
             )
             driver.stays_up, driver.on_takeover = True, partial(_take_over, driver, options)
+            if isinstance(driver.core.host, Excerpt):
+                driver.core.host.has_prompt = True
             _watch(driver, cleanup, polling=options.watch_poll)
             cleanup.callback(console.close)
             greeting = (

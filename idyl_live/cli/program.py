@@ -7,8 +7,8 @@ from contextlib import nullcontext
 from idyl_live.analysis.loading import encoding_note
 from idyl_live.cli.options import as_text
 from idyl_live.limits import MAX_SOURCE_BYTES
-from idyl_live.session.core import Settings
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.files import is_special, on_disk, read_stream, reason
 from idyl_live.syntax.source import NotText, composed

@@ -48,6 +48,10 @@ class Changes:
             return self.quantised.popleft()
         return self.on_the_bar.pop(next(key for key, each in self.on_the_bar.items() if each is first))
 
+    def overdue_edit(self, time: float) -> Change | None:
+        first = self.quantised[0] if self.quantised and not self.is_held() else None
+        return self.quantised.popleft() if first and first.label == EDIT and first.time < time + MICROSECOND else None
+
     def postpone(self, time: float, quantum: Time | None) -> None:
         """Those that were held past their beat wait for the next."""
         for position, change in enumerate(list(self.quantised)):

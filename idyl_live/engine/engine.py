@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from idyl_live.compiler.program import CompiledProcess, CompiledProgram, CompiledStatement
+from idyl_live.engine.absences import Absences, starts_on_return
 from idyl_live.engine.beats import counts_beats
 from idyl_live.engine.changes import Change, Changes
 from idyl_live.engine.constants import Constants
@@ -22,7 +23,7 @@ from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
 from idyl_live.runtime.clock import BEATS_IN_A_BAR, Clock
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
-from idyl_live.runtime.values import Time, Value
+from idyl_live.runtime.values import Time
 from idyl_live.runtime.world import PlayingCode, World
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error
 
@@ -51,6 +52,7 @@ class Engine:
         self.changes = Changes()
         self.changes.is_held = lambda: self.is_editing
         self.lateness: Lateness | None = None
+        self._absences = Absences()
         self._joining: set[Process] = set()  # of those about to start, the ones that an aligned edit added
         self._starting: dict[Process, bool] = {}  # and whether each was told to pause meanwhile
         self._about_to_start: dict[Process, bool] = {}  # later in the instant that is playing
@@ -89,6 +91,9 @@ class Engine:
     def take_back(self, number: int, *, interrupts: bool) -> None:
         if self.lateness:
             self.lateness.take_back(number, Interrupted if interrupts else None)
+            # An edit that was meant for the same beat follows now, since alignment keeps it in time.
+            while self.world.aligns and (edit := self.changes.overdue_edit(self.world.time)):
+                self.run(edit.apply)
             self.changes.postpone(self.world.time, self.quantum)
             self._update_resumed()
 
@@ -214,14 +219,27 @@ class Engine:
             self.run(self.changes.pop().apply)
         self.world.agenda.ticks_are_due = False
 
-    def swap(self, program: CompiledProgram, starts: Callable[[str], bool], *, is_first: bool = False) -> SwapReport:
-        """Make this the playing program. `starts` says which new processes begin."""
+    def swap(
+        self,
+        program: CompiledProgram,
+        starts: Callable[[str], bool],
+        *,
+        is_first: bool = False,
+        is_return: bool = False,
+    ) -> SwapReport:
+        """Make this the playing program. `starts` says which new processes begin, unless they return as they left."""
         self._finish_editing()
         world, report = self.world, SwapReport({}, [])
         keys = {each.key for each in program.processes}
         for key in [key for key in self.processes if key not in keys]:
-            self._stop(self.processes.pop(key))
+            process = self.processes.pop(key)
+            self._absences.note(key, self.state_of(process), is_muted=key in self.muting.muted)
+            self._stop(process)
             report.processes[key] = "removed"
+        arrivals = self._absences.end(keys - self.processes.keys())
+        if is_return:
+            self.muting.muted |= {key for key, absence in arrivals.items() if absence.is_muted}
+            starts = partial(starts_on_return, arrivals, starts)
         suspects = self.constants.prepare(program.constants)
         known, before = set(self.processes.values()), self._code_as_it_is(program)
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
@@ -322,6 +340,7 @@ class Engine:
         """`start`, `stop`, `pause` or `resume`, from outside any process."""
         for process in processes:
             self._control(verb, process)
+            self._absences.note_command(process.compiled.key, verb)
         self._update_resumed()
         if self.probes:
             self.set_probes([each.source for each in self.probes])
@@ -392,8 +411,8 @@ class Engine:
                 self._starters[process] = site
             self._control(verb, process)
 
-    def evaluate(self, program: CompiledProgram, expression: CompiledStatement, among: str) -> Value | Diagnostic:
-        """Run a binding once, among the variables of a process. Gives its value, or why it failed."""
+    def evaluate(self, program: CompiledProgram, expression: CompiledStatement, among: str) -> str | Diagnostic | None:
+        """Run a binding once, among the variables of a process. Gives its value as it is shown, or why it failed."""
         self._add_missing(program)
         variables = dict(self.processes[among].variables) if among in self.processes else {}
         value = Expression(self._evaluations, self.world).evaluate(expression, variables)

@@ -6,8 +6,8 @@ from idyl_live.compiler.program import CompiledProcess, CompiledStatement
 from idyl_live.engine.overlays import Attribute
 from idyl_live.engine.process import Process
 from idyl_live.engine.statement import Statement
+from idyl_live.runtime.text import show_at_length
 from idyl_live.runtime.timers import Timeline
-from idyl_live.runtime.values import Value
 from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import Diagnostic
@@ -20,16 +20,17 @@ class Expression(Process):
         self._stream: Timeline | None = stream
         self.timeline.continue_stream(stream)
 
-    def evaluate(self, compiled: CompiledStatement, variables: dict[str, Variable]) -> Value | Diagnostic:
-        """Its value, or why it failed."""
-        values: list[Value] = []
+    def evaluate(self, compiled: CompiledStatement, variables: dict[str, Variable]) -> str | Diagnostic | None:
+        """Its value as it is shown, if it has one, or why it failed."""
+        values: list[str | None] = []
         statement = Statement(compiled, self.world)
         statement.connect(variables)
         self.arrange([statement])
 
         def run() -> None:
             statement.start(self.world.now)
-            values.append(statement.target.value)
+            value = statement.target.value
+            values.append(None if value is None else show_at_length([value]))
 
         self.guarded(run, holds_caller=True)
         self.stop()

@@ -1,4 +1,4 @@
-"""How Python code offers names to programs. docs/modules.md describes it for those who write one."""
+"""How Python code offers names to programs. docs/reference/modules.md describes it for those who write one."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar, overload

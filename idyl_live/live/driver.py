@@ -3,6 +3,7 @@
 import gc
 import signal
 import sys
+import threading
 from collections.abc import Callable
 from functools import partial
 from math import inf
@@ -34,6 +35,8 @@ _LONGEST_SLEEP = 1.0
 # About twice what a swap takes on a slow machine, and a bound that still lets a run end promptly.
 _SWAP_MS_A_STATEMENT = 0.028
 _FURTHEST_MS = 400.0
+_SLOW_LOAD = 2.0
+_STILL_LOADING = "a constant is still being computed, and the music waits for it; Ctrl-C ends that"
 
 
 class Driver:
@@ -74,7 +77,7 @@ class Driver:
         if hasattr(signal, "SIGHUP"):
             signal.signal(signal.SIGHUP, lambda *_: self.quit())
         try:
-            self._apply(program, None)
+            self._load(program)
             engine.play_instant(0.0)
             # What is loaded by now stays, so no collection need ever look at it again.
             gc.freeze()
@@ -95,6 +98,14 @@ class Driver:
                 host.recorder = None
             self._close()
         return self.exit_status
+
+    def _load(self, program: Prepared) -> None:
+        """The constants get all the time they need, since no process can start without them."""
+        notice = threading.Timer(_SLOW_LOAD, self.host.warn, [_STILL_LOADING])
+        notice.daemon = True
+        notice.start()
+        self._apply(program, None)
+        notice.cancel()
 
     def _skip_to(self, time: float) -> None:
         while (due := self._next_time()) < time - MICROSECOND and not self.guard.is_ending:

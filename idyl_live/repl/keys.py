@@ -1,4 +1,4 @@
-"""The keys that differ from prompt_toolkit's own. docs/repl.md lists them."""
+"""The keys that differ from prompt_toolkit's own. docs/guide/prompt.md lists them."""
 
 from collections.abc import Callable
 

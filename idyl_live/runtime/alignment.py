@@ -1,4 +1,4 @@
-"""Where a call would be, had it played since its process's origin. docs/live-editing.md has the rules.
+"""Where a call would be, had it played since its process's origin. docs/guide/live-editing.md has the rules.
 
 `seq`, `euclid` and the ramps are written in Idƴl, which cannot speak of edits. What they need is set here.
 """

@@ -31,6 +31,11 @@ def show(value: Value, digits: Callable[[float], str] = show_number, room: int =
     return "nil" if value is None else str(value)
 
 
+def show_at_length(values: Iterable[Value]) -> str:
+    """A line that may take long to make. A live run may set the caller aside meanwhile, as it does slow code."""
+    return " ".join(map(show, values))
+
+
 def _parts(labels: Iterable[str], values: Iterable[Value], digits: Callable[[float], str], room: int) -> str:
     """Cut short, since a long string repeated in many slots would fill the memory."""
     texts = []

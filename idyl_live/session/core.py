@@ -25,6 +25,7 @@ from idyl_live.session.inspection import Inspection, Manual
 from idyl_live.session.loaded_modules import LoadedModules
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.session.refusals import explained, was_an_edit
+from idyl_live.session.settings import Settings
 from idyl_live.session.transport import Transport
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error
 from idyl_live.syntax.source import Source
@@ -43,16 +44,6 @@ class Prepared(NamedTuple):
     @property
     def reads_the_file(self) -> bool:
         return self.input.kind == "save" or self.input.text.split() == [":reload"]
-
-
-class Settings(NamedTuple):
-    """All that a run depends on, besides its inputs."""
-
-    seed: int = 0
-    only: tuple[str, ...] | None = None  # the processes that start by themselves, if not all
-    quant: str | None = None
-    folders: Folders | None = None
-    align: bool = False
 
 
 class Core:

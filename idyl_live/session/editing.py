@@ -1,14 +1,13 @@
 """Turns a file, an entry or a command that changes the program into a swap."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 from time import perf_counter
 
 from idyl_live.analysis.imports import File
 from idyl_live.engine.changes import EDIT
 from idyl_live.engine.engine import Engine
-from idyl_live.runtime.text import show
 from idyl_live.session.entries import REPL
 from idyl_live.session.inputs import Action, Input, Reply
 from idyl_live.session.probes import Probes
@@ -60,16 +59,16 @@ class Editing:
         return self._swap(self.builder.remove(names))
 
     def undo(self) -> Action:
-        return self._swap(self.builder.undo(), "undo: ")
+        return self._swap(self.builder.undo(), "undo: ", is_return=lambda: self.world.aligns)
 
     def redo(self) -> Action:
-        return self._swap(self.builder.redo(), "redo: ")
+        return self._swap(self.builder.redo(), "redo: ", is_return=lambda: self.world.aligns)
 
     def mark(self, name: str) -> Action:
         return partial(self._transport.say, self.scenes.mark(name))
 
     def back(self, name: str) -> Action:
-        return self._swap(self.scenes.back(name), f"back to {name}: ")
+        return self._swap(self.scenes.back(name), f"back to {name}: ", is_return=lambda: True)
 
     def diff(self) -> Action:
         from idyl_live.session import saving
@@ -136,7 +135,15 @@ class Editing:
         for warning in capped(edit.warnings):
             self.host.report(self.world.time, warning)
 
-    def _swap(self, edit: Edit, prefix: str = "", then: Collection[Action] = (), *, only_news: bool = False) -> Action:
+    def _swap(
+        self,
+        edit: Edit,
+        prefix: str = "",
+        then: Collection[Action] = (),
+        *,
+        only_news: bool = False,
+        is_return: Callable[[], bool] = lambda: False,
+    ) -> Action:
         took = perf_counter() - self._began
         self.statements = sum(len(process.statements) for process in edit.program.processes)
 
@@ -145,7 +152,9 @@ class Editing:
 
         def swap() -> str:
             began = perf_counter()
-            report = self.engine.swap(edit.program, lambda key: key == REPL or self._starts_at_load(key))
+            report = self.engine.swap(
+                edit.program, lambda key: key == REPL or self._starts_at_load(key), is_return=is_return()
+            )
             summary = describe_swap(report, edit.functions, edit.removed, (took + perf_counter() - began) * 1000)
             text = prefix + summary + how_to_hear(report, edit.joined, self.engine)
             if not (only_news and summary.startswith(NO_CHANGE)):
@@ -188,12 +197,12 @@ class Editing:
         def apply() -> Reply:
             for trap in traps:
                 self.host.report(self.world.time, trap)
-            value = self.engine.evaluate(program, program.processes[0].statements[-1], REPL)
-            if isinstance(value, Diagnostic):
-                return Reply(False, f"{value}\nthe evaluation did not finish")
-            if value is None:
+            text = self.engine.evaluate(program, program.processes[0].statements[-1], REPL)
+            if isinstance(text, Diagnostic):
+                return Reply(False, f"{text}\nthe evaluation did not finish")
+            if text is None:
                 return Reply(True)
-            self.host.print(self.world.time, text := show(value))
+            self.host.print(self.world.time, text)
             return Reply(True, text)
 
         return apply
@@ -209,7 +218,9 @@ class Editing:
             text = saving.save(builder, path, self._written, overwrite=overwrite)
             # A replay writes nothing, but must know that this save went through.
             builder.files_read[path] = File(path, text)
-        elif path not in builder.given_files:
+        elif path in builder.given_files:
+            builder.files_read[path] = builder.given_files[path]  # for the recording of a takeover
+        else:
             raise IdylError(error(f"'{builder.folders.shown(path)}' was not written"))
         if builder.path in (None, path):
             self._expects_own_save |= builder.text != builder.file_text

@@ -14,6 +14,7 @@ class Excerpt(Host):
     def __init__(self, host: Host, start: float = 0.0, parts: Collection[str] | None = None) -> None:
         self.parts = parts  # the processes that are heard, if not all
         self.speaker: Callable[[], str] = lambda: ""  # names the process that is running
+        self.has_prompt = False  # whose expressions must be answered, whichever parts are heard
         self.tracing, self.is_live = host.tracing, host.is_live
         self._host, self._start = host, start
         self._has_arrived = not start
@@ -41,7 +42,8 @@ class Excerpt(Host):
         return not self.is_skipping(time) and (self.parts is None or self.speaker() in self.parts)
 
     def print(self, time: float, line: str) -> None:
-        if self._is_heard(time):
+        is_answer = self.has_prompt and not self.speaker()
+        if self._is_heard(time) or (is_answer and not self.is_skipping(time)):
             self._host.print(time, line)
 
     def trace(self, time: float, line: str) -> None:

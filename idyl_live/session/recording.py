@@ -1,4 +1,4 @@
-"""The format of recordings, which docs/recording.md describes. Every version of it must stay readable."""
+"""The format of recordings, which docs/reference/formats.md describes. Every version of it must stay readable."""
 
 import json
 import math
@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, get_args
 from idyl_live.analysis.imports import File, Folders
 from idyl_live.limits import MAX_BPM, MAX_RECORDING_LINE, MIN_BPM
 from idyl_live.runtime.host import Deferral
-from idyl_live.session.core import Settings
 from idyl_live.session.inputs import Input, Kind
+from idyl_live.session.settings import Settings
 from idyl_live.session.state import RunState
 from idyl_live.session.versions import Scene
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error, warning

@@ -3,8 +3,9 @@
 import pytest
 
 from idyl_live.analysis.traps.finder import TrapFinder
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from tests.support import Result, run
 
 DECLARED = """import("music") import("chaos")
@@ -505,3 +506,12 @@ def test_an_expression_at_the_prompt_is_warned_of_too():
 def test_each_of_two_like_traps_is_shown_once():
     result = run("a: on metro(1): print(1)", 3, at=[(1, "b: on metro(1): print(2)"), (2, "x = 1")])
     assert [str(each.span) for each in result.diagnostics] == ["main.idyl:1:13", "<repl>:1:13"]
+
+
+def test_grid_is_a_number_and_no_trigger():
+    assert "the 'on' never runs" in only_warning(played('on grid(1b): hit("kick")')).message
+
+
+def test_a_rest_that_seq_gives_is_lost_in_arithmetic_too():
+    assert "a rest counts as 0" in only_warning(played("play(seq([60, _], 1b) + 12)")).message
+    assert not checked("row = seq([60, _], 1b)  on trigger(row): play(row + 12)")

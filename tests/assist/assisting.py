@@ -7,8 +7,9 @@ from idyl_live.analysis.imports import Folders
 from idyl_live.assist import manual
 from idyl_live.assist.assistant import Assistant
 from idyl_live.repl.completer import IdylCompleter
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from tests.support import Result, write
 
 PROGRAM = """

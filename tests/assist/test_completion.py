@@ -4,9 +4,10 @@ import pytest
 from prompt_toolkit.completion import CompleteEvent
 from prompt_toolkit.document import Document
 
-from idyl_live.assist import strings
+from idyl_live.analysis import modules
 from idyl_live.assist.vocabulary import not_imported
 from idyl_live.repl.completer import IdylCompleter
+from idyl_live.runtime.natives import Native
 from idyl_live.session.commands import COMMANDS
 from tests.assist.assisting import Desk
 from tests.support import write
@@ -176,10 +177,13 @@ def test_the_menu_follows_edits(tmp_path):
 
 
 def test_the_table_of_strings_names_real_parameters():
-    for key, parameter in strings._STRINGS:
-        name = key.partition("::")[2]
-        native = not_imported()[name][1].own[name]
-        assert native.key == key
+    natives = [
+        each for name in modules.BUNDLED for each in modules.bundled(name).names.values() if isinstance(each, Native)
+    ]
+    table = [(each, parameter) for each in natives for parameter in [*each.choices, *["path"] * bool(each.endings)]]
+    assert {"synth::hit", "pd::pd_open", "score::midi_file"} <= {native.key for native, _ in table}
+    for native, parameter in table:
+        assert not_imported()[native.name][1].own[native.name] is native
         assert native.signature.position_of(parameter) is not None
 
 

@@ -13,8 +13,9 @@ from idyl_live.assist.help.language import SYNTAX
 from idyl_live.instruments.synth.names import DRUMS, VOICES
 from idyl_live.runtime.natives import Native
 from idyl_live.session.commands import COMMANDS
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import IdylError
 from idyl_live.syntax.tokens import KEYWORDS, is_unfinished
 from tests.notation.reading import midi

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from textwrap import dedent
 
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input, rejoin
 from idyl_live.session.offline import render
 from idyl_live.session.recording import Encoder, read_recording
+from idyl_live.session.settings import Settings
 from tests.support import Result, write
 
 # It has no effect, so only the live loop's own timing could tell where it was left. In a replay it is quick.

@@ -7,8 +7,9 @@ from random import Random
 
 import pytest
 
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from tests.support import Result
 
 DTS = [Fraction(*each) for each in [(1, 4), (1, 3), (1, 2), (3, 4), (1, 1), (3, 2), (2, 1), (4, 1)]]

@@ -165,3 +165,8 @@ def test_one_that_was_mended_meanwhile_goes_on_when_it_is_interrupted(slow_at):
     rig.take(rejoin(1, interrupts=True))
     assert [line.split()[0] for line in rig.lines(400, "solo")[-2:]] == ["250", "375"]
     assert "goes on with its new code" in rig.host.messages
+
+
+def test_an_aligned_edit_for_the_same_beat_follows_a_slow_constant_at_once():
+    rig = SlowRig(BAND, quant="1b", align=True).enter(10, "k = slow(4)").enter(20, "k = 9")
+    assert [line.split()[-1] for line in rig.lines(1000)] == [*"00000000999"]

@@ -3,8 +3,9 @@
 import pytest
 
 from idyl_live.assist.checking import Checker
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from tests.support import Result, run
 
 FORMS = [

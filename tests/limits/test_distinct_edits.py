@@ -5,8 +5,9 @@ import gc
 import pytest
 
 from idyl_live.runtime.host import Host
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from tests.engine.test_swap_endurance import size_of
 
 PIECE = """

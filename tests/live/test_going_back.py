@@ -7,10 +7,11 @@ import mido
 import pytest
 
 from idyl_live.analysis.imports import Folders
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input
 from idyl_live.session.recording import Encoder
+from idyl_live.session.settings import Settings
 from tests.performing import command, free_port, until
 from tests.support import Result
 

@@ -8,8 +8,9 @@ from idyl_live.live.link.peer import Reading, as_written
 from idyl_live.live.link.phase import BEND
 from idyl_live.live.link.tempo_sharing import Link
 from idyl_live.live.timing.pace import Pace
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
+from idyl_live.session.settings import Settings
 from tests.support import Result, run
 
 LATENCY = 0.015

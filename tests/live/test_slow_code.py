@@ -1,6 +1,7 @@
 """Slow code and long compiles in the real command. How short the gap is, the benchmarks say."""
 
 import json
+import signal
 
 import pytest
 
@@ -130,3 +131,20 @@ def test_a_stop_of_everything_also_stops_what_is_being_compiled(perform, synth, 
     performance.says("beat: stopped; repl: stopped")
     assert len(editor.packets) <= 2
     assert_unbroken(synth)
+
+
+@pytest.mark.parametrize("entry", ["long", "print(long)"])
+def test_a_long_flow_is_written_out_in_the_background(band, entry):
+    assert band.ask("/idyl/eval", "row = [i in 300 : i]  long = [i in 300 : row]")[0] == "/idyl/ok"
+    before = len(records(band, "late"))
+    band.send("/idyl/eval", entry)
+    until(lambda: any(line.startswith("[[0, 1, 2") for line in band.lines))
+    finish(band)
+    assert len(records(band, "late")) > before
+
+
+def test_an_endless_constant_at_the_start_is_announced_and_ctrl_c_ends_it(perform):
+    performance = perform(program="fib(n) = n < 2 ? fib(n - 1) + fib(n - 2); n\nk = fib(60)\na: print(counter(50ms))")
+    performance.says("a constant is still being computed")
+    performance.process.send_signal(signal.SIGINT)
+    assert performance.wait() == 130

@@ -20,7 +20,8 @@ from idyl_live.repl.prompt import Prompt
 from idyl_live.repl.scrollback import Scrollback, thinned, wrapped
 from idyl_live.repl.tips import Tips
 from idyl_live.runtime.host import Host
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
+from idyl_live.session.settings import Settings
 from tests.performing import PATIENCE, until
 
 

@@ -59,3 +59,31 @@ def test_the_scenes_are_bounded():
 )
 def test_save_says_when_the_tempo_is_not_the_code_s(program, entry, remark):
     assert run(program, 10, at=[(1, entry), (2, ":save")]).statuses[-1] == "saved main.idyl" + remark
+
+
+def heard_after_a_return(command, away=":back one", back=":back two", part='b: print("b", grid(1b))', **options):
+    at = [(0, ":mark one"), (100, part), (200, ":mark two"), (600, command), (700, away), (1100, back)]
+    lines = output("a: print(grid(1b))", 2100, at=[*at, (1700, ":unmute b")], align=True, **options)
+    return [int(line.split()[0]) for line in lines if " b" in line and int(line.split()[0]) > 1000]
+
+
+@pytest.mark.parametrize("way", [(":back one", ":back two"), (":remove b", ":undo")])
+@pytest.mark.parametrize(
+    ("command", "heard"), [(":list", [1500, 2000]), (":mute b", [2000]), (":stop b", []), (":pause b", [])]
+)
+def test_a_part_comes_back_as_it_was_left(way, command, heard):
+    assert heard_after_a_return(command, *way) == heard
+
+
+def test_a_part_that_is_typed_again_plays_though_it_was_stopped():
+    assert heard_after_a_return(":stop b", ":remove b", 'b: print("b", grid(1b))') == [1500, 2000]
+
+
+def test_a_part_that_had_run_its_length_plays_again():
+    assert heard_after_a_return(":list", part='process b, dur=100ms: { print("b") }') == [1100]
+
+
+def test_a_part_that_was_started_by_hand_plays_on_its_return():
+    at = [(0, ":mark one"), (100, 'b: print("b", counter(1s))'), (200, ":start b"), (300, ":mark two")]
+    at += [(400, ":back one"), (500, ":back two")]
+    assert output("a: print(1)", 600, at=at, only=()) == ["200 b 0", "500 b 0"]

@@ -79,7 +79,8 @@ class Calls:
             arguments = tuple(
                 Facts(named[each.name].kinds) if each.name in named else None for each in callee.parameters
             )
-            value = Facts(self._outcome(callee, arguments, {}).value.kinds)
+            has_rests = callee.name == "seq" and "in_flow" in named and named["in_flow"].has_rests
+            value = Facts(self._outcome(callee, arguments, {}).value.kinds, has_rests=has_rests)
         else:
             gate = derived(TRIGGER, triggers)
             with caller.only_sometimes(gate):

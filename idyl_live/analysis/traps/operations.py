@@ -28,7 +28,7 @@ _RESULTS = {
     **dict.fromkeys(("maths::string", "printing::sprintf"), TEXT),
     **dict.fromkeys(("timing::as_ms", "timing::as_s", "timing::beat", "timing::now"), TIME),
     **dict.fromkeys(("timing::tempo", "timing::bpm", "timing::scheduler_time", "timing::phasor"), NUMBER),
-    **dict.fromkeys(("chance::rnd", "chance::rndi", "csound::cs_chnget"), NUMBER),
+    **dict.fromkeys(("timing::grid", "chance::rnd", "chance::rndi", "csound::cs_chnget"), NUMBER),
 }
 
 

@@ -1,4 +1,4 @@
-"""What `:help NAME` says. docs/library.md is made from the same text."""
+"""What `:help NAME` says. docs/reference/library.md is made from the same text."""
 
 import re
 

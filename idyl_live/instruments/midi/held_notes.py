@@ -1,4 +1,4 @@
-"""Which place holds which notes, and what becomes of them when the code changes. docs/midi.md has the rules."""
+"""Which place holds which notes, and what becomes of them when the code changes. docs/guide/midi.md has the rules."""
 
 from __future__ import annotations
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from queue import SimpleQueue
 from time import strftime, time
 
-from idyl_live.session.core import Settings
 from idyl_live.session.inputs import Input
 from idyl_live.session.recording import Encoder, is_recording, read_recording
+from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import IdylError, error
 
 # Automatic recordings: the newest few always stay. Others go when old, or when too many or too large together.

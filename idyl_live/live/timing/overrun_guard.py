@@ -15,6 +15,7 @@ from idyl_live.engine.engine import Engine
 from idyl_live.engine.interruptions import Interrupted
 from idyl_live.engine.lateness import Late
 from idyl_live.extension.faults import is_ours
+from idyl_live.runtime.text import show_at_length
 from idyl_live.session.inputs import Input, rejoin
 
 # All in seconds.
@@ -47,6 +48,8 @@ def _signal_main_thread() -> None:
 def _may_leave(frame: FrameType) -> bool:
     """Only generated code, a user's module or a write to a stuck pipe, where no timer or frame is half changed."""
     while frame.f_back and frame.f_globals.get("__name__") in _PURE:
+        if frame.f_code is show_at_length.__code__:
+            return True
         frame = frame.f_back
     if frame.f_code.co_filename == GENERATED_FILE or frame.f_code is files.write.__code__:
         return True

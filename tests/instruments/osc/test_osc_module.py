@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import pytest
 from pythonosc.osc_message import OscMessage
 
-from idyl_live.session.core import Core, Settings
+from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
 from idyl_live.session.offline import render
+from idyl_live.session.settings import Settings
 from tests.support import Result, run
 
 HOST = "127.0.0.1"
