@@ -28,7 +28,7 @@ _WATCH = re.compile(r"\s*:watch\s+(?:([\w#]+)\s*:(?!:))?")
 
 
 class Vocabulary:
-    """Keeps a scope of its own, because looking a name up in the editor's may add to that."""
+    """Keeps a scope of its own, because looking a name up in the builder's may add to that."""
 
     def __init__(self, builder: ProgramBuilder) -> None:
         self.builder = builder

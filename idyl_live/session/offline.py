@@ -50,7 +50,7 @@ def render(
 
 
 def _versions(recording: Recording) -> Iterator[ProgramBuilder]:
-    """The editor after each change of the code. Nothing plays."""
+    """The builder after each change of the code. Nothing plays."""
     core = Core(Host(), recording.settings._replace(only=None))
     for _, given in recording.inputs:
         if not given.is_data:

@@ -93,7 +93,7 @@ class Probes:
         return partial(self._install, list(kept.values()), f"no longer watching {text or 'anything'}")
 
     def renewed(self) -> list[Action]:
-        """For after a swap: the same expressions, in the program that the editor now has."""
+        """For after a swap: the same expressions, in the program that the builder now has."""
         self.sources = {label: self._again(each) for label, each in self.sources.items()}
         return [partial(self._renew, self.sources)] if self.sources else []
 

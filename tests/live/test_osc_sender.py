@@ -1,4 +1,4 @@
-"""A program may make up addresses without end, and the courier stays small and goes on."""
+"""A program may make up addresses without end, and the sender stays small and goes on."""
 
 import socket
 import threading

@@ -107,9 +107,9 @@ def test_it_ends_quietly_when_its_reader_does(mode):
 def test_the_courier_dies_with_its_parent(perform, synth):
     performance = perform(program=counter_program(synth.port))
     synth.hear_more()
-    (courier,) = children(performance.process.pid)
+    (sender,) = children(performance.process.pid)
     performance.process.kill()
-    until(lambda: is_gone(courier))
+    until(lambda: is_gone(sender))
 
 
 @needs_proc

@@ -32,7 +32,7 @@ class Listener:
         lead: float,
         rate: int,
     ) -> None:
-        """`lead` is how many seconds before its time tag a message is handed over; `rate` is each sender's ration."""
+        """`lead` is how many seconds before its time tag a message is handed over; `rate` is each sender's limit."""
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 21)

@@ -7,7 +7,7 @@ from idyl_live.runtime.host import Address
 
 # A sender may use this many seconds of its rate at once.
 _BURST = 4.0
-# Past this many that are in debt, newcomers share one ration: addresses can be made up at will.
+# Past this many that are in debt, newcomers share one limit: addresses can be made up at will.
 _MOST_SENDERS = 8
 
 

@@ -19,7 +19,7 @@ class RecordedInputs:
     def __init__(self, recording: Recording, *, has_performer: bool) -> None:
         self.end = recording.end
         self.applied = 0
-        self.committed = 0  # so many must be applied, since the editor has moved on past them
+        self.committed = 0  # so many must be applied, since the builder has moved on past them
         self.is_cut_off = False
         self._inputs = recording.inputs[1:]
         self._ahead = _MS_AHEAD_OF_A_PERFORMER if has_performer else inf

@@ -12,7 +12,7 @@ _PAIRED = re.compile(r'"[^"]*+"|`[^`]*+`|#.*|["`()]')
 _TOKEN = re.compile(r'"[^"]*+"|`[^`]*+`|->|\w{1,40}|[^#]')
 _CURLY_QUOTE = re.compile("[\u201c\u201d\u201e\xab\xbb]")
 _DECIMAL_COMMA = re.compile(r"(?<=[0-9]),[0-9]")
-# Slips that are mended here as they are in Idƴl.
+# Mistakes that are mended here as they are in Idƴl.
 _AS_IN_IDYL = re.compile(f"[\u2212\u2013\u2014]|{_CURLY_QUOTE.pattern}|{_DECIMAL_COMMA.pattern}")
 _QUOTES = 'a string stands in "plain quotes", and an object in `backticks`'
 # By the text before the place, and the text from there on.
