@@ -4,11 +4,15 @@ The quick form of a whole expression is one Python expression on floats. If an o
 or the result is no finite number, the careful form runs instead, and warns at the right place.
 """
 
+from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
 from idyl_live.analysis.symbols import Local
-from idyl_live.compiler.operands import FLOW, LARGEST, NUMBER, STRING, TIME, Fresh, Operand
+from idyl_live.compiler import ir
+from idyl_live.compiler.freshness import STALE, Fresh
+from idyl_live.compiler.names import rt
+from idyl_live.compiler.operands import FLOW, LARGEST, NUMBER, STRING, TIME, Operand
 from idyl_live.compiler.writer import Writer
 from idyl_live.runtime import operators
 from idyl_live.runtime.natives import Native
@@ -21,34 +25,44 @@ _HIGHEST_NOTE = 10_000.0
 # Adding less than this to the largest float gives that float again.
 _ABSORBED = 1e290
 
+
+def _mtof(note: ir.Expression) -> ir.Expression:
+    octaves = ir.Operation("/", ir.Operation("-", note, ir.Constant(69.0)), ir.Constant(12.0))
+    return ir.Operation("*", ir.Constant(440.0), ir.Operation("**", ir.Constant(2.0), octaves))
+
+
+def _ftom(frequency: ir.Expression) -> ir.Expression:
+    octaves = rt.log2(ir.Operation("/", frequency, ir.Constant(440.0)))
+    return ir.Operation("+", ir.Constant(69.0), ir.Operation("*", ir.Constant(12.0), octaves))
+
+
 # Built-ins with a quick form, and a bound on the result if that is not the largest float.
-_FUNCTIONS: dict[str, tuple[str, float]] = {
-    **{name: (name + "({})", LARGEST) for name in ("tan", "log", "log10", "exp", "sqrt", "abs")},
-    "sin": ("sin({})", 1.0),
-    "cos": ("cos({})", 1.0),
-    "pow": ("pow({}, {})", LARGEST),
-    "floor": ("({} // 1.0)", LARGEST),
-    "ceil": ("(-(-{} // 1.0))", LARGEST),
-    "frac": ("({} % 1.0)", 1.0),
-    "fmod": ("({} % {})", LARGEST),
-    "int": ("float(int({}))", LARGEST),
-    "float": ("{}", LARGEST),
-    "min": ("({a} if ({a} := {}) < ({b} := {}) else {b})", LARGEST),
-    "max": ("({a} if ({a} := {}) > ({b} := {}) else {b})", LARGEST),
-    "mtof": ("(440.0 * 2.0 ** (({} - 69.0) / 12.0))", 1e260),
-    "ftom": ("(69.0 + 12.0 * log2({} / 440.0))", 1e5),
+_FUNCTIONS: dict[str, tuple[Callable[..., ir.Expression], float]] = {
+    **{name: (getattr(rt, name), LARGEST) for name in ("tan", "log", "log10", "exp", "sqrt", "abs", "pow")},
+    "sin": (rt.sin, 1.0),
+    "cos": (rt.cos, 1.0),
+    "floor": (lambda x: ir.Operation("//", x, ir.ONE), LARGEST),
+    "ceil": (lambda x: ir.Operation("-", ir.Operation("//", ir.Operation("-", x), ir.ONE)), LARGEST),
+    "frac": (lambda x: ir.Operation("%", x, ir.ONE), 1.0),
+    "fmod": (lambda x, y: ir.Operation("%", x, y), LARGEST),
+    "int": (lambda x: rt.float(rt.int(x)), LARGEST),
+    "float": (lambda x: x, LARGEST),
+    "min": (lambda x, y, a, b: ir.Choice(ir.Operation("<", ir.Named(a, x), ir.Named(b, y)), a, b), LARGEST),
+    "max": (lambda x, y, a, b: ir.Choice(ir.Operation(">", ir.Named(a, x), ir.Named(b, y)), a, b), LARGEST),
+    "mtof": (_mtof, 1e260),
+    "ftom": (_ftom, 1e5),
 }
 
 
 class Term(NamedTuple):
-    quick: str
-    careful: str
+    quick: ir.Expression
+    careful: ir.Expression
     kind: int
     fresh: Fresh
-    guards: tuple[str, ...] = ()  # the operands that must be floats
+    guards: tuple[ir.Expression, ...] = ()  # the operands that must be floats
     bound: float = LARGEST  # infinite if the quick form may give no finite number
     may_raise: bool = False
-    test: str = ""  # the quick form as a Python truth value, if it gives only 0 or 1
+    test: ir.Expression | None = None  # the quick form as a Python truth value, if it gives only 0 or 1
     size: int = 0
     is_interval: bool = False
     least: float = 0.0
@@ -71,20 +85,21 @@ def write_arithmetic(writer: Writer, node: n.Node) -> Operand:
     return _operand(writer, _term(writer, node))
 
 
-def write_choice(writer: Writer, node: n.Selection) -> tuple[str, Fresh]:
+def write_choice(writer: Writer, node: n.Selection) -> tuple[ir.Expression, Fresh]:
     """An expression for the position of the chosen option. With two options it may be a truth value."""
     count, term = len(node.options), _term(writer, node.condition)
     site = writer.site(node.condition)
     if not (term.test and count == 2):
         code, kind = _operand(writer, term)[:2]
-        quick, careful = f"int({code}) % {count}", f"choose({site}, {code}, {count})"
+        position: ir.Expression = ir.Operation("%", rt.int(code), ir.Constant(count))
         if kind != NUMBER:
-            quick = f"{quick} if type({code}) is float else {careful}"
-            quick = f"1 if {code} is TRIGGER else 0 if {code} is REST else {quick}"
-        return writer.out.assign(quick), term.fresh
+            position = ir.Choice(ir.HasType(code, rt.float), position, rt.choose(site, code, count))
+            position = ir.Choice(ir.same(code, rt.REST), ir.Constant(0), position)
+            position = ir.Choice(ir.same(code, rt.TRIGGER), ir.Constant(1), position)
+        return writer.out.assign(position), term.fresh
     if not term.guards and not term.may_raise:
         return term.test, term.fresh
-    return _emit(writer, term._replace(quick=term.test, careful=f"choose({site}, {term.careful}, 2)")), term.fresh
+    return _emit(writer, term._replace(quick=term.test, careful=rt.choose(site, term.careful, 2))), term.fresh
 
 
 def foregone_option(writer: Writer, node: n.Node) -> n.Node | None:
@@ -101,8 +116,7 @@ def _known_number(writer: Writer, node: n.Node) -> float | None:
     if isinstance(node, n.Number):
         return None if node.id in writer.literals else node.value
     local = writer.unit.uses.get(node.id)
-    code = writer.locals[local].code if isinstance(local, Local) and local in writer.locals else ""
-    return float(code[1:-1]) if code.startswith("(") else None
+    return ir.known_float(writer.locals[local].code) if isinstance(local, Local) and local in writer.locals else None
 
 
 def _term(writer: Writer, node: n.Node) -> Term:
@@ -139,16 +153,16 @@ def _operand(writer: Writer, term: Term) -> Operand:
     return Operand(_emit(writer, _checked(writer, term)), term.kind, term.fresh, min(bound, LARGEST))
 
 
-def _emit(writer: Writer, term: Term) -> str:
-    out, name = writer.out, writer.out.name()
-    guards = " and ".join(f"type({guard}) is float" for guard in dict.fromkeys(term.guards))
-    line = f"{name} = {term.quick} if {guards} else {term.careful}" if guards else f"{name} = {term.quick}"
+def _emit(writer: Writer, term: Term) -> ir.Expression:
+    out, value, careful = writer.out, term.quick, ir.Seldom(term.careful)
+    if term.guards:
+        value = ir.Choice(
+            ir.both(*[ir.HasType(guard, rt.float) for guard in dict.fromkeys(term.guards)]), value, careful
+        )
     if not term.may_raise:
-        out.line(line)
-        return name
-    # On the line of its `try`, the statement needs no extra instruction.
-    out.line(f"try: {line}")
-    out.line(f"except FAULTS: {name} = {term.careful}")
+        return out.assign(value)
+    name = out.name()
+    out.add(ir.Try(rt.FAULTS, body=[ir.Assign(name, value)], other=[ir.Assign(name, careful)]))
     return name
 
 
@@ -156,8 +170,11 @@ def _checked(writer: Writer, term: Term, limit: float = LARGEST) -> Term:
     if term.bound <= limit:
         return term
     name = writer.out.name()
-    quick = f"({name} if ({name} := {term.quick}) <= {limit!r} and {name} >= {-limit!r} else fail())"
-    return term._replace(quick=quick, bound=limit, may_raise=True)
+    is_within = ir.both(
+        ir.Operation("<=", ir.Named(name, term.quick), ir.Constant(limit)),
+        ir.Operation(">=", name, ir.Constant(-limit)),
+    )
+    return term._replace(quick=ir.Choice(is_within, name, ir.Call(rt.fail)), bound=limit, may_raise=True)
 
 
 def _is_plain(term: Term) -> bool:
@@ -169,31 +186,31 @@ def _length(term: Term) -> Term:
     if term.kind != TIME:
         return term
     # So many beats may be more milliseconds than a float holds.
-    return term._replace(quick=f"{term.quick}.ms", guards=(), kind=NUMBER, bound=term.bound if term.least else inf)
+    return term._replace(quick=term.quick.dot("ms"), guards=(), kind=NUMBER, bound=term.bound if term.least else inf)
 
 
-def _combined(quick: str, careful: str, kind: int, operands: list[Term], bound: float, may_raise: bool = False) -> Term:
-    return Term(
-        quick,
-        careful,
-        kind,
-        frozenset().union(*(each.fresh for each in operands)),
-        tuple(guard for each in operands for guard in each.guards),
-        bound,
-        may_raise or any(each.may_raise for each in operands),
-        size=1 + sum(each.size for each in operands),
-    )
+def _combined(
+    quick: ir.Expression, careful: ir.Expression, kind: int, operands: list[Term], bound: float, may_raise: bool = False
+) -> Term:
+    fresh, size = STALE, 1
+    guards: tuple[ir.Expression, ...] = ()
+    for each in operands:
+        fresh |= each.fresh
+        guards += each.guards
+        may_raise |= each.may_raise
+        size += each.size
+    return Term(quick, careful, kind, fresh, guards, bound, may_raise, size=size)
 
 
 def _call_now(writer: Writer, function: object, node: n.Node, operands: list[Term], kind: int) -> Term:
     """Where no quick form applies."""
     codes = [_operand(writer, each).code for each in operands]
-    name = writer.out.assign(f"{writer.out.constant(function)}({writer.site(node)}, {', '.join(codes)})")
+    name = writer.out.assign(ir.Call(writer.out.constant(function), writer.site(node), *codes))
     return _leaf(Operand(name, kind, frozenset().union(*(each.fresh for each in operands))))
 
 
-def _careful(writer: Writer, function: object, node: n.Node, operands: list[Term]) -> str:
-    return f"{writer.out.constant(function)}({writer.site(node)}, {', '.join(each.careful for each in operands)})"
+def _careful(writer: Writer, function: object, node: n.Node, operands: list[Term]) -> ir.Expression:
+    return ir.Call(writer.out.constant(function), writer.site(node), *[each.careful for each in operands])
 
 
 def _result_kind(operator: str, left: int, right: int) -> int:
@@ -219,18 +236,18 @@ def _binary(writer: Writer, node: n.Binary, left: Term, right: Term) -> Term:
     careful = _careful(writer, function, node, given)
     if operator in operators.COMPARISONS or (operator in _LOGIC and left.test and right.test):
         left, right = _checked(writer, left), _checked(writer, right)
-        test = (
-            f"({left.test} {_LOGIC[operator]} {right.test})"
-            if operator in _LOGIC
-            else f"({left.quick} {operator} {right.quick})"
-        )
-        return _combined(f"(1.0 if {test} else 0.0)", careful, kind, [left, right], 1.0)._replace(test=test)
+        if operator in _LOGIC and left.test and right.test:
+            test = ir.Operation(_LOGIC[operator], left.test, right.test)
+        else:
+            test = ir.Operation(operator, left.quick, right.quick)
+        return _combined(ir.Choice(test, ir.ONE, ir.ZERO), careful, kind, [left, right], 1.0)._replace(test=test)
     if operator in _LOGIC:
         left, right = _checked(writer, left, _LARGEST_INTEGER), _checked(writer, right, _LARGEST_INTEGER)
-        return _combined(f"float(int({left.quick}) {operator} int({right.quick}))", careful, kind, [left, right], 2e19)
+        bits = ir.Operation(operator, rt.int(left.quick), rt.int(right.quick))
+        return _combined(rt.float(bits), careful, kind, [left, right], 2e19)
     if operator in ("/", "%"):
         right = _checked(writer, right)
-    quick = f"fmod({left.quick}, {right.quick})" if operator == "%" else f"({left.quick} {operator} {right.quick})"
+    quick = rt.fmod(left.quick, right.quick) if operator == "%" else ir.Operation(operator, left.quick, right.quick)
     divisor = right.least
     may_raise = operator == "%" or (operator == "/" and not divisor)
     return _combined(quick, careful, kind, [left, right], _bound(operator, left.bound, right.bound, divisor), may_raise)
@@ -253,7 +270,7 @@ def _unary(writer: Writer, node: n.Unary, operand: Term) -> Term:
     if not _is_plain(operand):
         return _call_now(writer, operators.negate, node, [operand], kind)
     careful = _careful(writer, operators.negate, node, [operand])
-    return _combined(f"(-{operand.quick})", careful, kind, [operand], operand.bound)
+    return _combined(ir.Operation("-", operand.quick), careful, kind, [operand], operand.bound)
 
 
 def _function(writer: Writer, node: n.Call, function: Native, given: list[Term]) -> Term:
@@ -266,7 +283,8 @@ def _function(writer: Writer, node: n.Call, function: Native, given: list[Term])
     operands = [_checked(writer, each, limit) for each in operands]
     if function.name == "fmod":
         bound = operands[1].bound
-    quick = form.format(*(each.quick for each in operands), a=writer.out.name(), b=writer.out.name())
+    names = [writer.out.name() for _ in operands] if function.name in ("min", "max") else []
+    quick = form(*[each.quick for each in operands], *names)
     may_raise = function.name in ("tan", "log", "log10", "exp", "sqrt", "pow", "ftom") or (
         function.name == "fmod" and not operands[1].least
     )

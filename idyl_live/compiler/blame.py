@@ -1,14 +1,17 @@
 """A fault inside a bundled function is reported at the call in the user's own text.
 
 Running code keeps no record of its callers, since that would cost time at every tick. So when a
-fault does happen, the Python stack is searched: a generated line that calls into a library ends
-in a comment, which is the expression for that call's site. It is generated like the line itself, from
-numbered names alone, and is evaluated among the same few built-ins.
+fault does happen, the Python stack is searched: for each generated line that calls into a library, the
+code's namespace holds the expression for that call's site, to be worked out from the line's variables.
 """
 
 import inspect
+from types import FrameType
+from typing import Any
 
-from idyl_live.compiler.emitter import GENERATED_FILE, LINES
+from idyl_live.compiler.emitter import BLAMED, GENERATED_FILE
+from idyl_live.compiler.ir import Attribute, Call, Constant, Expression, Item, Name
+from idyl_live.compiler.names import SELF
 from idyl_live.runtime.overrun import Overrun
 from idyl_live.runtime.sites import Site, Sites
 
@@ -36,10 +39,26 @@ def _users_call() -> Site | None:
     frame = inspect.currentframe()
     while frame := frame and frame.f_back:
         if frame.f_code.co_filename == GENERATED_FILE:
-            comment = frame.f_globals[LINES][frame.f_lineno - 1].partition("#")[2]
+            blamed = frame.f_globals[BLAMED].get(frame.f_lineno)
             # An instance knows its own call, even when it steps with no caller.
-            instance = frame.f_locals.get("s0")
-            site = eval(comment, frame.f_globals, frame.f_locals) if comment else instance and instance.site
+            instance = frame.f_locals.get(SELF.text)
+            site = _value(blamed, frame) if blamed else instance and instance.site
             if type(site) is Site:
                 return site
     return None
+
+
+def _value(expression: Expression, frame: FrameType) -> Any:
+    """Knows only the few forms that the way to a site is made of."""
+    if isinstance(expression, Constant):
+        return expression.value
+    if isinstance(expression, Name):
+        scopes = (frame.f_locals, frame.f_globals, frame.f_builtins)
+        return next(scope[expression.text] for scope in scopes if expression.text in scope)
+    first, *rest = (_value(part, frame) for part in expression.parts)
+    if isinstance(expression, Attribute):
+        return getattr(first, expression.name)
+    if isinstance(expression, Item):
+        return first[rest[0]]
+    assert isinstance(expression, Call)
+    return first(*rest)

@@ -1,94 +1,112 @@
-"""Collects the lines of generated Python.
+"""Collects the statements of generated code, and turns them into functions.
 
-Nothing that a user wrote enters these lines: names are numbered, and strings and other values are
-passed in through `constant`. So no text in a program can become Python code.
+Nothing that a user wrote enters them: names are numbered, and strings and other values are passed in
+through `constant`. So no text in a program can become Python code.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from idyl_live.compiler.ir import GLOBAL, TEMPORARY, Assign, Compound, Constant, Do, Expression, Name, Statement
+from idyl_live.compiler.names import TURN, WORLD
+from idyl_live.compiler.printing import printed
 from idyl_live.compiler.support import SUPPORT
 from idyl_live.compiler.tidying import tidy
 from idyl_live.runtime.world import World
 
 GENERATED_FILE = "<idyl>"
-LINES = "__lines__"  # where a namespace keeps its own source
+BLAMED = "__blamed__"  # where a namespace keeps the site that each of its lines is blamed on
+
+
+class _Blocks(list[list[Statement]]):
+    """The blocks that are open. Leaving a `with` closes the innermost."""
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *exception: object) -> None:
+        self.pop()
 
 
 class Emitter:
     def __init__(self, world: World) -> None:
-        self.lines: list[str] = []
-        self.namespace: dict[str, Any] = {"__builtins__": SUPPORT, "W": world, "T": world.turn}
-        self.counter = 0
+        self.namespace: dict[str, Any] = {"__builtins__": SUPPORT, WORLD.text: world, TURN.text: world.turn}
+        self.site: Expression | None = None
         self.is_freshness_read = False
         self.creates_late = False  # an instance or a cursor may be first reached long after the start
-        self._indent = ""
-        self._names: dict[int, str] = {}
-        self._freshness_lines: list[int] = []
-        self._blamed: dict[int, str] = {}
+        self._serial = 0
+        self._blocks = _Blocks([[]])
+        self._globals: dict[int, Name] = {}
+        self._freshness: list[Statement] = []
 
     @property
     def is_shallow(self) -> bool:
         """Whether there is room to nest a few more blocks and loops, of which Python allows only twenty."""
-        return len(self._indent) < 8
+        return len(self._blocks) <= 8
 
-    def name(self, prefix: str = "t") -> str:
-        self.counter += 1
-        return f"{prefix}{self.counter}"
+    @property
+    def globals(self) -> tuple[Name, ...]:
+        return tuple(self._globals.values())
 
-    def constant(self, value: object) -> str:
+    def name(self, role: str = TEMPORARY) -> Name:
+        self._serial += 1
+        return Name(f"{role}{self._serial}", role, self._serial)
+
+    def constant(self, value: object) -> Expression:
         if type(value) is float:
-            return f"({value!r})"
-        if id(value) not in self._names:
-            self._names[id(value)] = self.name("K")
-            self.namespace[self._names[id(value)]] = value
-        return self._names[id(value)]
-
-    def line(self, text: str) -> int:
-        self.lines.append(self._indent + text)
-        return len(self.lines) - 1
-
-    def freshness_line(self, text: str) -> None:
-        """A line that only tracks freshness, and is dropped if nothing asks."""
-        self._freshness_lines.append(self.line(text))
-
-    def rewrite(self, position: int, text: str) -> None:
-        line = self.lines[position]
-        self.lines[position] = line[: len(line) - len(line.lstrip())] + text
-
-    def assign(self, expression: str, prefix: str = "t") -> str:
-        name = self.name(prefix)
-        self.line(f"{name} = {expression}")
+            return Constant(value)
+        name = self._globals.get(id(value))
+        if name is None:
+            name = self._globals[id(value)] = self.name(GLOBAL)
+            self.namespace[name.text] = value
         return name
 
-    @contextmanager
-    def block(self, header: str) -> Iterator[int]:
-        position = self.line(header)
-        self._indent += " "
-        yield position
-        if len(self.lines) == position + 1:
-            self.line("pass")
-        self._indent = self._indent[:-1]
+    def add(self, statement: Statement) -> Statement:
+        statement.site = self.site
+        self._blocks[-1].append(statement)
+        return statement
+
+    def do(self, call: Expression) -> None:
+        self.add(Do(call))
+
+    def set(self, *targets_and_value: Expression) -> Statement:
+        return self.add(Assign(*targets_and_value))
+
+    def set_freshness(self, *targets_and_value: Expression) -> None:
+        """An assignment that only tracks freshness, and is dropped if nothing asks."""
+        self._freshness.append(self.add(Assign(*targets_and_value)))
+
+    def assign(self, value: Expression, role: str = TEMPORARY) -> Name:
+        name = self.name(role)
+        self.add(Assign(name, value))
+        return name
+
+    def block(self, statement: Compound) -> _Blocks:
+        """Add the statement, and write its body within a `with`."""
+        self.add(statement)
+        self._blocks.append(statement.body)
+        return self._blocks
+
+    def otherwise(self, statement: Compound) -> _Blocks:
+        """Write its other block within a `with`."""
+        self._blocks.append(statement.other)
+        return self._blocks
 
     @contextmanager
-    def blaming(self, site: str) -> Iterator[None]:
+    def blaming(self, site: Expression) -> Iterator[None]:
         """Around a call into a bundled library. See blame.py."""
-        first = len(self.lines)
+        outer, self.site = self.site, site
         yield
-        self._blamed = dict.fromkeys(range(first, len(self.lines)), site) | self._blamed
-
-    def finished_lines(self) -> list[str]:
-        for position in () if self.is_freshness_read else self._freshness_lines:
-            self.rewrite(position, "pass")
-        blamed = self._blamed
-        return tidy([(line, blamed.get(position, "")) for position, line in enumerate(self.lines)])
+        self.site = outer
 
     def run(self) -> dict[str, Any]:
-        execute(self.finished_lines(), self.namespace)
+        for statement in () if self.is_freshness_read else self._freshness:
+            statement.drop()
+        lines, self.namespace[BLAMED] = printed(tidy(self._blocks[0]))
+        execute(lines, self.namespace)
         return self.namespace
 
 
 def execute(lines: list[str], namespace: dict[str, Any]) -> None:
-    namespace[LINES] = lines
     exec(compile("\n".join(lines), GENERATED_FILE, "exec"), namespace)

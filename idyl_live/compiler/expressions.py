@@ -1,18 +1,11 @@
 """Hands each node to the code that writes it."""
 
 from idyl_live.analysis.symbols import Constant, Definition, Local, ProcessVariable
-from idyl_live.compiler import arithmetic, calls, flows, selection, statements
-from idyl_live.compiler.operands import (
-    ANY,
-    NUMBER,
-    OTHER,
-    STALE,
-    Fresh,
-    Operand,
-    literal_operand,
-    literal_value,
-    passing_terms,
-)
+from idyl_live.compiler import arithmetic, calls, flows, ir, selection, statements
+from idyl_live.compiler.arguments import write_closure
+from idyl_live.compiler.freshness import STALE, Fresh, passing_terms
+from idyl_live.compiler.names import rt
+from idyl_live.compiler.operands import ANY, NUMBER, OTHER, Operand, literal_operand, literal_value
 from idyl_live.compiler.writer import Writer
 from idyl_live.syntax import nodes as n
 
@@ -73,7 +66,7 @@ class NodeWriter(Writer):
 
     def _literal(self, node: n.Node) -> Operand:
         if isinstance(node, n.Pulse):
-            return literal_operand("TRIGGER" if node.live else "REST", node, self.starting)
+            return literal_operand(rt.TRIGGER if node.live else rt.REST, node, self.starting)
         return literal_operand(self.out.constant(literal_value(node, self.linker.world.clock)), node, self.starting)
 
     def _name(self, node: n.Node) -> Operand:
@@ -84,11 +77,11 @@ class NodeWriter(Writer):
             if self.watch and self.is_heard:
                 self.watch.variables.add(symbol)
             cell = self.cells[symbol]
-            return Operand(out.assign(f"{cell}.value"), ANY, self.stamped(cell), pulse=f"{cell}.pulse")
+            return Operand(out.assign(cell.dot("value")), ANY, self.stamped(cell), pulse=cell.dot("pulse"))
         if isinstance(symbol, Constant):
-            return Operand(out.assign(f"{out.constant(self.linker.cell(symbol.key))}.value"), ANY, self.starting)
+            return Operand(out.assign(out.constant(self.linker.cell(symbol.key)).dot("value")), ANY, self.starting)
         if isinstance(symbol, Definition):
-            return calls.write_closure(self, symbol)
+            return write_closure(self, symbol)
         if isinstance(symbol, float):
             return Operand(out.constant(symbol), NUMBER, self.starting, abs(symbol), least=abs(symbol))
         return Operand(out.constant(symbol), OTHER, self.starting)
@@ -97,12 +90,12 @@ class NodeWriter(Writer):
         with self.changed(is_heard=True):
             operand = self.value(node.operand)
         with self.changed(is_heard=False, is_sampled=True):
-            length = self.value(node.length) if node.length else Operand("1.0", NUMBER)
+            length = self.value(node.length) if node.length else Operand(ir.ONE, NUMBER)
         if length.kind != NUMBER:
             self.note_clock(node, is_sure=not length.kind & NUMBER)
-        update = f"{operand.code}, {self.gate(operand.fresh)}, {length.code}"
-        delay = self.out.assign(f"reach_delay({self.frame}, {node.id}, {self.sites}, {update}, {self.owner})", "s")
-        return Operand(self.out.assign(f"{delay}.value"), ANY, self.stamped(delay))
+        update = operand.code, self.gate(operand.fresh), length.code
+        delay = self.out.assign(rt.reach_delay(self.frame, node.id, self.sites, *update, self.owner), ir.INSTANCE)
+        return Operand(self.out.assign(delay.dot("value")), ANY, self.stamped(delay))
 
     def _block(self, node: n.Block, tail: Fresh | None) -> Operand:
         outer, result, fresh = set(self.locals), statements.NIL, STALE
@@ -125,5 +118,5 @@ class NodeWriter(Writer):
         watch.skipped = skipped
         if not passing_terms(result.fresh | (around or STALE)):
             for guard in watch.guards[known:]:
-                self.out.rewrite(guard, "if True:")
+                guard.set_test(ir.TRUE)
         return result

@@ -1,25 +1,23 @@
 """Rolls a run of look-alike statements into one loop, which saves a Python call for each of them."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from idyl_live.compiler.emitter import execute
+from idyl_live.compiler import ir
+from idyl_live.compiler.emitter import BLAMED, execute
+from idyl_live.compiler.freshness import STALE, any_of, when_stamped
+from idyl_live.compiler.names import FRAME, NOW, rt
+from idyl_live.compiler.printing import printed
 from idyl_live.compiler.support import ABSENT
 from idyl_live.compiler.templates import StatementCode
+from idyl_live.compiler.walking import names_in, replaced_in, statements_in
 
 Link = tuple[Any, ...]
 
-# Looking up the statement's own instance, which a row can hold instead. If that one is ever replaced,
-# it no longer ticks, and so the code takes the general way to its successor.
-_LOOKUP = re.compile(r" try: (s\d+) = frame\[(\d+)\]")
-
-_CONSTANT = re.compile(r"\bK\d+\b")
-
-# What an ordinary tick does not run: comments, the careful forms, and the general way to an instance.
-_SELDOM_RUN = re.compile(r"#.*|except FAULTS:.*| else K\d+\(me\.sites.*|^  s\d+ = reach\(.*")
+_ROWS, _ROW, _LINKS, _UNUSED = map(ir.Name, ("rows", "row", "links", "_"))
+_WHOLE_ROW = _LINKS[rt.id(_ROW)]
 
 
 class Step(NamedTuple):
@@ -46,34 +44,59 @@ def rolled(steps: tuple[Step, ...], rounds: list[Link]) -> Callable[[int], None]
 def _write_loop(steps: tuple[Step, ...]) -> _Loop:
     """A row holds only what a tick reads: with thousands of voices, time goes in fetching memory."""
     namespace: dict[str, Any] = {}
-    lines: list[str] = []
+    body: list[ir.Statement] = []
     lookups: list[tuple[int, int]] = []
-    in_row: dict[str, int] = {}
+    in_row: dict[ir.Name, int] = {}
     start, linked = 0, sum(len(step.code.link_names) for step in steps)
     for number, (code, is_sure) in enumerate(steps):
-        namespace |= {_CONSTANT.sub(rf"\g<0>_{number}", name): value for name, value in code.namespace.items()}
+        block, places = _without_lookups(code.body)
+        if not is_sure:
+            block = [ir.If(any_of(STALE.union(*(when_stamped(name, NOW) for name in code.watched_names))), body=block)]
         positions = {name: position for position, name in enumerate(code.link_names, start)}
-        body = []
-        for line in code.body:
-            if found := _LOOKUP.match(line):
-                positions[found[1]] = linked + len(lookups)
-                lookups.append((start, int(found[2])))
-            elif not line.startswith(" except KeyError:"):
-                body.append(line)
-        guard = [] if is_sure else [f" if {' or '.join(f'{name}.stamp == now' for name in code.watched_names)}:"]
-        usual = "\n".join(_SELDOM_RUN.sub("", line) for line in [*guard, *body])
-        mention = re.compile(rf"(?<![.\w])({'|'.join(positions)})\b")
-        # A live slot's function takes these as parameters, so there they must stay names.
-        needed = positions if " def " in usual else mention.findall(usual)
-        in_row |= {f"{name}_{number}": positions[name] for name in needed}
-        renamed = {
-            name: f"{name}_{number}" if name in needed else f"links[id(row)][{at}]" for name, at in positions.items()
-        }
-        for line in [*guard, *(" " * len(guard) + line for line in body)]:
-            relinked = "".join(renamed.get(part, part) for part in mention.split(line))
-            lines.append(" " + _CONSTANT.sub(rf"\g<0>_{number}", relinked))
+        for instance, node_id in places.items():
+            positions[instance] = linked + len(lookups)
+            lookups.append((start, node_id))
+        # The steps share one function and one namespace, so each has names of its own for what it is given.
+        values: dict[ir.Name, ir.Expression] = {name: _WHOLE_ROW[position] for name, position in positions.items()}
+        for name in _usual_names(block):
+            if name in positions:
+                values[name] = own = _numbered(name, number)
+                in_row[own] = positions[name]
+        namespace |= code.namespace
+        for name in code.globals:
+            values[name] = own = _numbered(name, number)
+            namespace[own.text] = namespace.pop(name.text)
+        body += replaced_in(block, values)
         start += len(code.link_names)
     # A row has at least two items, or `itemgetter` would give no tuple.
-    names = ", ".join([*in_row, *["_"] * (2 - len(in_row))])
-    execute(["def run(rows, links, now):", " for row in rows:", f"  {names} = row", *lines], namespace)
-    return _Loop(namespace["run"], lookups, itemgetter(*in_row.values(), *[0] * (2 - len(in_row))))
+    missing = 2 - len(in_row)
+    loop = ir.For(_ROW, _ROWS, body=[ir.Assign(ir.Tuple(*in_row, *[_UNUSED] * missing), _ROW), *body])
+    lines, namespace[BLAMED] = printed([ir.Def(ir.Name("run"), _ROWS, _LINKS, NOW, body=[loop])])
+    execute(lines, namespace)
+    return _Loop(namespace["run"], lookups, itemgetter(*in_row.values(), *[0] * missing))
+
+
+def _without_lookups(block: list[ir.Statement]) -> tuple[list[ir.Statement], dict[ir.Name, int]]:
+    """Take out the lookups of the statement's own instances, which a row can hold instead, and give their places.
+
+    If such an instance is ever replaced, it no longer ticks, and so the code takes the general way to its successor.
+    """
+    kept: list[ir.Statement] = []
+    places: dict[ir.Name, int] = {}
+    for statement in block:
+        if isinstance(statement, ir.Lookup) and statement.parts[1] is FRAME:
+            instance, _, key, _ = statement.parts
+            assert isinstance(instance, ir.Name) and isinstance(key, ir.Constant) and isinstance(key.value, int)
+            places[instance] = key.value
+        else:
+            kept.append(statement)
+    return kept, places
+
+
+def _usual_names(block: list[ir.Statement]) -> Iterable[ir.Name]:
+    """Those that an ordinary tick reads. A live slot's parameters are among them, and so stay names."""
+    return dict.fromkeys(names_in(statements_in(block), seldom=False))
+
+
+def _numbered(name: ir.Name, step: int) -> ir.Name:
+    return ir.Name(f"{name.text}_{step}", name.role, name.serial)

@@ -7,8 +7,10 @@ from weakref import WeakValueDictionary
 
 from idyl_live.analysis.modules import built_ins
 from idyl_live.analysis.symbols import Definition
-from idyl_live.compiler.functions import CompiledBehaviour, CompiledFunction, Variant, write_variant
+from idyl_live.compiler.behaviours import CompiledBehaviour
+from idyl_live.compiler.functions import write_variant
 from idyl_live.compiler.operands import ANY, FLOW, LEFT_OUT, NUMBER, PULSE, TIME
+from idyl_live.compiler.variants import CompiledFunction, Variant
 from idyl_live.runtime.behaviour import Behaviour
 from idyl_live.runtime.calls import FIRST_ARGUMENT, NEEDED
 from idyl_live.runtime.natives import Native

@@ -3,6 +3,8 @@
 import sys
 from typing import NamedTuple
 
+from idyl_live.compiler.freshness import STALE, Fresh
+from idyl_live.compiler.ir import NONE, Expression
 from idyl_live.limits import MIN_BPM
 from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Value
@@ -15,30 +17,20 @@ EXPIRES = PULSE | ROW
 
 LARGEST = sys.float_info.max
 
-# Freshness is a set of Python conditions, any of which makes the value fresh.
-Fresh = frozenset[str]
-STALE: Fresh = frozenset()
-ALWAYS: Fresh = frozenset(["True"])
-
 _LITERAL_KINDS = {n.Number: NUMBER, n.Duration: TIME, n.Text: STRING, n.Pulse: PULSE, n.FlowList: FLOW}
 
 
 class Operand(NamedTuple):
-    code: str  # a name or a literal, so it may be written twice
+    code: Expression  # a name or a literal, so it may be written twice
     kind: int = ANY
     fresh: Fresh = STALE
     bound: float = LARGEST  # on its size, if it is a number or a time
     is_interval: bool = False  # probably a time, so not worth trying as a number
     least: float = 0.0  # the same from below, which tells whether dividing by it is safe
-    pulse: str = "None"  # code for the instance of `metro` or `sync` that it comes straight from
+    pulse: Expression = NONE  # the instance of `metro` or `sync` that it comes straight from
 
 
-def passing_terms(fresh: Fresh) -> Fresh:
-    """The conditions that read a flag or an instance, and so hold only in the branch that set it."""
-    return frozenset(term for term in fresh if term.startswith(("g", "s")))
-
-
-def literal_operand(code: str, node: n.Node, fresh: Fresh, *, is_shared: bool = False) -> Operand:
+def literal_operand(code: Expression, node: n.Node, fresh: Fresh, *, is_shared: bool = False) -> Operand:
     """Code that is shared among statements knows of a literal only whether it is modest."""
     least, bound = 0.0, LARGEST
     if isinstance(node, n.Number) and not is_shared:

@@ -7,10 +7,13 @@ from weakref import WeakKeyDictionary
 from idyl_live.analysis import processes, program
 from idyl_live.analysis.identity import Tree
 from idyl_live.analysis.symbols import Constant
+from idyl_live.compiler import ir
 from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.expressions import NodeWriter
 from idyl_live.compiler.linker import Linker
+from idyl_live.compiler.names import FRAME, SITES
 from idyl_live.compiler.templates import StatementCode
+from idyl_live.compiler.writer import AT_THE_TOP
 from idyl_live.runtime.functions import FunctionCode
 from idyl_live.runtime.places import Frame
 from idyl_live.runtime.sites import Sites
@@ -88,10 +91,9 @@ class Compiler:
             return self._constants[constant.fingerprint]._replace(placed=placed)
         self._working_on = placed
         out = Emitter(self._linker.world)
-        with out.block("def evaluate(frame, h0):"):
-            out.line(
-                f"return {NodeWriter(self._linker, out, constant.unit, 'h0', '1').value(constant.node.value).code}"
-            )
+        writer = NodeWriter(self._linker, out, constant.unit, SITES, AT_THE_TOP)
+        with out.block(ir.Def(ir.Name("evaluate"), FRAME, SITES)):
+            out.add(ir.Return(writer.value(constant.node.value).code))
         evaluate = out.run()["evaluate"]
         self._linker.finish()
         cell = self._linker.cell(constant.key)

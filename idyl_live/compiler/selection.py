@@ -1,8 +1,11 @@
 """Selections."""
 
+from idyl_live.compiler import ir
 from idyl_live.compiler.arithmetic import write_choice
-from idyl_live.compiler.operands import STALE, Fresh, Operand, passing_terms
-from idyl_live.compiler.writer import Writer, any_of
+from idyl_live.compiler.freshness import STALE, Fresh, any_of, passing_terms, when_flagged
+from idyl_live.compiler.names import rt
+from idyl_live.compiler.operands import Operand
+from idyl_live.compiler.writer import Writer
 from idyl_live.syntax import nodes as n
 
 # A longer chain of selections is written flat, since Python limits how deep blocks nest.
@@ -19,33 +22,38 @@ class _Outcome:
         self.name = writer.out.name()
         self.kind = 0
         self.fresh = STALE
-        self.flag = writer.out.name("g")
-        self.is_flagged = False
+        self.flag = writer.out.name(ir.FLAG)
+        self.flagged = STALE  # the flag's own condition, once something may set it
         if writer.watch:
-            writer.out.freshness_line(f"{self.flag} = False")
+            writer.out.set_freshness(self.flag, ir.FALSE)
 
     def note(self, fresh: Fresh) -> None:
         """Every part counts, chosen or not; but what a branch worked out must be saved before it ends."""
         passing = passing_terms(fresh)
         self.fresh |= fresh - passing
         if passing and self.writer.watch:
-            self.writer.out.freshness_line(f"{self.flag} = {self.flag} or {any_of(passing)}")
-            self.is_flagged = True
+            self.flag_if(any_of(passing))
 
-    def option(self, header: str, node: n.Node, then: str = "") -> None:
+    def flag_if(self, test: ir.Expression) -> None:
+        self.writer.out.set_freshness(self.flag, ir.either(self.flag, test))
+        self.flagged = self.flagged or when_flagged(self.flag)
+
+    def option(self, node: n.Node) -> None:
         writer = self.writer
-        with writer.out.block(header), writer.branch():
+        with writer.branch():
             around = None if self.tail is None else self.tail | self.so_far()
             with writer.changed(returning=node if self.returns else None):
                 operand = writer.value(node, around)
-            writer.out.line(f"return {operand.code}" if self.returns else f"{self.name} = {operand.code}")
+            writer.out.add(ir.Return(operand.code) if self.returns else ir.Assign(self.name, operand.code))
             self.kind |= operand.kind
             self.note(operand.fresh)
-            if then:
-                writer.out.line(then)
 
     def so_far(self) -> Fresh:
-        return self.fresh | {self.flag} if self.is_flagged else self.fresh
+        return self.fresh | self.flagged
+
+
+def _if_chosen(choice: ir.Expression, position: int) -> ir.If:
+    return ir.If(ir.Operation("==", choice, ir.Constant(position)))
 
 
 def write_selection(writer: Writer, node: n.Selection, tail: Fresh | None) -> Operand:
@@ -60,25 +68,29 @@ def write_selection(writer: Writer, node: n.Selection, tail: Fresh | None) -> Op
     if len(chain) > _LONGEST_NESTED_CHAIN:
         _write_chain(outcome, chain, choice)
     elif len(node.options) == 2:
-        outcome.option(f"if {choice}:", node.options[1])
-        outcome.option("else:", node.options[0])
+        with out.block(fork := ir.If(choice)):
+            outcome.option(node.options[1])
+        with out.otherwise(fork):
+            outcome.option(node.options[0])
     else:
         for position, option in enumerate(node.options):
-            outcome.option(f"if {choice} == {position}:", option)
-    if watch and (clocks := tuple(watch.clocks[known_clocks:])):
-        out.freshness_line(f"{outcome.flag} = {outcome.flag} or is_ticking({writer.frame}, {watch.now}, {clocks})")
-        outcome.is_flagged = True
+            with out.block(_if_chosen(choice, position)):
+                outcome.option(option)
+    if watch and (clocks := watch.clocks[known_clocks:]):
+        outcome.flag_if(rt.is_ticking(writer.frame, watch.now, ir.integers(clocks)))
     return Operand(outcome.name, outcome.kind, outcome.so_far())
 
 
-def _write_chain(outcome: _Outcome, chain: list[n.Selection], first_choice: str) -> None:
+def _write_chain(outcome: _Outcome, chain: list[n.Selection], first_choice: ir.Expression) -> None:
     writer, out = outcome.writer, outcome.writer.out
-    undecided, choice = out.assign("True"), out.assign(first_choice)
+    undecided, choice = out.assign(ir.TRUE), out.assign(first_choice)
     for link in chain:
-        with out.block(f"if {undecided}:"), writer.branch():
+        with out.block(ir.If(undecided)), writer.branch():
             if link is not chain[0]:
                 code, fresh = write_choice(writer, link)
-                out.line(f"{choice} = {code}")
+                out.set(choice, code)
                 outcome.note(fresh)
             for position, option in enumerate(link.options if link is chain[-1] else link.options[:-1]):
-                outcome.option(f"if {choice} == {position}:", option, then=f"{undecided} = False")
+                with out.block(_if_chosen(choice, position)):
+                    outcome.option(option)
+                    out.set(undecided, ir.FALSE)

@@ -1,21 +1,25 @@
 """Compiles the statements of processes, one function for all the statements of a shape."""
 
 from collections.abc import Callable
-from itertools import takewhile
 from types import FunctionType
 from typing import Any
 
 from idyl_live.analysis.processes import Template
 from idyl_live.analysis.symbols import Local
-from idyl_live.compiler import statements
-from idyl_live.compiler.emitter import LINES, Emitter
+from idyl_live.compiler import ir, statements
+from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.expressions import NodeWriter
-from idyl_live.compiler.linker import Linker
-from idyl_live.compiler.operands import ALWAYS, ANY, STALE, Operand
-from idyl_live.compiler.writer import Watch, Writer, any_of
-from idyl_live.runtime.bodies import TURN
+from idyl_live.compiler.freshness import ALWAYS, STALE, any_of, when_forced, when_started
+from idyl_live.compiler.linkage import Linkage
+from idyl_live.compiler.names import CAPTURED, FRAME, ME, NOW, TARGET, TURN
+from idyl_live.compiler.operands import ANY, Operand
+from idyl_live.compiler.writer import AT_THE_TOP, Watch, Writer
+from idyl_live.runtime import bodies
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
+
+_STARTED, _FORCED = when_started(ME, NOW), when_forced(ME, NOW)
+_SITES, _RUNNING = ME.dot("sites"), TURN.dot("statement")
 
 
 def _acts(part: object) -> bool:
@@ -25,29 +29,28 @@ def _acts(part: object) -> bool:
 class StatementCode:
     """Its functions take a link: the statement itself, its target, its variables, then its literals."""
 
-    def __init__(self, linker: Linker, template: Template) -> None:
+    def __init__(self, linker: Linkage, template: Template) -> None:
         piece, out = template.unit.placed.piece, Emitter(linker.world)
         self.constants = template.constants
         self.has_setting = any(isinstance(each, Native) and each.is_setting for each in template.reachable)
         self.may_act = bool(template.unit.controls) or any(map(_acts, (*template.reachable, *piece.references)))
         self.callees, self.uses = template.unit.callees, template.unit.uses
         self._out = out
-        self._cells = {variable: out.name("v") for variable in template.variables}
-        self._literals = {literal.id: out.name("k") for literal in piece.shape.literals}
+        self._cells = {variable: out.name(ir.ARGUMENT) for variable in template.variables}
+        self._literals = {literal.id: out.name(ir.LITERAL) for literal in piece.shape.literals}
         self._timed: list[tuple[n.At | n.Each, list[Local]]] = []
-        self.link_names = ("frame", "me", "target", *self._cells.values(), *self._literals.values())
-        link = ", ".join(self.link_names[1:])
+        self.link_names = (FRAME, ME, TARGET, *self._cells.values(), *self._literals.values())
 
-        watch = Watch("me", "me.started == now", "me.forced == now", "now")
-        with out.block(f"def run(now, frame, {link}):"):
-            openings = [out.line("pass")]
+        watch = Watch(ME, _STARTED, _FORCED, NOW)
+        with out.block(run := ir.Def(ir.Name("run"), NOW, *self.link_names)):
+            openings = [out.set(_RUNNING, ME)]
             self._write(self._writer(linker, template), watch, piece.root)
         for node, visible in self._timed:
-            with out.block(f"def body{node.id}(frame, captured, {link}):"):
-                openings.append(out.line("pass"))
+            with out.block(ir.Def(ir.Name(f"body{node.id}"), FRAME, CAPTURED, *self.link_names[1:])):
+                openings.append(out.set(_RUNNING, ME))
                 self._write_body(self._writer(linker, template), node, visible)
-        for line in openings if out.creates_late else ():
-            out.rewrite(line, "T.statement = me")
+        for opening in () if out.creates_late else openings:
+            opening.drop()
 
         self.watches = tuple(position for position, each in enumerate(template.variables) if each in watch.variables)
         self.has_clock = watch.has_clock
@@ -56,11 +59,11 @@ class StatementCode:
         self.has_handlers = any(isinstance(node, n.On | n.Each) for node in piece.nodes)
         self.namespace = out.run()
         self.watched_names = [self._cells[template.variables[position]] for position in self.watches]
-        self.body = list(takewhile(lambda line: line.startswith(" "), self.namespace[LINES][1:]))  # of `run`
+        self.body, self.globals = run.body, out.globals  # for fusion
         del self._out, self._cells, self._literals, self._timed
 
-    def _writer(self, linker: Linker, template: Template) -> Writer:
-        writer = NodeWriter(linker, self._out, template.unit, "me.sites", "1")
+    def _writer(self, linker: Linkage, template: Template) -> Writer:
+        writer = NodeWriter(linker, self._out, template.unit, _SITES, AT_THE_TOP)
         writer.cells, writer.literals, writer.timed_bodies = self._cells, self._literals, self._timed
         return writer
 
@@ -69,19 +72,19 @@ class StatementCode:
         out = writer.out
         if isinstance(root, n.ProcessHead):
             assert root.length
-            statements.set_variable(writer, "target", writer.value(root.length), root, is_own_statement=True)
+            statements.set_variable(writer, TARGET, writer.value(root.length), root, is_own_statement=True)
             return
         writer.watch, writer.is_sure = watch, True
         if isinstance(root, n.Binding):
-            watch.skipped = out.name()
-            opening = out.line(f"{watch.skipped} = False")
+            skipped = watch.skipped = out.name()
+            opening = out.set(skipped, ir.FALSE)
             operand = writer.value(root.value, STALE)
-            with out.block(f"if {any_of(operand.fresh | watch.needed)} and not {watch.skipped}:") as guard:
-                statements.set_variable(writer, "target", operand, root.value, is_own_statement=True)
-                out.line("target.stamp = now")
+            with out.block(guard := ir.If(ir.both(any_of(operand.fresh | watch.needed), ir.negated(skipped)))):
+                statements.set_variable(writer, TARGET, operand, root.value, is_own_statement=True)
+                out.set(TARGET.dot("stamp"), NOW)
             watch.guards.append(guard)
             if not watch.can_be_quiet:
-                out.rewrite(opening, "pass")
+                opening.drop()
         else:
             writer.statement(root, STALE)
         writer.finish_watch()
@@ -90,11 +93,10 @@ class StatementCode:
     def _write_body(writer: Writer, node: n.At | n.Each, visible: list[Local]) -> None:
         names = {local: local.name for local in visible}
         if isinstance(variable := writer.unit.uses.get(node.id), Local):
-            names[variable] = TURN
+            names[variable] = bodies.TURN
         for local, name in names.items():
-            writer.bind(
-                local, Operand(writer.out.assign(f"captured.get({writer.out.constant(name)}, 0.0)"), ANY, ALWAYS)
-            )
+            value = writer.out.assign(CAPTURED.dot("get")(writer.out.constant(name), 0.0))
+            writer.bind(local, Operand(value, ANY, ALWAYS))
         statements.write_body(writer, node.body)
 
     def linked(self, name: str, link: tuple[Any, ...]) -> Callable[..., None]:

@@ -1,37 +1,67 @@
 """Takes out of generated code the instructions that were only convenient to write."""
 
-import re
 from collections import Counter
 
-_TEMPORARY = re.compile(r"\bt\d+\b")
-_COPY = re.compile(r"(\w+(?: = \w+\[\d+\])?) = (t\d+)")
-_TYPE_OF = re.compile(r"\btype\((\w+|\w+ := [^]]+\])\) is")  # an attribute is quicker to get than a call
-_ASSIGNS = re.compile(r"(try: |except FAULTS: |)(t\d+) = ")
+from idyl_live.compiler.ir import TEMPORARY, TRUE, Assign, Compound, If, Name, Statement, Try
+from idyl_live.compiler.walking import names_in
 
 
-def tidy(lines: list[tuple[str, str]]) -> list[str]:
-    """Each line comes with the text of a comment to end it, or none."""
-    uses = Counter(_TEMPORARY.findall("\n".join(line for line, _ in lines)))
-    kept: list[tuple[str, str, str]] = []
-    for line, comment in lines:
-        indent = line[: len(line) - len(line.lstrip())]
-        code = _TYPE_OF.sub(r"(\1).__class__ is", line.lstrip())
-        if kept and kept[-1][:2] == (indent, "pass"):
-            kept.pop()
-        if code == "pass" and len(indent) <= len(kept[-1][0]):
+def tidy(block: list[Statement]) -> list[Statement]:
+    """The statements that are left. Those with blocks are changed in place."""
+    remaining: list[Statement] = []
+    block = _pruned(block, remaining)
+    return _without_copies(block, Counter(names_in(remaining)))
+
+
+def _pruned(block: list[Statement], remaining: list[Statement]) -> list[Statement]:
+    """Without dropped statements and tests that cannot fail. All that stay, however deep, are added to `remaining`."""
+    kept = []
+    for statement in block:
+        if statement.is_dropped:
             continue
-        if not ((copy := _COPY.fullmatch(code)) and _assign_directly(kept, indent, copy[1], copy[2], uses)):
-            kept.append((indent, code, comment))
-    return [f"{indent}{code}#{comment}" if comment else indent + code for indent, code, comment in kept]
+        if isinstance(statement, Compound):
+            statement.body = _pruned(statement.body, remaining)
+            if _is_certain(statement):
+                kept += statement.body
+                continue
+            if statement.other:
+                statement.other = _pruned(statement.other, remaining)
+        kept.append(statement)
+        remaining.append(statement)
+    return kept
 
 
-def _assign_directly(
-    kept: list[tuple[str, str, str]], indent: str, target: str, temporary: str, uses: Counter[str]
-) -> bool:
-    """Where the lines just before compute a temporary only for it to be copied, make them assign the copy."""
-    count = 2 if kept[-1][1].startswith("except FAULTS") else 1
-    found = [_ASSIGNS.match(code) if its_indent == indent else None for its_indent, code, _ in kept[-count:]]
-    if uses[temporary] != count + 1 or not all(each and each[2] == temporary for each in found):
+def _is_certain(statement: Compound) -> bool:
+    return type(statement) is If and statement.parts[0] is TRUE
+
+
+def _without_copies(block: list[Statement], mentions: Counter[Name]) -> list[Statement]:
+    kept: list[Statement] = []
+    for statement in block:
+        if isinstance(statement, Compound):
+            statement.body = _without_copies(statement.body, mentions)
+            if statement.other:
+                statement.other = _without_copies(statement.other, mentions)
+        elif kept and type(statement) is Assign and _assign_directly(kept[-1], statement, mentions):
+            continue
+        kept.append(statement)
+    return kept
+
+
+def _assign_directly(before: Statement, copy: Assign, mentions: Counter[Name]) -> bool:
+    """Where a statement computes a temporary only for the next to copy it, make it assign the copy."""
+    temporary = copy.parts[-1]
+    if type(temporary) is not Name or temporary.role != TEMPORARY or type(copy.parts[0]) is not Name:
         return False
-    kept[-count:] = [(indent, code.replace(temporary, target, 1), comment) for _, code, comment in kept[-count:]]
+    sources = [before]
+    if type(before) is Try:
+        if len(before.body) != 1 or len(before.other) != 1:
+            return False
+        sources = before.body + before.other
+    if mentions[temporary] != len(sources) + 1:
+        return False
+    if not all(type(each) is Assign and each.parts[0] is temporary for each in sources):
+        return False
+    for source in sources:
+        source.parts = copy.parts[:-1] + source.parts[1:]
     return True

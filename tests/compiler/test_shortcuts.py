@@ -2,7 +2,7 @@
 
 import pytest
 
-from idyl_live.compiler import calls, fusion
+from idyl_live.compiler import fusion, plain_calls, temporal_calls
 from idyl_live.engine import plans
 from tests.support import run
 
@@ -38,8 +38,8 @@ def test_loops_and_inlined_calls_give_what_plain_calls_give(voice, monkeypatch):
     quick = played(voice)
     assert fusion._write_loop.cache_info().misses > loops
     monkeypatch.setattr(plans, "_FEWEST_ROUNDS", 10**6)
-    monkeypatch.setattr(calls, "can_inline", lambda *arguments: False)
-    monkeypatch.setattr(calls, "_is_worth_inlining", lambda *arguments: False)
+    monkeypatch.setattr(temporal_calls, "can_inline", lambda *arguments: False)
+    monkeypatch.setattr(plain_calls, "_is_worth_inlining", lambda *arguments: False)
     assert len(quick[0]) > 100
     assert played(voice) == quick
 

@@ -1,7 +1,6 @@
 """No string or name of a program becomes Python, or reaches Python's attributes."""
 
 import ast
-import re
 
 import pytest
 
@@ -11,7 +10,7 @@ from idyl_live.session.inputs import Input
 from tests.support import output, run, value
 
 NAMES = (
-    *("class", "lambda", "None", "True", "__import__", "__class__", "__dict__", "__builtins__", "__lines__", "self"),
+    *("class", "lambda", "None", "True", "__import__", "__class__", "__dict__", "__builtins__", "__blamed__", "self"),
     *("W", "depth", "frame", "me", "target", "captured", "fresh", "own", "row", "links", "type", "reach", "TRIGGER"),
     *("s0", "h0", "t1", "v1", "K1", "x1", "g1", "value", "members", "site", "run", "été"),
 )
@@ -73,14 +72,12 @@ def test_a_name_changes_neither_the_result_nor_the_python(generated, position):
         assert its_python == python, name
 
 
-def test_the_only_strings_and_comments_in_the_python_are_the_compilers(generated):
+def test_the_python_has_no_strings_and_no_comments(generated):
     for program in POSITIONS.values():
         for source in generated(program.replace("NAME", "plain"))[1]:
             constants = [node.value for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Constant)]
-            assert {each for each in constants if isinstance(each, str)} <= {"flow", "loop"}
-            # blame.py evaluates these.
-            for comment in re.findall("#(.*)", source):
-                assert re.fullmatch(r"(K\d+(_\d+)?|h0|(me(_\d+)?|links\[id\(row\)\]\[\d+\])\.sites)\[\d+\]", comment)
+            assert not any(isinstance(each, str) for each in constants)
+            assert "#" not in source
 
 
 def quoted(text):
