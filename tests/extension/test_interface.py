@@ -277,7 +277,7 @@ def test_live_output_leaves_at_its_deadline_and_before_the_close(mine, perform):
     """)
     performance = perform(program=calls("each n in 3, dt=10ms: later(n)"))
     assert performance.wait() == 0
-    assert said() == ["0 True errands -1", "2 True errands 1", "end"]
+    assert said() == ["0 True deadline callbacks -1", "2 True deadline callbacks 1", "end"]
     assert "set.idyl:3:23: warning: a module's output failed: ZeroDivisionError" in performance.messages
 
 
