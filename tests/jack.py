@@ -7,11 +7,13 @@ import os
 import shutil
 import subprocess
 from contextlib import contextmanager
-from itertools import count
 
 import pytest
 
 from tests.performing import PATIENCE, need, until
+
+# JACK has room for eight names, and frees a killed server's only when it is used again. So there is just one.
+_NAME = "idyl-test-0"
 
 
 class Server:
@@ -45,29 +47,23 @@ class Server:
 
 
 @contextmanager
-def _free_name():
-    """JACK has room for eight names, and frees a killed server's only when it is used again. So reuse them."""
+def _turn():
+    """One server on the machine at a time: clients of one name disturb each other, even on different servers."""
     import fcntl
 
-    for number in count():
-        name = f"idyl-test-{number}"
-        with open(f"/tmp/{name}-{os.getuid()}.lock", "w") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                continue
-            yield name
-            return
+    with open(f"/tmp/{_NAME}-{os.getuid()}.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 @contextmanager
 def jack_server():
     """While it runs, this process and its children find it as their default server, and start no other."""
     need("jackd")
-    with _free_name() as name, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("JACK_DEFAULT_SERVER", name)
+    with _turn(), pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JACK_DEFAULT_SERVER", _NAME)
         patch.setenv("JACK_NO_START_SERVER", "1")
-        server = Server(name)
+        server = Server(_NAME)
         try:
             server.start()
             yield server

@@ -65,7 +65,7 @@ PROGRAM = 'module("echo")\nprocess: { h = echo_open()\n echo(h, counter(dt=10ms)
 @pytest.fixture(autouse=True)
 def echo(own_home, tmp_path, monkeypatch):
     write({str(own_home / ".idyl/modules/echo.py"): MODULE, str(tmp_path / "site/echo_device.py"): DEVICE})
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"), prepend=os.pathsep)
 
 
 def device_of(performance, times=1):

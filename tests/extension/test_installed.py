@@ -26,12 +26,13 @@ def own_home():
     """The real one, since pip's settings are there."""
 
 
-def test_the_example_is_found_once_it_is_installed(tmp_path):
+def test_the_example_is_found_once_it_is_installed(tmp_path, monkeypatch):
     assert "no module named 'bounce'" in command("render", "-c", PROGRAM, cwd=tmp_path).stderr
+    monkeypatch.setenv("PIP_COMPILE", "0")  # of the build tools, which run once
     source = shutil.copytree(ROOT / "examples" / "idyl-bounce", tmp_path / "source")
     subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--target", tmp_path / "site", source], check=True)
     shutil.rmtree(source)
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    done = command("render", "-c", PROGRAM, "--for", "600ms", cwd=tmp_path, env=environment)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"), prepend=os.pathsep)
+    done = command("render", "-c", PROGRAM, "--for", "600ms", cwd=tmp_path)
     assert (done.stdout, done.stderr) == ("72 [100, 50, 25]\n61 [100, 50, 25]\n", "")
     assert (tmp_path / "bounces.txt").read_text() == "450\n"

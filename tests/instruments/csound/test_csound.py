@@ -268,7 +268,7 @@ def test_sound_reaches_jack_and_with_no_server_channels_still_work(perform, band
 def test_without_csound_one_line_says_how_to_get_it(perform, tmp_path, monkeypatch, fault):
     (tmp_path / "band.csd").touch()
     (tmp_path / "ctcsound.py").write_text(f"raise {fault}")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     show = perform(program=OPEN + 'process: { cs_note(cs, 1, 1b) print("on") }')
     assert show.wait() == 0
     assert show.lines == ["on"]

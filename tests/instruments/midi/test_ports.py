@@ -54,13 +54,6 @@ class Instrument:
 def server():
     if not find_spec("rtmidi"):
         lacking("python-rtmidi is not installed")
-    fcntl = pytest.importorskip("fcntl")
-    with open(f"/tmp/idyl-test-midi-{os.getuid()}.lock", "w") as turn:
-        fcntl.flock(turn, fcntl.LOCK_EX)  # clients of one name disturb each other, even on different servers
-        yield from serve()
-
-
-def serve():
     with jack_server() as running, pytest.MonkeyPatch.context() as patch:
         # Where there is ALSA, it would be chosen, and with it the instruments of whoever runs the tests.
         if Path("/dev/snd/seq").exists() or sys.platform != "linux":
@@ -239,7 +232,7 @@ def test_with_no_midi_one_line_says_so_and_the_rest_plays(lack, monkeypatch, tmp
     monkeypatch.setenv("MIDO_BACKEND", "nothing" if lack == "backend" else "mido.backends.rtmidi/UNIX_JACK")
     if lack == "package":
         (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['rtmidi'] = None")
-        monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     expected = "pip install python-rtmidi" if lack == "package" or not find_spec("rtmidi") else "there is no MIDI"
     played = command("-c", 'module("midi")\nprocess: {\nmidi_note(midi_out(0), 1, 60, 9, 9ms)\nprint("on")\n}')
     listed = command("-md")
@@ -270,7 +263,7 @@ class Output(BaseOutput):
 
 def test_a_port_that_refuses_to_open_is_tried_again(perform, monkeypatch, tmp_path):
     (tmp_path / "busy.py").write_text(BUSY_BACKEND)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     monkeypatch.setenv("MIDO_BACKEND", "busy")
     show = perform(program='module("midi")\nh = midi_out(0)\nprocess: { on metro(50ms): midi_program(h, 1, 5) }')
     until(lambda: (tmp_path / "heard").exists() and (tmp_path / "heard").read_text() == "C0 05")

@@ -164,7 +164,7 @@ def test_a_plain_file_is_no_port_and_is_left_alone(perform, tmp_path):
 
 def test_without_pyserial_one_line_says_how_to_get_it(perform, tmp_path, monkeypatch):
     (tmp_path / "serial.py").write_text("raise ImportError")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     show = perform(program=OPEN + 'process: { serial_write(board, "a") print("on") }')
     assert show.wait() == 0
     assert show.lines == ["on"]
