@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench soak docs
+.PHONY: demo test quick lint bench soak docs
 
 demo: .venv/.playing
 	$(BIN)/idyl-live sessions/demo.idyl
 
 test: .venv/.testing
-	$(BIN)/pytest $(PYTEST_FLAGS)
+	$(BIN)/pytest -n auto --dist loadgroup $(PYTEST_FLAGS)
+
+quick: .venv/.testing
+	$(BIN)/pytest -n auto --dist worksteal -m 'not real and not long' $(PYTEST_FLAGS)
 
 lint: .venv/.testing
 	$(BIN)/ruff check .

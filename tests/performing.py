@@ -1,20 +1,28 @@
 """Runs the real command, and listens to it as a synth and a terminal would."""
 
+import errno
 import os
+import random
 import shutil
 import socket
 import subprocess
 import sys
 import threading
 import time
+from contextlib import ExitStack
 
 import pytest
 from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import OscMessageBuilder
 
+from tests import forking
+
 COMMAND = [sys.executable, "-m", "idyl_live"]
 # Only a failing test waits this long.
 PATIENCE = 30
+# Below those that the system hands out by itself, to any socket that sends before it is bound.
+_PORTS = range(20_000, 32_000)
+port_claims = ExitStack()
 
 
 def need(program):
@@ -37,14 +45,27 @@ def until(condition, what=None):
 
 
 def command(*arguments, **options):
+    if options.keys() <= {"cwd"} and forking.is_possible():
+        return forking.run(arguments, PATIENCE, **options)
     options = {"stdin": subprocess.DEVNULL} | options if "input" not in options else options
     return subprocess.run([*COMMAND, *arguments], capture_output=True, encoding="utf-8", timeout=PATIENCE, **options)
 
 
 def free_port():
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A UDP port that no other test is given until this one is over. The TCP port of that number is the claim."""
+    while True:
+        port, claim = random.SystemRandom().choice(_PORTS), socket.socket()
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            try:
+                claim.bind(("127.0.0.1", port))
+                probe.bind(("127.0.0.1", port))
+            except OSError as problem:
+                claim.close()
+                if problem.errno != errno.EADDRINUSE:
+                    raise
+            else:
+                port_claims.enter_context(claim)
+                return port
 
 
 def packet(address, *arguments):
@@ -60,9 +81,9 @@ class Synth:
     def __init__(self):
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
-        self.socket.bind(("127.0.0.1", 0))
+        self.port = free_port()
+        self.socket.bind(("127.0.0.1", self.port))
         self.socket.settimeout(0.05)
-        self.port = self.socket.getsockname()[1]
         self.packets = []
         self._is_open = True
         self._thread = threading.Thread(target=self._listen)
@@ -106,10 +127,13 @@ class Performance:
     """The command, running with no terminal."""
 
     def __init__(self, arguments, cwd, *, reads_output=True, command=COMMAND):
-        pipe = subprocess.PIPE
-        self.process = subprocess.Popen(
-            [*command, *arguments], cwd=cwd, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe
-        )
+        if command == COMMAND and forking.is_possible():
+            self.process = forking.Fork(arguments, cwd)
+        else:
+            pipe = subprocess.PIPE
+            self.process = subprocess.Popen(
+                [*command, *arguments], cwd=cwd, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe
+            )
         self.lines, self._messages = [], []
         streams = [(self.process.stderr, self._messages), *[(self.process.stdout, self.lines)] * reads_output]
         self._readers = [threading.Thread(target=self._read, args=each) for each in streams]

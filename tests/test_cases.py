@@ -1,4 +1,4 @@
-"""Whole programs with their exact output, through the real command.
+"""Whole programs with their exact output, through the command.
 
 A case is a series of sections, each opened by `--- name`: `args` for `render main.idyl --times`,
 the exact `stdout`, lines that `stderr` must hold, the exit `status`, and any files.
@@ -6,12 +6,11 @@ the exact `stdout`, lines that `stderr` must hold, the exit `status`, and any fi
 
 import re
 import shlex
-import subprocess
-import sys
 
 import pytest
 
 from idyl_live.syntax.parser import grammar
+from tests.performing import command
 from tests.support import ROOT
 
 CASES = sorted((ROOT / "tests" / "cases").rglob("*.case"))
@@ -27,8 +26,7 @@ def test_case(case, tmp_path):
     parts = sections(case)
     for name in parts.keys() - {"args", "stdout", "stderr", "status"}:
         (tmp_path / name).write_text(parts[name], encoding="utf-8")
-    command = [sys.executable, "-m", "idyl_live", "render", "main.idyl", "--times", *shlex.split(parts["args"])]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=60)
+    done = command("render", "main.idyl", "--times", *shlex.split(parts["args"]), cwd=tmp_path)
     assert done.stdout.splitlines() == parts["stdout"].splitlines()
     assert done.returncode == int(parts.get("status", 0))
     assert "Traceback" not in done.stderr
@@ -37,6 +35,7 @@ def test_case(case, tmp_path):
 
 
 def test_the_grammar_alone_reads_every_program():
+    rules = grammar()
     for case in CASES:
         program = sections(case)["main.idyl"]
-        assert grammar().parse(program).end == len(program)
+        assert rules.parse(program).end == len(program)

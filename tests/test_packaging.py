@@ -36,8 +36,11 @@ def own_home():
     """The real one, since pip's settings are there."""
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("package", [from_a_wheel, from_git])
-def test_an_installed_copy_has_its_grammar_libraries_and_commands(tmp_path, package):
+def test_an_installed_copy_has_its_grammar_libraries_and_commands(tmp_path, monkeypatch, package):
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # which might lead to the checkout
+    monkeypatch.setenv("PIP_COMPILE", "0")  # little of what is installed is ever imported
     source, scripts = tmp_path / "source", tmp_path / "environment" / "bin"
     for folder in ("idyl_live", "grammar"):
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))

@@ -19,6 +19,8 @@ from idyl_live.syntax.tokens import KEYWORDS, is_unfinished
 from tests.notation.reading import midi
 from tests.support import Result, run, write
 
+pytestmark = pytest.mark.usefixtures("shared_work")
+
 # Notes share one text, so one octave stands for all.
 NAMES = [
     (part, name) for part in parts().values() for name in part.section_of if not re.fullmatch(r"[a-g][sb]?[^4\D]", name)

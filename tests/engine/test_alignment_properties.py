@@ -11,6 +11,8 @@ from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result
 
+pytestmark = pytest.mark.usefixtures("shared_work")
+
 DTS = [Fraction(*each) for each in [(1, 4), (1, 3), (1, 2), (3, 4), (1, 1), (3, 2), (2, 1), (4, 1)]]
 # Each prints its process, its voice, its dt in twelfths of a beat, and its slot of five, or -1 if it has none.
 VOICES = [

@@ -5,6 +5,8 @@ import sys
 import threading
 from types import FunctionType, ModuleType
 
+import pytest
+
 from idyl_live.session.inputs import Input
 
 SWAPS = 10_000
@@ -40,6 +42,7 @@ def size_of(root):
     return size
 
 
+@pytest.mark.long
 def test_10_000_swaps_leave_memory_timers_sockets_and_threads_flat(session):
     values = [each[0] for each in CHOICES]
     live = session(PIECE.format(*values))

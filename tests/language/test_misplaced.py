@@ -7,6 +7,8 @@ from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result, run
 
+pytestmark = pytest.mark.usefixtures("shared_work")
+
 FORMS = [
     "init: print(2)",
     "init { a = 1 }",

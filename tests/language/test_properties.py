@@ -12,7 +12,7 @@ from tests.language.programs import COMMANDS, FITTING, HANDLES, SOUND, Author, P
 from tests.support import output, run
 
 # The engine raises that limit, which Hypothesis notices.
-pytestmark = pytest.mark.filterwarnings("ignore:The recursion limit")
+pytestmark = [pytest.mark.filterwarnings("ignore:The recursion limit"), pytest.mark.usefixtures("shared_work")]
 
 programs = st.randoms(use_true_random=True).map(lambda random: Author(random).program())
 

@@ -10,6 +10,8 @@ from pytest import approx
 from tests.library.probes import levels, numbers, onsets
 from tests.support import value
 
+pytestmark = pytest.mark.usefixtures("shared_work")
+
 CHAOS = 'import("chaos")'
 PARAMETERS = {
     "logistic": {"r": 3.9},

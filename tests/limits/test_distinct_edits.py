@@ -27,11 +27,11 @@ process a: {
 
 @pytest.fixture(autouse=True)
 def quick_collections():
+    gc.collect()
     gc.freeze()
-    yield
-    gc.unfreeze()
 
 
+@pytest.mark.long
 def test_the_engine_the_compiler_and_the_parser_keep_nothing_of_earlier_versions(tmp_path):
     class Strict(Host):
         def report(self, time, diagnostic):

@@ -5,6 +5,8 @@ import resource
 from concurrent.futures import ThreadPoolExecutor
 from subprocess import DEVNULL, run
 
+import pytest
+
 from tests.limits.runaways import RUNAWAYS, beside_another
 from tests.performing import COMMAND
 
@@ -13,6 +15,7 @@ CAPPED = f"import os, resource, sys; resource.setrlimit({resource.RLIMIT_AS}, ({
 CAPPED += "os.execv(sys.argv[1], sys.argv[1:])"
 
 
+@pytest.mark.long
 def test_each_runaway_is_refused_under_a_memory_cap(tmp_path):
     def check(name):
         statements, limit = RUNAWAYS[name]

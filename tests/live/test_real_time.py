@@ -15,6 +15,12 @@ ENDLESS = "forever(n) = n < 1 ? forever(n - 1) + forever(n - 1); 1\n"
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="finds child processes through /proc")
 
 
+@pytest.fixture(autouse=True)
+def no_fork(monkeypatch):
+    """These are about the process itself, so each starts its own interpreter."""
+    monkeypatch.setenv("IDYL_NO_FORK", "1")
+
+
 def children(pid):
     return [int(child) for path in Path(f"/proc/{pid}/task").glob("*/children") for child in path.read_text().split()]
 

@@ -4,6 +4,7 @@ import gc
 import signal
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import mido
@@ -14,12 +15,13 @@ from idyl_live.cli import main
 def render(program, *arguments):
     """In the working folder. Gives the exit status."""
     Path("set.idyl").write_text(program, encoding="utf-8")
-    handler = signal.getsignal(signal.SIGTERM)
+    handler, thresholds = signal.getsignal(signal.SIGTERM), gc.get_threshold()
     try:
-        return main(["render", "set.idyl", *arguments])
+        with patch("gc.freeze"):  # which would keep the garbage of earlier tests for good
+            return main(["render", "set.idyl", *arguments])
     finally:
         signal.signal(signal.SIGTERM, handler)
-        gc.unfreeze()
+        gc.set_threshold(*thresholds)
         gc.enable()
 
 

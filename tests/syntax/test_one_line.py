@@ -12,6 +12,8 @@ from idyl_live.syntax.source import Source
 from idyl_live.syntax.tokens import is_unfinished
 from tests.support import run
 
+GRAMMAR = grammar()
+
 
 def parsed(text, parser=None):
     return (parser or Parser()).parse(Source("main.idyl", text))
@@ -55,7 +57,7 @@ SAME = [
 @pytest.mark.parametrize(("short", "full"), SAME)
 def test_the_short_forms_mean_the_full_one(short, full):
     assert meaning(short) == meaning(full)
-    assert grammar().parse(short).end == len(short)
+    assert GRAMMAR.parse(short).end == len(short)
     assert any(item.is_one_line for item in parsed(short))
     assert not any(item.is_one_line for item in parsed(full))
 
@@ -126,7 +128,7 @@ def test_errors(text, place, words):
     assert str(problem.span) == f"main.idyl:{place}"
     assert words in str(problem)
     with pytest.raises(ParseError):
-        grammar().parse(text)
+        GRAMMAR.parse(text)
 
 
 @pytest.mark.parametrize(("slip", "hint"), [("if x: print(1)", "there is no 'if'"), ("for i in x: print(i)", "each i")])
