@@ -32,6 +32,12 @@ settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# These load much the same text again and again, and are not about parsing or compiling. See `shared_work`.
+SHARING = (
+    *("analysis/", "assist/", "builtins/", "engine/", "instruments/", "library/", "rendering/", "session/"),
+    *("language/test_misplaced.py", "language/test_properties.py", "test_demo.py", "test_sessions.py"),
+)
+
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers(config):
@@ -55,6 +61,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if kinds.uses_the_real_world(item):
             item.add_marker("real")
+        if is_hypothesis_test(item.obj):
+            item.add_marker("long")
         if is_worker and kinds.uses_jack(item):
             item.add_marker(pytest.mark.xdist_group("jack"))  # they take turns, so one worker is enough
     if is_worker:
@@ -169,13 +177,13 @@ def earlier_work():
     return {}, lru_cache(maxsize=4096)(compile)
 
 
-@pytest.fixture
-def shared_work(earlier_work, monkeypatch):
-    """For tests that load much the same text again and again, and are not about parsing or memory.
-
-    Each parser knows the statements that earlier ones have read, as it knows its own from earlier edits, and
+@pytest.fixture(autouse=True)
+def shared_work(request, earlier_work, monkeypatch):
+    """Each parser knows the statements that earlier ones have read, as it knows its own from earlier edits, and
     generated Python that has not changed by a character is not compiled twice.
     """
+    if not request.node.nodeid.removeprefix("tests/").startswith(SHARING):
+        return
     (pieces, compile_once), begin = earlier_work, Parser.__init__
 
     def begin_knowing(parser):

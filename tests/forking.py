@@ -9,12 +9,14 @@ import gc
 import io
 import json
 import os
+import resource
 import select
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import cache
@@ -22,9 +24,10 @@ from importlib import import_module
 
 _PRELOADED = (
     *("cli.options", "cli.offline", "cli.live", "cli.patch", "cli.send"),
-    *("live.input.control", "live.input.file_watcher", "analysis.traps.finder"),
+    *("live.input.control", "live.input.file_watcher", "live.output.devices", "extension.adapters"),
 )
 _FIRST_ENVIRONMENT = dict(os.environ)
+_ASKING = threading.Lock()
 
 
 def is_possible():
@@ -33,23 +36,23 @@ def is_possible():
     def read_at_start(environment):
         return {name: environment[name] for name in environment if name.startswith(("PYTHON", "LC_", "LANG"))}
 
-    is_wanted = hasattr(os, "fork") and not os.environ.get("IDYL_NO_FORK")
-    return is_wanted and read_at_start(os.environ) == read_at_start(_FIRST_ENVIRONMENT)
+    return not os.environ.get("IDYL_NO_FORK") and read_at_start(os.environ) == read_at_start(_FIRST_ENVIRONMENT)
 
 
 class Fork:
     """As much of a `subprocess.Popen` as the tests use. It has no input, and its outputs are pipes."""
 
-    def __init__(self, arguments, cwd=None):
+    def __init__(self, arguments, cwd=None, address_space=None):
         self.args, self.returncode = list(map(os.fspath, arguments)), None
         with ExitStack() as handed_over:
             request = handed_over.enter_context(tempfile.TemporaryFile("w+"))
-            json.dump([self.args, os.path.abspath(cwd or "."), dict(os.environ)], request)
+            json.dump([self.args, os.path.abspath(cwd or "."), dict(os.environ), address_space], request)
             request.seek(0)
             readers, writers = zip(*(os.pipe() for _ in range(3)), strict=True)
             for writer in writers:
                 handed_over.callback(os.close, writer)
-            socket.send_fds(_server(), [b"!"], [request.fileno(), *writers])
+            with _ASKING:
+                socket.send_fds(_server(), [b"!"], [request.fileno(), *writers])
         self.stdout, self.stderr = (open(each, "rb") for each in readers[:2])  # noqa: SIM115
         self._news = open(readers[2], "rb", buffering=0)  # noqa: SIM115
         self.pid = int(self._news.readline())
@@ -78,9 +81,9 @@ class Fork:
         self.send_signal(signal.SIGKILL)
 
 
-def run(arguments, timeout, cwd=None):
+def run(arguments, timeout, **options):
     """As `subprocess.run`, with both outputs captured as text."""
-    fork = Fork(arguments, cwd)
+    fork = Fork(arguments, **options)
     with (
         io.TextIOWrapper(fork.stdout, "utf-8") as out,
         io.TextIOWrapper(fork.stderr, "utf-8") as err,
@@ -140,7 +143,9 @@ def _start(request, out, err, news):
         finally:
             os._exit(0)
     with open(request) as file:
-        arguments, cwd, environment = json.load(file)
+        arguments, cwd, environment, address_space = json.load(file)
+    if address_space:
+        resource.setrlimit(resource.RLIMIT_AS, (address_space, address_space))
     os.dup2(out, 1)
     os.dup2(err, 2)
     for each in (out, err, news):
@@ -153,7 +158,7 @@ def _start(request, out, err, news):
 
 
 def _main():
-    from idyl_live.analysis.modules import built_ins
+    from idyl_live.analysis.modules import BUNDLED, built_ins, bundled
     from idyl_live.cli import main
     from idyl_live.syntax.parser import Parser
     from idyl_live.syntax.source import Source
@@ -161,6 +166,8 @@ def _main():
 
     for name in _PRELOADED:
         import_module(f"idyl_live.{name}")
+    for name in BUNDLED:
+        bundled(name)
     built_ins()
     Parser().parse(Source("grammar", "x = 1"))  # which builds the grammar
     gc.freeze()  # or each fork would copy every page, to collect nothing

@@ -6,8 +6,6 @@ import pytest
 
 from tests.support import ROOT, run
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 DEMO = (ROOT / "sessions" / "demo.idyl").read_text(encoding="utf-8")
 BEAT = 60_000 / 104
 

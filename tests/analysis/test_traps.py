@@ -7,8 +7,6 @@ from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result, run
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 DECLARED = """import("music") import("chaos")
 tune_ = [60, _, 63, 67]  degrees = [2, _, 4]  kicks = [!, _, _, !]  levels = [0.9, _, 0.5]  quick = 0.5
 bassline = flow { hit: [!, _]  note: [36, _] }

@@ -19,8 +19,6 @@ from idyl_live.syntax.tokens import KEYWORDS, is_unfinished
 from tests.notation.reading import midi
 from tests.support import Result, run, write
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 # Notes share one text, so one octave stands for all.
 NAMES = [
     (part, name) for part in parts().values() for name in part.section_of if not re.fullmatch(r"[a-g][sb]?[^4\D]", name)
@@ -64,6 +62,7 @@ def check_example(example):
 
 
 @pytest.mark.parametrize(("part", "name"), NAMES, ids=[name for _, name in NAMES])
+@pytest.mark.long
 def test_a_bundled_name_has_a_summary_and_an_example_that_runs(playing, part, name):
     entry = part.entry(name)
     assert entry.summary.endswith(".") and len(entry.summary) <= 80

@@ -5,8 +5,6 @@ import pytest
 from idyl_live.session.inputs import Input
 from tests.support import output, run
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 KICK = 'process kick: { on metro(4b): print("kick") }\n'
 
 

@@ -11,8 +11,6 @@ from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 DTS = [Fraction(*each) for each in [(1, 4), (1, 3), (1, 2), (3, 4), (1, 1), (3, 2), (2, 1), (4, 1)]]
 # Each prints its process, its voice, its dt in twelfths of a beat, and its slot of five, or -1 if it has none.
 VOICES = [
@@ -110,6 +108,7 @@ def off_the_grid(host):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.long
 def test_every_tick_lies_on_a_multiple_of_its_dt_and_none_is_doubled(seed):
     host = performance(seed)
     assert len(host.ticks) > 20
@@ -117,5 +116,6 @@ def test_every_tick_lies_on_a_multiple_of_its_dt_and_none_is_doubled(seed):
     assert all(abs(origin / 4 - round(origin / 4)) < 1e-6 for origin in host.origins.values())
 
 
+@pytest.mark.long
 def test_the_same_runs_do_leave_the_grid_without_alignment():
     assert sum(bool(off_the_grid(performance(seed, align=False))) for seed in range(10)) >= 8

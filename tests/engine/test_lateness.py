@@ -7,8 +7,6 @@ import pytest
 from idyl_live.session.inputs import Input, rejoin
 from tests.engine.lateness import SlowRig, notes_of
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 BAND = 'k = 0\nprocess band: { print("band", counter(100ms), k) }\n'
 ON_TIME = [f"{count * 100} band {count} 0" for count in range(11)]
 SOLO = 'process solo: { n = counter(0.25b)  print("solo", n == 1 ? n; slow(n, 2)) }\n'
@@ -139,6 +137,7 @@ STATEMENTS = [
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.long
 def test_any_performance_with_slow_code_replays_exactly(seed):
     random = Random(seed)
 

@@ -29,6 +29,11 @@ process a: {{
 CHOICES = [(1, 2, 3), (1, 2), (7001, 7002, 7003), (90, 140), (0.25, 0.5), (10, 70), ("", "//")]
 
 
+@pytest.fixture
+def shared_work():
+    """None, since what earlier tests have left would be measured too."""
+
+
 def size_of(root):
     """The bytes of all that can be reached from it, other than what belongs to modules."""
     seen, waiting, size = {id(vars(each)) for each in list(sys.modules.values())}, [root], 0

@@ -20,7 +20,7 @@ from tests.support import Result
 
 END = 900
 # A session raises the recursion limit, which Hypothesis remarks on.
-pytestmark = [pytest.mark.filterwarnings("ignore:The recursion limit"), pytest.mark.usefixtures("shared_work")]
+pytestmark = pytest.mark.filterwarnings("ignore:The recursion limit")
 some = settings(max_examples=15 if settings.default.derandomize else 200)
 ways = st.sampled_from(["save", "entry", "eval"])
 

@@ -7,8 +7,6 @@ import pytest
 from idyl_live.session.inputs import Input
 from tests.support import run
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 UP = "up(by=1, dt=100ms) = n |> { init: { n = 0 }  n = n + by }\n"
 DEPTHS = [
     "process a: { print(up()) }",

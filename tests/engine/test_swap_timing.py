@@ -4,8 +4,6 @@ import pytest
 
 from tests.support import run
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 COUNT = "process a: { print(counter(dt=400ms)) }"
 
 

@@ -7,8 +7,6 @@ from idyl_live.session.core import Core, Settings
 from idyl_live.session.inputs import Input
 from tests.support import Result, run
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 FORMS = [
     "init: print(2)",
     "init { a = 1 }",
@@ -124,6 +122,7 @@ def assert_placed(result, text):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.long
 def test_in_a_file(form):
     for text in texts(form, OUTERMOST):
         assert_placed(run(PLAYING + text, 3), text)
@@ -132,6 +131,7 @@ def test_in_a_file(form):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.long
 def test_entered_sent_and_watched(form):
     for text in texts(form, OUTERMOST):
         inputs = f":watch {text}", f":watch p: {text}", Input("eval", text), text

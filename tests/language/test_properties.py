@@ -12,7 +12,7 @@ from tests.language.programs import COMMANDS, FITTING, HANDLES, SOUND, Author, P
 from tests.support import output, run
 
 # The engine raises that limit, which Hypothesis notices.
-pytestmark = [pytest.mark.filterwarnings("ignore:The recursion limit"), pytest.mark.usefixtures("shared_work")]
+pytestmark = pytest.mark.filterwarnings("ignore:The recursion limit")
 
 programs = st.randoms(use_true_random=True).map(lambda random: Author(random).program())
 
@@ -63,6 +63,7 @@ def each_parameter_given(wild):
 
 
 @pytest.mark.parametrize("wild", ['"\0"', '"\ud800"', '"~\0"'], ids=ascii)
+@pytest.mark.long
 def test_the_modules_take_text_that_no_file_can_hold(wild):
     calls = [f"process a: {{ {SOUND}\n{call} }}" for call in each_parameter_given(wild)]
     result = run(Performer(Random()).program([]), len(calls), at=[*enumerate(calls)])

@@ -10,8 +10,6 @@ from pytest import approx
 from tests.library.probes import levels, numbers, onsets
 from tests.support import value
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 CHAOS = 'import("chaos")'
 PARAMETERS = {
     "logistic": {"r": 3.9},
@@ -40,6 +38,7 @@ def rises(values):
 
 
 @pytest.mark.parametrize("call", SIGNALS)
+@pytest.mark.long
 def test_a_signal_keeps_using_most_of_its_range_without_clipping(call):
     late = signal(call)[1000:]
     assert 0 <= min(late) < 0.25 and 0.75 < max(late) <= 1
@@ -68,6 +67,7 @@ def test_every_parameter_matters(name, key):
         *[("rossler", "c"), ("chua", "alpha"), ("duffing", "gamma"), ("circle_map", "K")],
     ],
 )
+@pytest.mark.long
 def test_a_tiny_change_grows_into_another_path(name, key):
     usual, nudged = signal(f"{name}()"), signal(f"{name}({key}={PARAMETERS[name][key] * (1 - 1e-5)})")
     gaps = [abs(one - other) for one, other in zip(usual, nudged, strict=True)]
@@ -106,6 +106,7 @@ def test_speed(name):
 
 
 @pytest.mark.parametrize("name", PARAMETERS)
+@pytest.mark.long
 def test_wild_parameters_stay_in_range_with_no_warning(name):
     calls = [f"{name}({key}={wild})" for key in PARAMETERS[name] for wild in (0, -50, 1e6)]
     for extreme, bound in (("min", 0), ("max", 1)):

@@ -63,6 +63,7 @@ def test_exactly_the_limit_and_one_more(small, monkeypatch, name, statements):
         "on metro(10ms): each i in 3: print(i)",
     ],
 )
+@pytest.mark.long
 def test_what_has_ended_counts_no_longer(small, statements):
     assert "5 on" in output(beside(statements), 4000)
 
@@ -141,6 +142,7 @@ def test_a_clock_that_follows_another_stays_in_range():
     assert played("c = clock(60000)  tempo(60000)  print(bpm(c))") == "0 60000"
 
 
+@pytest.mark.long
 def test_the_largest_real_pieces_meet_no_limit():
     voices = "process: { x = [i in 10000 : sine(as_ms(500 + i))]  y = [i in 10000 : [i, 2][metro(100ms)]] }"
     senders = "".join(f'process p{i}: {{ {OUT} osc_send(h, "/n", counter()) }}\n' for i in range(2000))

@@ -64,6 +64,7 @@ def generated(monkeypatch):
 
 
 @pytest.mark.parametrize("position", POSITIONS)
+@pytest.mark.long
 def test_a_name_changes_neither_the_result_nor_the_python(generated, position):
     expected, python = generated(POSITIONS[position].replace("NAME", "plain"))
     assert expected.lines and python and "plain" not in "".join(python)

@@ -44,6 +44,7 @@ def test_a_track_for_each_process():
         ("tempo(4.2)", "600s"),
     ],
 )
+@pytest.mark.long
 def test_beats_fall_on_exact_ticks_and_at_their_times(conductor, length, capfd):
     program = f'process c: {{ {conductor} }} process p: {{ on metro(dt=1b): {{ hit("hat")  print(1) }} }}'
     file = midi_of(program, "--for", length, "--times")

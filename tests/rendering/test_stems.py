@@ -43,6 +43,7 @@ def written(folder="."):
         (ENDING, ["-asr", "22050"], "a b c"),
     ],
 )
+@pytest.mark.long
 def test_the_stems_sum_to_the_mix(program, flags, names):
     assert render(program, *flags, "-o", "alone.wav") == render(program, *flags, "--stems", "s", "-o", "mix.wav") == 0
     assert written("s") == [f"s/{name}.wav" for name in names.split()]
@@ -121,7 +122,7 @@ def test_a_piece_without_the_synth_says_so(capfd):
 
 
 def test_no_sample_and_no_source_is_replaced(capfd):
-    shutil.copy(ROOT / "tests" / "synth" / "tones.flac", "a.wav")
+    shutil.copy(ROOT / "tests" / "instruments" / "synth" / "tones.flac", "a.wav")
     os.symlink("set.idyl", "b.wav")
     before, program = Path("a.wav").read_bytes(), 'a: sample("a.wav")\nb: play(60)\nc: play(62)'
     assert render(program, "--for", "50ms", "--stems", ".") == 1

@@ -20,6 +20,7 @@ class Terminal:
         self.child.delaybeforesend = None
         self.type = self.child.send
         self.unshown = b""
+        self._text = ""
 
     def text(self):
         """Never half a frame, which is drawn between hiding the cursor and showing it."""
@@ -29,7 +30,10 @@ class Terminal:
         before, hide, frame = self.unshown.rpartition(HIDE_CURSOR)
         shown, self.unshown = (before, hide + frame) if hide and SHOW_CURSOR not in frame else (self.unshown, b"")
         self._stream.feed(shown)
-        return "\n".join(line.rstrip() for line in self.screen.display).rstrip()
+        if self.screen.dirty:  # to read 20,000 cells at every look would cost more than the command does
+            self.screen.dirty.clear()
+            self._text = "\n".join(line.rstrip() for line in self.screen.display).rstrip()
+        return self._text
 
     def shows(self, words):
         until(lambda: words in self.text(), lambda: f"{words!r} is not in:\n{self.text()}")

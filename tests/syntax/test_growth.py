@@ -37,6 +37,7 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.long
 def test_each_further_part_costs_the_same(shape):
     _, small, medium, large = (work(SHAPES[shape](n))[0] for n in (80, 80, 160, 240))
     assert large - medium < 1.15 * (medium - small)
@@ -77,6 +78,7 @@ def test_the_depth_of_imports():
         ("process: { init {\n", "print(1)\n", "1:12", "200,000 tokens"),
     ],
 )
+@pytest.mark.long
 def test_the_largest_file_is_refused_without_being_matched(start, part, place, words):
     text = start + part * ((limits.MAX_SOURCE_BYTES - len(start)) // len(part))
     calls, result = work(text.encode())

@@ -7,8 +7,6 @@ from hypothesis import strategies as st
 from idyl_live.session.inputs import Input
 from tests.instruments.midi.support import notes, play, sent, sounding_at
 
-pytestmark = pytest.mark.usefixtures("shared_work")
-
 HELD = "process p: {\nmidi_note(out, 1, 60, 90, 9s)\nmidi_note_on(out, 2, 62)\nmidi_cc(out, 1, 64, 127)\n}"
 
 

@@ -55,6 +55,7 @@ def test_sound_is_heard_at_the_deadline_if_the_latency_allows(latency, lateness)
 
 
 @pytest.mark.parametrize("drift", [-300e-6, 300e-6])
+@pytest.mark.long
 def test_drift_is_followed_smoothly(drift):
     heard = onsets(Rig(drift=drift, jitter=0.003).play(101, blips(101, 100, 1)))
     assert np.diff(heard) == pytest.approx(RATE, abs=25)

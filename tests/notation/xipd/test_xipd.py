@@ -135,11 +135,13 @@ def tower(height, base, twice=False):
 @pytest.mark.parametrize(
     ("base", "limit"), [("`f`", "boxes"), ("x", "steps"), (f"`{'a ' * 9000}`", "characters")], ids=len
 )
+@pytest.mark.long
 def test_exponential_growth_is_refused_at_the_outermost_call(base, limit):
     (diagnostic,) = refusal(tower(60, base, twice=True)).diagnostics
     assert (diagnostic.message.split()[-1], diagnostic.span.text) == (limit, "f60")
 
 
+@pytest.mark.long
 def test_includes_that_double_are_refused():
     files = {f"{at}": f'include "{at + 1}"\n' * 2 for at in range(60)} | {"60": ""}
     assert "grows too large" in str(refusal('include "0"', files))
