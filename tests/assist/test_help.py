@@ -64,6 +64,7 @@ def check_example(example):
 
 
 @pytest.mark.parametrize(("part", "name"), NAMES, ids=[name for _, name in NAMES])
+@pytest.mark.long
 def test_a_bundled_name_has_a_summary_and_an_example_that_runs(playing, part, name):
     entry = part.entry(name)
     assert entry.summary.endswith(".") and len(entry.summary) <= 80

@@ -109,6 +109,7 @@ def off_the_grid(host):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.long
 def test_every_tick_lies_on_a_multiple_of_its_dt_and_none_is_doubled(seed):
     host = performance(seed)
     assert len(host.ticks) > 20
@@ -116,5 +117,6 @@ def test_every_tick_lies_on_a_multiple_of_its_dt_and_none_is_doubled(seed):
     assert all(abs(origin / 4 - round(origin / 4)) < 1e-6 for origin in host.origins.values())
 
 
+@pytest.mark.long
 def test_the_same_runs_do_leave_the_grid_without_alignment():
     assert sum(bool(off_the_grid(performance(seed, align=False))) for seed in range(10)) >= 8

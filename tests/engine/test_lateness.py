@@ -137,6 +137,7 @@ STATEMENTS = [
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.long
 def test_any_performance_with_slow_code_replays_exactly(seed):
     random = Random(seed)
 

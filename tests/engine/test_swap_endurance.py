@@ -5,6 +5,8 @@ import sys
 import threading
 from types import FunctionType, ModuleType
 
+import pytest
+
 from idyl_live.session.inputs import Input
 
 SWAPS = 10_000
@@ -27,6 +29,11 @@ process a: {{
 CHOICES = [(1, 2, 3), (1, 2), (7001, 7002, 7003), (90, 140), (0.25, 0.5), (10, 70), ("", "//")]
 
 
+@pytest.fixture
+def shared_work():
+    """None, since what earlier tests have left would be measured too."""
+
+
 def size_of(root):
     """The bytes of all that can be reached from it, other than what belongs to modules."""
     seen, waiting, size = {id(vars(each)) for each in list(sys.modules.values())}, [root], 0
@@ -40,6 +47,7 @@ def size_of(root):
     return size
 
 
+@pytest.mark.long
 def test_10_000_swaps_leave_memory_timers_sockets_and_threads_flat(session):
     values = [each[0] for each in CHOICES]
     live = session(PIECE.format(*values))

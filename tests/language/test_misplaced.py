@@ -123,6 +123,7 @@ def assert_placed(result, text):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.long
 def test_in_a_file(form):
     for text in texts(form, OUTERMOST):
         assert_placed(run(PLAYING + text, 3), text)
@@ -131,6 +132,7 @@ def test_in_a_file(form):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.long
 def test_entered_sent_and_watched(form):
     for text in texts(form, OUTERMOST):
         inputs = f":watch {text}", f":watch p: {text}", Input("eval", text), text

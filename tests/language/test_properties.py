@@ -63,6 +63,7 @@ def each_parameter_given(wild):
 
 
 @pytest.mark.parametrize("wild", ['"\0"', '"\ud800"', '"~\0"'], ids=ascii)
+@pytest.mark.long
 def test_the_modules_take_text_that_no_file_can_hold(wild):
     calls = [f"process a: {{ {SOUND}\n{call} }}" for call in each_parameter_given(wild)]
     result = run(Performer(Random()).program([]), len(calls), at=[*enumerate(calls)])
