@@ -27,7 +27,7 @@ def test_a_set_from_an_empty_prompt_stays_on_the_bar(terminal, tmp_path):
         file.write('\nbass: on [!, _, _, _][metro(1b)]: print("bass")\n')
     screen.shows("bass: started")
     enter(screen, ":restart snare", "snare: starts again on the next bar")
-    screen.matches(r"restart snare in \d\.\db|^snare: started\n(.*\n)*snare: started")
+    screen.matches(r"restart snare in \d\.\db|^snare: started.*\n(.*\n)*snare: started")
     screen.matches("^bass$")
     enter(screen, ":back groove", "back to groove: bass: removed")
     known = screen.text().count("snare\n")
