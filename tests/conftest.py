@@ -82,6 +82,13 @@ def _load_the_whole_package():
                 import_module(module.name)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """JACK's clock loses time if it must wait for a core. Its tests go first, and workers without them give way."""
+    if hasattr(item.config, "workerinput") and not item.get_closest_marker("xdist_group"):
+        os.nice(max(0, 5 - os.nice(0)))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
     item.runtest = partial(speed.with_room, item.runtest)
