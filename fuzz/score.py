@@ -11,7 +11,7 @@ from running import ROOT, fuzz
 sys.path.insert(0, str(ROOT))
 
 with atheris.instrument_imports(include=["idyl_live.notation", "parsimonious"]):
-    from tests.scores.reading import MINUET, SONG, midi, raw, score, staff, survive, track
+    from tests.notation.reading import MINUET, SONG, midi, raw, score, staff, survive, track
 
 
 def check(data: bytes) -> None:

@@ -12,7 +12,7 @@ from idyl_live.runtime.text import show
 from idyl_live.runtime.values import Integer, Value
 
 module = Module(
-    "midi", device="idyl_live.instruments.midi.device:Patchbay", about="MIDI ports: notes, controllers and clock."
+    "midi", device="idyl_live.instruments.midi.device:MidiDevice", about="MIDI ports: notes, controllers and clock."
 )
 
 
