@@ -12,6 +12,7 @@ from idyl_live.runtime.text import show_time
 from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
 from idyl_live.session.offline import render
+from idyl_live.session.recording import read_recording
 from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import IdylError
 
@@ -69,6 +70,15 @@ def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None, ali
         render(core, _inputs(at, saves), ms)
         core.close()
     assert "fault in Idƴl Live" not in result.messages, result.messages
+    return result
+
+
+def replayed(path):
+    recording, result = read_recording(str(path)), Result()
+    core = Core(result, recording.settings)
+    core.follow(recording)
+    core.take(recording.inputs[0][1])
+    render(core, recording.inputs[1:], recording.end, inclusive=True)
     return result
 
 

@@ -24,10 +24,11 @@ class Absences:
         else:
             self._halted.discard(key)
 
-    def note(self, key: str, state: State, *, is_muted: bool) -> None:
-        self._absent[key] = Absence(
-            True if state is State.RUNNING else False if key in self._halted else None, is_muted
-        )
+    def note(self, key: str, state: State, *, is_muted: bool, would_start: bool) -> None:
+        """Only what differs from a process that is new is kept."""
+        plays = True if state is State.RUNNING else False if key in self._halted else None
+        if is_muted or plays not in (None, would_start):
+            self._absent[key] = Absence(plays, is_muted)
         self._halted.discard(key)
         if len(self._absent) > _MOST_REMEMBERED:
             del self._absent[next(iter(self._absent))]

@@ -233,7 +233,7 @@ class Engine:
         keys = {each.key for each in program.processes}
         for key in [key for key in self.processes if key not in keys]:
             process = self.processes.pop(key)
-            self._absences.note(key, self.state_of(process), is_muted=key in self.muting.muted)
+            self._absences.note(key, self.state_of(process), is_muted=key in self.muting.muted, would_start=starts(key))
             self._stop(process)
             report.processes[key] = "removed"
         arrivals = self._absences.end(keys - self.processes.keys())

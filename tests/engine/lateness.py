@@ -6,10 +6,9 @@ from textwrap import dedent
 
 from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input, rejoin
-from idyl_live.session.offline import render
-from idyl_live.session.recording import Encoder, read_recording
+from idyl_live.session.recording import Encoder
 from idyl_live.session.settings import Settings
-from tests.support import Result, write
+from tests.support import Result, replayed, write
 
 # It has no effect, so only the live loop's own timing could tell where it was left. In a replay it is quick.
 MODULE = """
@@ -79,11 +78,7 @@ class SlowRig:
         """What was printed up to then. It also checks that a replay prints and plays the same."""
         self.advance(ms)
         Path("take.jsonl").write_bytes(b"".join([*self.host.recording, Encoder.event(self.core.world.time, "end")]))
-        recording, again = read_recording("take.jsonl"), Result()
-        core = Core(again, recording.settings)
-        core.follow(recording)
-        core.take(recording.inputs[0][1])
-        render(core, recording.inputs[1:], recording.end, inclusive=True)
+        again = replayed("take.jsonl")
         assert "fault in" not in self.host.messages + again.messages, self.host.messages + again.messages
         assert again.lines == self.host.lines
         assert notes_of(again) == notes_of(self.host)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.performing import command, need, until
-from tests.support import ROOT
+from tests.support import ROOT, replayed
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds its processes in /proc")
 
@@ -116,7 +116,9 @@ def test_a_save_swaps_the_patch_a_broken_one_does_not_and_the_recording_renders(
     file.unlink()
     trace = command("render", "take", "--trace", cwd=tmp_path)
     lines = (trace.stdout + trace.stderr).splitlines()
-    assert ["print nB" in line for line in lines if "pd_open(" in line] == [False, True]
+    assert sum(line.endswith('pd_open("a.xipd")') for line in lines) == 2
+    opened = [message for *_, message in replayed(tmp_path / "take").posted if message[0] == "open"]
+    assert ["print nB" in str(message) for message in opened] == [False, True]
     assert sum('pd_send("n", ' in line for line in lines) >= len(old + new)
 
 
