@@ -16,8 +16,14 @@ _FIELD = re.compile(r"%([-+ 0#]*[0-9]{0,3}(?:\.[0-9]{0,3})?)l{0,2}([%disfFeEgGxX
 _LONG = frozenset((Flow, Record, *Flow.__subclasses__()))
 
 
-def _write(site: Site, line: str) -> None:
+def _shown(value: Value) -> str:
+    return show_at_length(value) if type(value) in _LONG else show(value)
+
+
+def _write(site: Site, line: str, values: tuple[Value, ...]) -> None:
     world = site.world
+    if not _LONG.isdisjoint(map(type, values)):
+        world.turn.before_effect()  # it may have been set aside while the line was made
     world.timeline.quotas.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
     world.host.print(world.time, line)
 
@@ -30,14 +36,8 @@ def print_line(site: Site, *values: Value) -> None:
 
     Example: print("beat", counter(1b))
     """
-    if REST in values and TRIGGER not in values:
-        return
-    if _LONG.isdisjoint(map(type, values)):
-        line = " ".join(map(show, values))
-    else:
-        line = show_at_length(values)
-        site.world.turn.before_effect()
-    _write(site, line)
+    if REST not in values or TRIGGER in values:
+        _write(site, " ".join(map(_shown, values)), values)
 
 
 @module.native("printf", effect=True)
@@ -49,7 +49,7 @@ def printf(site: Site, fmt: Value, *values: Value) -> None:
 
     Example: printf("%.1f Hz", mtof(60))
     """
-    _write(site, sprintf(site, fmt, *values).removesuffix("\n"))
+    _write(site, sprintf(site, fmt, *values).removesuffix("\n"), values)
 
 
 @module.native("sprintf")
@@ -75,7 +75,7 @@ def sprintf(site: Site, fmt: Value, *values: Value) -> str:
             site.warn(f"the format has no value for '{field[0]}'")
             return field[0]
         if kind == "s":
-            return f"%{options}s" % show(left.pop())
+            return f"%{options}s" % _shown(left.pop())
         number = site.number(left.pop())
         if kind == "f" and not options:
             return show_number(number)

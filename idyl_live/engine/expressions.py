@@ -30,7 +30,7 @@ class Expression(Process):
         def run() -> None:
             statement.start(self.world.now)
             value = statement.target.value
-            values.append(None if value is None else show_at_length([value]))
+            values.append(None if value is None else show_at_length(value))
 
         self.guarded(run, holds_caller=True)
         self.stop()

@@ -31,9 +31,9 @@ def show(value: Value, digits: Callable[[float], str] = show_number, room: int =
     return "nil" if value is None else str(value)
 
 
-def show_at_length(values: Iterable[Value]) -> str:
-    """A line that may take long to make. A live run may set the caller aside meanwhile, as it does slow code."""
-    return " ".join(map(show, values))
+def show_at_length(value: Value) -> str:
+    """The same, where a live run may set the caller aside meanwhile, as it does slow code."""
+    return show(value)
 
 
 def _parts(labels: Iterable[str], values: Iterable[Value], digits: Callable[[float], str], room: int) -> str:

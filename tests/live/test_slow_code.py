@@ -133,7 +133,7 @@ def test_a_stop_of_everything_also_stops_what_is_being_compiled(perform, synth, 
     assert_unbroken(synth)
 
 
-@pytest.mark.parametrize("entry", ["long", "print(long)"])
+@pytest.mark.parametrize("entry", ["long", "print(long)", 'printf("%s", long)'])
 def test_a_long_flow_is_written_out_in_the_background(band, entry):
     assert band.ask("/idyl/eval", "row = [i in 300 : i]  long = [i in 300 : row]")[0] == "/idyl/ok"
     before = len(records(band, "late"))
