@@ -1,1 +1,1 @@
-"""Text or bytes in other notations, read into plain data."""
+"""Readers of other notations. They know no engine."""

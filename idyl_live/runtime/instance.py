@@ -45,19 +45,8 @@ def checked_interval(site: Site, dt: Value) -> Time:
 
 class Instance(Place, Ticker):
     __slots__ = (
-        *(
-            "_born",
-            "_first_tick",
-            "_probe",
-            "_probed",
-            "arguments",
-            "behaviour",
-            "dt",
-            "ending",
-            "frame",
-            "frozen",
-            "given",
-        ),
+        *("_born", "_first_tick", "_probe", "_probed", "arguments", "behaviour", "dt", "ending", "frame"),
+        *("frozen", "given"),
         *("epoch", "native", "pulse", "serial", "site", "stamp", "sure", "timeline", "timer", "vars", "wakes", "world"),
     )
 

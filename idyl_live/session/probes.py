@@ -110,12 +110,12 @@ class Probes:
         self._engine.set_probes([renewed.get(probe_label(each), each) for each in playing])
         return Reply(True)
 
-    def _install(self, source: list[ProbeSource], message: str) -> Reply:
-        self._engine.set_probes(source)
+    def _install(self, sources: list[ProbeSource], message: str) -> Reply:
+        self._engine.set_probes(sources)
         return self._say(message)
 
-    def _begin(self, source: list[ProbeSource], new: ProbeSource) -> Reply:
-        self._engine.set_probes(source)
+    def _begin(self, sources: list[ProbeSource], new: ProbeSource) -> Reply:
+        self._engine.set_probes(sources)
         problem = next(each.problem for each in self._engine.probes if each.source is new)
         return self._say(f"watching {probe_label(new)}" + (problem and f", but {problem}"))
 

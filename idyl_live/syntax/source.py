@@ -48,8 +48,8 @@ def decode(data: bytes) -> Decoded:
 def _guess(data: bytes) -> str:
     """Windows-1252. But a stray byte in what is otherwise UTF-8 does not garble every other accent."""
     sound = data.decode(errors="ignore")
-    accents, unreached = len(sound) - len(sound.encode("ascii", errors="ignore")), len(data) - len(sound.encode())
-    if accents <= unreached:
+    accents, undecodable = len(sound) - len(sound.encode("ascii", errors="ignore")), len(data) - len(sound.encode())
+    if accents <= undecodable:
         return data.decode("cp1252", errors="replace")
     old = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
     return data.decode(errors="surrogateescape").translate(old)

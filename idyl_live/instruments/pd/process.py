@@ -119,13 +119,13 @@ class Pd:
 
     def _run(self, command: Sequence[str]) -> None:
         try:
-            with socket.create_server(("127.0.0.1", 0), backlog=1) as token_check:
-                flags = ["-guiport", str(token_check.getsockname()[1])]
+            with socket.create_server(("127.0.0.1", 0), backlog=1) as server:
+                flags = ["-guiport", str(server.getsockname()[1])]
                 nowhere = subprocess.DEVNULL
                 self._child = subprocess.Popen(
                     [*command, *flags], stdin=nowhere, stdout=nowhere, stderr=subprocess.PIPE
                 )
-                self._accept(token_check, self._child)
+                self._accept(server, self._child)
             self._listen(self._child)
         except OSError as problem:
             self.kill(f"cannot start ({problem.strerror or problem})")
@@ -139,11 +139,11 @@ class Pd:
         self.settled.set()
         self.on_end(self)
 
-    def _accept(self, token_check: socket.socket, child: "subprocess.Popen[bytes]") -> None:
-        token_check.settimeout(0.05)
+    def _accept(self, server: socket.socket, child: "subprocess.Popen[bytes]") -> None:
+        server.settimeout(0.05)
         while not self._socket and not self.cause and child.poll() is None:
             with suppress(TimeoutError):
-                connection, _ = token_check.accept()
+                connection, _ = server.accept()
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 connection.setblocking(False)
                 self._socket = connection
