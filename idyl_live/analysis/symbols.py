@@ -164,8 +164,12 @@ def is_temporal(symbol: Symbol | None) -> bool:
 
 def has_indexes(definition: Definition) -> bool:
     """Whether a cursor may stand in it, or in a function that it reaches."""
+    return reaches_node(definition, n.Index)
+
+
+def reaches_node(definition: Definition, *kinds: type[n.Node]) -> bool:
     pieces = (each.unit.placed.piece for each in (definition, *definition.functions))
-    return any(isinstance(node, n.Index) for piece in pieces for node in piece.nodes)
+    return any(isinstance(node, kinds) for piece in pieces for node in piece.nodes)
 
 
 def keeps_time(symbol: Symbol | None) -> bool:

@@ -43,16 +43,12 @@ def replay(options: Namespace) -> int:
             live_host.report(0.0, note)
         program = core.prepare(recording.inputs[0][1])
         if isinstance(core.host, Excerpt):
-            driver.on_start = core.host.arrive
+            driver.on_start, core.host.has_prompt = core.host.arrive, bool(console)
         if console:
             if options.record:
                 recorder.check_room(options.record)
-            live_host.recorder = (
-                None if options.no_record else recorder.Recorder(options.record, core.settings, live_host.warn)
-            )
+            _prepare_recording(driver, options)
             driver.stays_up, driver.on_takeover = True, partial(_take_over, driver, options)
-            if isinstance(driver.core.host, Excerpt):
-                driver.core.host.has_prompt = True
             _watch(driver, cleanup, polling=options.watch_poll)
             cleanup.callback(console.close)
             greeting = (
@@ -75,6 +71,11 @@ def _take_over(driver: Driver, options: Namespace) -> None:
 
 def _has_prompt(options: Namespace) -> bool:
     return has_keyboard() and sys.stdout.isatty() and not options.no_repl and options.file != "-"
+
+
+def _prepare_recording(driver: Driver, options: Namespace) -> None:
+    if not options.no_record:
+        driver.host.recorder = recorder.Recorder(options.record, driver.core.settings, driver.host.warn)
 
 
 def _start_recording(live_host: LiveHost, options: Namespace) -> None:
@@ -106,9 +107,7 @@ def play(options: Namespace) -> int:
         driver.wants_link = options.link
         if options.listen:
             _listen(driver, options, token, cleanup)
-        live_host.recorder = (
-            None if options.no_record else recorder.Recorder(options.record, core.settings, live_host.warn)
-        )
+        _prepare_recording(driver, options)
         _start_recording(live_host, options)
         if watches:
             _watch(driver, cleanup, polling=options.watch_poll)

@@ -1,6 +1,6 @@
 """Calls of plain functions: those with no state, which may be written out in place, and those with state."""
 
-from idyl_live.analysis.symbols import Definition, ProcessVariable, has_indexes, keeps_time
+from idyl_live.analysis.symbols import Definition, ProcessVariable, has_indexes, keeps_time, reaches_node
 from idyl_live.compiler import ir
 from idyl_live.compiler.arguments import captures, freshness_bits, in_order, joined
 from idyl_live.compiler.freshness import Fresh, when_flagged, when_ticking
@@ -133,7 +133,4 @@ def _inline(caller: Writer, definition: Definition, arguments: list[Operand]) ->
 
 
 def _may_hold_gates(definition: Definition) -> bool:
-    pieces = (each.unit.placed.piece for each in (definition, *definition.functions))
-    return keeps_time(definition) or any(
-        isinstance(node, n.Index | n.Delay) for piece in pieces for node in piece.nodes
-    )
+    return keeps_time(definition) or reaches_node(definition, n.Index, n.Delay)

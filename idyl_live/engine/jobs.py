@@ -8,12 +8,12 @@ from greenlet import GreenletExit, getcurrent, greenlet
 
 
 class Job:
-    __slots__ = ("_action", "_caller", "_idle", "_problem", "_stack", "is_done", "is_one_turn", "was_left")
+    __slots__ = ("_action", "_caller", "_idle", "_problem", "_stack", "is_one_turn", "was_left")
 
     def __init__(self, action: Callable[[], object], idle: list[greenlet], *, is_one_turn: bool) -> None:
         """`idle` holds the stacks of finished jobs, since a new one costs several microseconds."""
         self.is_one_turn = is_one_turn  # leaving it holds up nothing but the turn that is running
-        self.is_done = self.was_left = False
+        self.was_left = False
         self._action, self._idle = action, idle
         self._stack = idle.pop() if idle else greenlet(Job._work)
         self._problem: BaseException | None = None
@@ -38,6 +38,5 @@ class Job:
                 raise
             except BaseException as problem:
                 self._problem = problem
-            self.is_done = True
             self._idle.append(self._stack)
             self = self._caller.switch()

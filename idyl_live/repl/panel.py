@@ -8,6 +8,7 @@ from prompt_toolkit.utils import get_cwidth
 
 from idyl_live.live.monitor import ProcessRow, Reading, Snapshot
 from idyl_live.live.roll import HEIGHTS
+from idyl_live.runtime.clock import BEATS_IN_A_BAR
 from idyl_live.syntax.diagnostics import printable
 
 Row = list[tuple[str, str]]
@@ -61,7 +62,7 @@ def sparkline(samples: Sequence[float]) -> str:
 
 
 def _status(snapshot: Snapshot, width: int, mode: str) -> Row:
-    bar, beat = divmod(snapshot.beat, 4)
+    bar, beat = divmod(snapshot.beat, BEATS_IN_A_BAR)
     name = fitted(os.path.basename(snapshot.file), 20, pad=False)
     saved = {None: ("", name), True: ("class:good", f"{name} ✓"), False: ("class:error", f"{name} ✗ not taken")}
     waiting = (
@@ -71,7 +72,7 @@ def _status(snapshot: Snapshot, width: int, mode: str) -> Row:
     parts = [
         (0, ("class:tempo", f"{snapshot.bpm:.5g} bpm")),
         (0, ("class:tempo", f"{bar + 1}.{beat + 1}")),
-        (5, ("class:good", "".join("▮" if each == beat else "▯" for each in range(4)))),
+        (5, ("class:good", "".join("▮" if each == beat else "▯" for each in range(BEATS_IN_A_BAR)))),
         (1 if snapshot.pending else 4, waiting),
         (3, ("", "" if snapshot.peers is None else f"link {snapshot.peers}")),
         (1 if snapshot.save_took is False else 2, saved[snapshot.save_took]),

@@ -87,12 +87,13 @@ class Host:
 class Restamped:
     """The host of code that is behind. What it does happens in the present."""
 
-    _TIMED = frozenset(("print", "report", "status", "deferred", "is_skipping", "trace", "send", "tempo", "post"))
+    _TIMED = frozenset(
+        ("print", "report", "status", "deferred", "is_skipping", "trace", "send", "tempo", "post", "at_deadline")
+    )
 
     def __init__(self, host: Host, present: Callable[[], float]) -> None:
         self._host, self._present = host, present
 
     def __getattr__(self, name: str) -> Any:
         found = getattr(self._host, name)
-        is_timed = name in self._TIMED or name == "at_deadline"
-        return (lambda time, *rest: found(self._present(), *rest)) if is_timed else found
+        return (lambda time, *rest: found(self._present(), *rest)) if name in self._TIMED else found
