@@ -6,7 +6,7 @@ import wave
 import mido
 import pytest
 
-from idyl_live.analysis.imports import Folders
+from idyl_live.analysis.imports import File, Folders
 from idyl_live.session.core import Core
 from idyl_live.session.excerpts import Excerpt
 from idyl_live.session.inputs import Input
@@ -234,3 +234,21 @@ def test_resume_state_works_the_state_of_an_old_recording_out(perform, tmp_path)
     resumed = perform("--resume-state", take)
     resumed.prints("a 200")
     assert "b" not in resumed.lines
+
+
+@pytest.mark.parametrize(("has_prompt", "lines"), [(False, ["0 a"]), (True, ["0 a", "0 42"])])
+def test_the_prompt_is_answered_whichever_part_is_heard(has_prompt, lines):
+    core = Core(Excerpt(heard := Result(), parts=("a",)), Settings())
+    core.host.speaker, core.host.has_prompt = lambda: core.world.process_name, has_prompt
+    core.take(Input("load", 'a: print("a")\nb: print("b")', "<stdin>"))
+    core.engine.advance(0)
+    core.take(Input("entry", "40 + 2"))
+    assert heard.lines == lines
+
+
+def test_a_replayed_save_is_recorded_again_as_one_that_went_through(tmp_path):
+    path = str(tmp_path / "kept.idyl")
+    core, files = Core(Result(), Settings()), {path: File(path, "x = 1\n")}
+    core.take(Input("load", "x = 1", "<stdin>"))
+    assert core.prepare(Input("entry", f":save {path}", files=files)).input.files == files
+    assert not (tmp_path / "kept.idyl").exists()
