@@ -17,6 +17,7 @@ sys.dont_write_bytecode = False
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # Its idle threads spin, on cores that other tests need.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+pytest.register_assert_rewrite("tests.analysis.traps.support")
 pytest.register_assert_rewrite("tests.support", "tests.performing", "tests.rig", "tests.engine.lateness")
 
 from idyl_live.syntax.parser import Parser  # noqa: E402
