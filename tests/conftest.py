@@ -86,7 +86,7 @@ def _load_the_whole_package():
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
     """JACK's clock loses time if it must wait for a core. Its tests go first, and workers without them give way."""
-    if hasattr(item.config, "workerinput") and not item.get_closest_marker("xdist_group"):
+    if hasattr(item.config, "workerinput") and not kinds.uses_jack(item):
         os.nice(max(0, 5 - os.nice(0)))
 
 

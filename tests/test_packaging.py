@@ -36,18 +36,28 @@ def own_home():
     """The real one, since pip's settings are there."""
 
 
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """The first install brings the dependencies, and the second finds them there."""
+    venv.create(folder := tmp_path_factory.mktemp("environment"))
+    return folder
+
+
 @pytest.mark.long
+@pytest.mark.xdist_group("packaging")
 @pytest.mark.parametrize("package", [from_a_wheel, from_git])
-def test_an_installed_copy_has_its_grammar_libraries_and_commands(tmp_path, monkeypatch, package):
+def test_an_installed_copy_has_its_grammar_libraries_and_commands(tmp_path, monkeypatch, environment, package):
     monkeypatch.delenv("PYTHONPATH", raising=False)  # which might lead to the checkout
     monkeypatch.setenv("PIP_COMPILE", "0")  # little of what is installed is ever imported
-    source, scripts = tmp_path / "source", tmp_path / "environment" / "bin"
+    source, scripts = tmp_path / "source", environment / "bin"
     for folder in ("idyl_live", "grammar"):
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for file in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / file, source)
-    venv.create(scripts.parent)
-    check(sys.executable, "-m", "pip", "--python", scripts / "python", "install", package(source), cwd=tmp_path)
+    pip = sys.executable, "-m", "pip", "--disable-pip-version-check", "--python", scripts / "python"
+    if (scripts / "idyl").exists():
+        check(*pip, "uninstall", "--yes", "idyl-live", cwd=tmp_path)
+    check(*pip, "install", package(source), cwd=tmp_path)
     shutil.rmtree(source)
     for start in ([scripts / "idyl-live"], [scripts / "idyl"], [scripts / "python", "-m", "idyl_live"]):
         assert check(*start, "--no-record", "-c", PROGRAM, cwd=tmp_path) == "60 1 0\n"

@@ -7,7 +7,7 @@ from typing import Any
 from parsimonious.expressions import Expression, Sequence
 
 from idyl_live.limits import MAX_EXPRESSION_DEPTH, MAX_NESTING, MAX_STATEMENT_TOKENS
-from idyl_live.syntax.tokens import Token, significant
+from idyl_live.syntax.tokens import NESTING, Token, significant
 
 TOO_DEEP = f"nested too deeply: the limit is {MAX_NESTING} levels"
 TOO_MANY_OPERATIONS = f"this expression is too long: the limit is {MAX_EXPRESSION_DEPTH} operations in a row"
@@ -27,13 +27,14 @@ class Overrun(Exception):
 class Memo(defaultdict[int, dict[int, Any]]):
     """Parsimonious's memory of one match, and what the guards keep with it."""
 
-    def __init__(self, start: int, dead_ends: set[int]) -> None:
+    def __init__(self, start: int, dead_ends: set[int], *, is_thorough: bool) -> None:
         super().__init__(dict)
+        self.is_thorough = is_thorough  # every way is tried, so as to learn all that was expected
         self.start = start
         self.dead_ends = dead_ends  # where no early selection goes on; shared by all the matches in a text
 
 
-class _Guard(Expression):
+class Guard(Expression):
     def __init__(self, inner: Any) -> None:
         super().__init__()
         self.inner = inner
@@ -42,7 +43,7 @@ class _Guard(Expression):
         return str(self.inner.as_rule())
 
 
-class _EarlyChoices(_Guard):
+class _EarlyChoices(Guard):
     """In `a; b; c`, only the end tells statements from options. Once is enough to look for it."""
 
     def _uncached_match(self, text: str, pos: int, cache: Memo, error: Any) -> Any:
@@ -54,7 +55,7 @@ class _EarlyChoices(_Guard):
         return found
 
 
-class _Row(_Guard):
+class _Row(Guard):
     def __init__(self, inner: Any) -> None:
         super().__init__(inner)
         inner.max = _LONGEST_ROW
@@ -66,7 +67,7 @@ class _Row(_Guard):
         return found
 
 
-class _Counted(_Guard):
+class _Counted(Guard):
     def _uncached_match(self, text: str, pos: int, cache: Memo, error: Any) -> Any:
         if len(cache[id(self)]) == _MANY_VALUES and _is_too_long(text, cache.start):
             raise Overrun(_TOO_MANY_TOKENS, cache.start)
@@ -82,7 +83,7 @@ def guard(rules: Any) -> None:
             _wrap(rules[spaced + "operand"], place, kind)
 
 
-def _wrap(rule: Any, place: int, kind: type[_Guard]) -> None:
+def _wrap(rule: Any, place: int, kind: type[Guard]) -> None:
     rule.members = tuple(kind(each) if at == place else each for at, each in enumerate(rule.members))
 
 
@@ -100,7 +101,7 @@ def _is_too_long(text: str, start: int) -> bool:
     """Judged by its tokens alone, which is a hundred times quicker than matching it."""
     depth, has_semicolon = 0, False
     for count, (token, following) in enumerate(pairwise(significant(text, start)), 1):
-        depth += token.nesting
+        depth += NESTING.get(token.text, 0)
         if depth < 0 or (depth == 0 and _may_end(token, following, has_semicolon)):
             return False
         has_semicolon |= depth == 0 and token.text == ";"
@@ -110,7 +111,9 @@ def _is_too_long(text: str, start: int) -> bool:
 
 
 def _may_end(token: Token, following: Token, has_semicolon: bool) -> bool:
-    if token.kind in _VALUES or token.nesting < 0:
+    if following.kind == "operator" and following.text not in ("@", "'", "~", "="):
+        return False
+    if token.kind in _VALUES or NESTING.get(token.text, 0) < 0:
         begins = following.kind in (*_VALUES, "keyword") or following.text in ("@", "{", "'", "~")
         is_apart = following.nesting > 0 and following.start > token.end
         return begins or is_apart or following.nesting < 0 or (has_semicolon and following.text == "=")

@@ -5,7 +5,7 @@ only moved within its file keeps its tree.
 """
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar, get_args
 
 
 class Node:
@@ -214,14 +214,25 @@ AnyNode = TypeVar("AnyNode", bound=Node)
 Handler = On | Catch | At | Each
 
 
+def _holds_nodes(annotation: Any) -> bool:
+    parts = get_args(annotation)
+    return any(map(_holds_nodes, parts)) if parts else issubclass(annotation, Node)
+
+
+_CHILD_FIELDS = {
+    kind: tuple(field for field, annotation in kind.__annotations__.items() if _holds_nodes(annotation))
+    for kind in Node.__subclasses__()
+}
+
+
 def children(node: Node) -> list[Node]:
     found: list[Node] = []
-    for field in type(node).__slots__:
+    for field in _CHILD_FIELDS[type(node)]:
         value = getattr(node, field)
-        if isinstance(value, Node):
-            found.append(value)
-        elif isinstance(value, list) and field != "repeats":
+        if type(value) is list:
             found += value
+        elif value:
+            found.append(value)
     return found
 
 
@@ -229,8 +240,9 @@ def walk(node: Node) -> list[Node]:
     """The node and all below it, parents first."""
     found, waiting = [], [node]
     while waiting:
-        found.append(waiting.pop())
-        waiting += reversed(children(found[-1]))
+        found.append(node := waiting.pop())
+        if _CHILD_FIELDS[type(node)]:
+            waiting += reversed(children(node))
     return found
 
 

@@ -13,6 +13,7 @@ from idyl_live.syntax.bounds import TOO_DEEP, Memo, Overrun, first_too_deep, gua
 from idyl_live.syntax.builder import Builder
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.line_hints import nothing_after_colon, second_statement
+from idyl_live.syntax.peeking import add_peeks
 from idyl_live.syntax.pieces import Item, Piece, Placed
 from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.syntax_hints import explain
@@ -44,6 +45,7 @@ def grammar(name: str = "idyl") -> Grammar:
 def _rules() -> Any:
     rules = grammar()
     guard(rules)
+    add_peeks(rules)
     return rules
 
 
@@ -201,7 +203,8 @@ class Parser:
 
 
 def _match(rule: str, text: str, start: int, failure: _Furthest | _Expectations, dead_ends: set[int]) -> Any:
-    return _rules()[rule].match_core(text, start, Memo(start, dead_ends), failure)
+    memo = Memo(start, dead_ends, is_thorough=isinstance(failure, _Expectations))
+    return _rules()[rule].match_core(text, start, memo, failure)
 
 
 def _is_settled(text: str, end: int) -> bool:

@@ -8,6 +8,7 @@ KEYWORDS = frozenset(("flow", "process", "import", "module", "init", "emit", "ca
     ("start", "stop", "pause", "resume")
 )
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
+NESTING = dict.fromkeys(CLOSERS, 1) | dict.fromkeys(CLOSERS.values(), -1)
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]+|\.(?!\.))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
@@ -45,18 +46,20 @@ class Token(NamedTuple):
     @property
     def nesting(self) -> int:
         """1 for an opening bracket, -1 for a closing one, else 0."""
-        return (self.text in CLOSERS) - (self.text in CLOSERS.values())
+        return NESTING.get(self.text, 0)
 
 
-def scan(text: str, start: int = 0) -> Iterator[Token]:
+def scan(text: str, start: int = 0, without: tuple[str, ...] = ()) -> Iterator[Token]:
     """Every character of the text, in tokens."""
+    new = tuple.__new__  # three times as quick as calling the class
     for found in _TOKEN.finditer(text, start):
-        kind = found.lastgroup or "unknown"
-        yield Token("keyword" if found[0] in KEYWORDS else kind, found[0], found.start())
+        if (kind := found.lastgroup) not in without:
+            word = found[0]
+            yield new(Token, ("keyword" if word in KEYWORDS else kind, word, found.start()))
 
 
 def significant(text: str, start: int = 0) -> Iterator[Token]:
-    return (token for token in scan(text, start) if token.kind not in ("space", "comment"))
+    return scan(text, start, ("space", "comment"))
 
 
 def labels(text: str) -> Iterator[Token]:

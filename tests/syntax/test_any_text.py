@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from idyl_live.session.recording import Encoder, read_recording
+from idyl_live.syntax.bounds import Memo
 from idyl_live.syntax.diagnostics import IdylError
 from idyl_live.syntax.parser import Parser, grammar
 from idyl_live.syntax.source import NotText, Source, decode
@@ -91,3 +92,11 @@ def test_any_damage_to_a_recording_is_read_or_refused(tmp_path_factory, damage):
         assert damage and path.name in str(refusal)
     else:
         assert all(Encoder().input(time, given) and time <= recording.end for time, given in recording.inputs)
+
+
+@given(originals.flatmap(edited))
+def test_peeking_never_changes_a_result(text):
+    quick = reading(Parser(), text)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("idyl_live.syntax.parser.Memo", lambda *given, is_thorough: Memo(*given, is_thorough=True))
+        assert reading(Parser(), text) == quick
