@@ -16,7 +16,10 @@ lint: .venv/.testing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict idyl_live
+	$(BIN)/mypy --strict --platform win32 --cache-dir .mypy_cache/win32 idyl_live
+	$(BIN)/mypy --strict --platform darwin --cache-dir .mypy_cache/darwin idyl_live
 	$(BIN)/lint-imports
+	$(BIN)/pytest -p tests.without_posix --collect-only -qq > /dev/null
 
 bench: .venv/.measuring
 	$(BIN)/python -m benchmarks $(BENCH_FLAGS)

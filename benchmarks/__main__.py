@@ -5,7 +5,7 @@ import os
 import platform
 import tempfile
 
-from benchmarks import footprint, link, scaling, slow, sound, ticks, timing
+from benchmarks import footprint, link, midi_clock, scaling, slow, sound, ticks, timing
 
 BENCHMARKS = {
     "ticks": ticks.voices,
@@ -19,6 +19,7 @@ BENCHMARKS = {
     "slow": slow.gaps,
     "sound": sound.voices,
     "link": link.phase,
+    "midi_clock": midi_clock.phase,
     "start": footprint.start_and_end,
     "memory": footprint.memory,
     "idle": footprint.idle,

@@ -132,6 +132,9 @@ MAX_WAITING_SIZE = 8_000_000
 # The names or the tempo in a control message, which anyone may send. Forty long names fit.
 MAX_COMMAND_LENGTH = 1_000
 
+# Characters in an OSC address that is a pattern, which is compared with every process.
+MAX_ADDRESS_PATTERN = 200
+
 # A shorter token could be guessed during a concert.
 MIN_TOKEN_LENGTH = 12
 
@@ -149,6 +152,9 @@ MAX_DATA_BYTES = 50_000_000
 
 # Signs in a staff, tokens in a .mus file, or notes in a MIDI file: a whole symphony, read within some seconds.
 MAX_SCORE_SIZE = 200_000
+
+# Notes copied and signs read while the voices of a .mus file are worked out: a few seconds.
+MAX_SCORE_STEPS = 8_000_000
 
 # The N of a staff's 1/N. That is two milliseconds at 120 BPM, and it keeps the exact sum of a measure small.
 MAX_NOTE_DIVISION = 1_024

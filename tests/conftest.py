@@ -86,7 +86,7 @@ def _load_the_whole_package():
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
     """JACK's clock loses time if it must wait for a core. Its tests go first, and workers without them give way."""
-    if hasattr(item.config, "workerinput") and not kinds.uses_jack(item):
+    if hasattr(item.config, "workerinput") and hasattr(os, "nice") and not kinds.uses_jack(item):
         os.nice(max(0, 5 - os.nice(0)))
 
 
@@ -113,7 +113,8 @@ def homes(tmp_path_factory):
 def own_home(homes, monkeypatch):
     """Keeps recordings, history and ~/.idyl/modules apart from those of whoever runs the tests."""
     home = Path(tempfile.mkdtemp(dir=homes))  # mktemp would list all the earlier ones
-    monkeypatch.setenv("HOME", str(home))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(home))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
     monkeypatch.setenv("IDYL_AUDIO", "off")  # and spares their ears
     return home

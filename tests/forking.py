@@ -9,7 +9,6 @@ import gc
 import io
 import json
 import os
-import resource
 import select
 import signal
 import socket
@@ -36,7 +35,8 @@ def is_possible():
     def read_at_start(environment):
         return {name: environment[name] for name in environment if name.startswith(("PYTHON", "LC_", "LANG"))}
 
-    return not os.environ.get("IDYL_NO_FORK") and read_at_start(os.environ) == read_at_start(_FIRST_ENVIRONMENT)
+    is_wanted = hasattr(os, "fork") and not os.environ.get("IDYL_NO_FORK")
+    return is_wanted and read_at_start(os.environ) == read_at_start(_FIRST_ENVIRONMENT)
 
 
 class Fork:
@@ -145,6 +145,8 @@ def _start(request, out, err, news):
     with open(request) as file:
         arguments, cwd, environment, address_space = json.load(file)
     if address_space:
+        import resource
+
         resource.setrlimit(resource.RLIMIT_AS, (address_space, address_space))
     os.dup2(out, 1)
     os.dup2(err, 2)

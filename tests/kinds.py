@@ -32,7 +32,8 @@ def real_world_shut():
 
     with pytest.MonkeyPatch.context() as patch:
         for owner, name in _DOORS:
-            patch.setattr(owner, name, refuse)
+            if hasattr(owner, name):
+                patch.setattr(owner, name, refuse)
         yield
 
 

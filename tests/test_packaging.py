@@ -7,6 +7,7 @@ import venv
 
 import pytest
 
+from idyl_live.instruments.midi.backends import PACKAGE
 from tests.performing import need
 from tests.support import ROOT
 
@@ -67,7 +68,7 @@ def test_an_installed_copy_has_its_grammar_libraries_and_commands(tmp_path, monk
     tune = 'module("score")  process: { play(staff("$ @c ||").note) }'
     check(scripts / "idyl-live", "render", "-c", tune, "-o", "x.wav", "-o", "x.mid", cwd=tmp_path)
     assert (tmp_path / "x.wav").stat().st_size > 48_000
-    for module, package in (("midi", "python-rtmidi"), ("serial", "pyserial"), ("csound", "ctcsound")):
+    for module, package in (("midi", PACKAGE), ("serial", "pyserial"), ("csound", "ctcsound")):
         words = [scripts / "idyl-live", "--no-record", "-c", f'module("{module}")  process: {{ print(1) }}']
         done = subprocess.run(words, capture_output=True, encoding="utf-8", timeout=60, stdin=subprocess.DEVNULL)
         assert (done.stdout, len(done.stderr.splitlines())) == ("1\n", 1)

@@ -1,6 +1,5 @@
 """Reads the patches and scores that a program names, and checks the calls that use them."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from hashlib import blake2b
 from typing import Any, NamedTuple
@@ -12,7 +11,8 @@ from idyl_live.extension.documents import Format, Literal
 from idyl_live.notation.documents import Document
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error, warning
+from idyl_live.syntax.paths import folder_of, within
 from idyl_live.syntax.pieces import Placed
 
 Read = Callable[[str], File | None]
@@ -37,6 +37,7 @@ class Documents:
         self.loaded: dict[str, Loaded] = {}
         self.contents: Contents = {}
         self.problems: list[Diagnostic] = []
+        self.is_legacy = False
         self._faulty: set[str] = set()
 
     @property
@@ -52,11 +53,14 @@ class Documents:
         for placed, unit in pieces:
             for node in placed.piece.nodes:
                 if isinstance(node, n.Text) and (form := self._format_of(node.value)):
-                    self._find(form, node.value, os.path.dirname(placed.span().source.name))
+                    self._find(form, node.value, self._folder_of(placed))
             for node in placed.piece.nodes:
                 callee = unit.uses.get(node.callee.id) if isinstance(node, n.Call) else None
                 if isinstance(node, n.Call) and isinstance(callee, Native) and callee.check:
                     self._check(callee, dict(self._literals(placed, unit, node, callee)))
+
+    def _folder_of(self, placed: Placed) -> str:
+        return folder_of(placed.source.name, self._folders.working)
 
     def _format_of(self, path: str) -> Format | None:
         return next((each for each in self._formats if path.lower().endswith(each.suffixes)), None)
@@ -64,10 +68,10 @@ class Documents:
     def _find(self, form: Format, request: str, folder: str) -> None:
         if (folder, request) in self.contents or request in self._faulty:
             return
-        wanted = os.path.expanduser(request) if "\0" not in request else request
         try:
             for beside in dict.fromkeys((folder, "")):
-                if loaded := self._load(form, os.path.normpath(os.path.join(self._folders.working, beside, wanted))):
+                if loaded := self._load(form, within(self._folders.working, beside, self._folders.expanded(request))):
+                    self.problems += [warning(damage)] if (damage := form.damage(loaded.content)) else []
                     self.contents[folder, request] = loaded.content
                     self.contents.setdefault((None, request), loaded.content)
                     return
@@ -85,7 +89,7 @@ class Documents:
             except Unreadable as problem:
                 raise IdylError(error(f"cannot read '{name}': {problem}")) from None
             self.problems += [encoding_note(name)] if file and file.guessed else []
-            return file and Document(name, wanted, file.text)
+            return file and Document(name, wanted, file.text, self.is_legacy)
 
         known = self.loaded.get(path) or self._earlier.get(path)
         for each in known.files if known else ():
@@ -101,7 +105,7 @@ class Documents:
 
     def _literals(self, placed: Placed, unit: Unit, call: n.Call, callee: Native) -> Iterator[tuple[str, Literal]]:
         """Those written in the call, or as the whole value of a constant."""
-        folder = os.path.dirname(placed.span().source.name)
+        folder = self._folder_of(placed)
         for parameter, at in zip(callee.signature.parameters, unit.arguments.get(call.id, ()), strict=False):
             node, home = None if at is None else call.arguments[at].value, placed
             if node and isinstance(used := unit.uses.get(node.id), Constant):
@@ -114,7 +118,7 @@ class Documents:
 
     def _content(self, request: str, folder: str, home: Placed) -> Any:
         """A constant may stand below the call, or in another folder."""
-        written_in = os.path.dirname(home.span().source.name)
+        written_in = self._folder_of(home)
         if form := self._format_of(request):
             self._find(form, request, written_in)
         return self.contents.get((folder, request), self.contents.get((written_in, request)))

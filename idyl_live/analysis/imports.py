@@ -9,6 +9,7 @@ from typing import NamedTuple
 from idyl_live.analysis.modules import own_folder
 from idyl_live.limits import MAX_SOURCE_BYTES
 from idyl_live.syntax.files import on_disk, read_source, reason
+from idyl_live.syntax.paths import folder_of, system_of, within
 from idyl_live.syntax.source import NotText, Source
 
 _BUNDLED = Path(__file__).parent.parent / "library"
@@ -51,11 +52,24 @@ class Folders(NamedTuple):
     def candidates(self, request: str, beside: str) -> Iterator[str]:
         for folder in dict.fromkeys((beside, *self)):
             for name in (request, request + ".idyl"):
-                yield os.path.normpath(os.path.join(folder, name))
+                yield within(folder, name)
+
+    def in_lib_folders(self, request: str, beside: str) -> Iterator[str]:
+        """From the importing file's own folder upwards."""
+        while True:
+            yield from (within(beside, "lib", name) for name in (request, request + ".idyl"))
+            if beside == (beside := folder_of(beside)):
+                return
+
+    def expanded(self, path: str) -> str:
+        """With the home folder of the run, which may have been another's, for a `~`."""
+        if path == "~" or path.startswith(("~/", "~" + system_of(self.working).sep)):
+            return folder_of(folder_of(self.modules)) + path[1:]
+        return path if "\0" in path else os.path.expanduser(path)
 
     def shown(self, path: str) -> str:
         """The path as messages give it."""
-        return path.removeprefix(os.path.join(self.working, ""))
+        return path.removeprefix(system_of(self.working).join(self.working, ""))
 
 
 @cache

@@ -1,8 +1,8 @@
 """Gathers a program's files: follows its imports and modules, and declares each file's names."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
+from itertools import chain
 
 from idyl_live.analysis import modules
 from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names, read_file
@@ -15,6 +15,7 @@ from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, warning
 from idyl_live.syntax.files import guess_note
 from idyl_live.syntax.parser import Parser
+from idyl_live.syntax.paths import folder_of, within
 from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.syntax_hints import UNITS, hint_for_call, hint_for_word
@@ -154,14 +155,15 @@ class Loader:
             raise IdylError(error(f"cannot read '{self._folders.shown(path)}': {problem}", span)) from None
 
     def _library(self, request: str, span: Span) -> Scope:
-        importer = os.path.join(self._folders.working, span.source.name)
-        for path in self._folders.candidates(request, os.path.dirname(importer)):
+        beside, name = folder_of(within(self._folders.working, span.source.name)), request.removesuffix(".idyl")
+        is_bundled = name in bundled_names()
+        last = () if is_bundled else self._folders.in_lib_folders(request, beside)
+        for path in chain(self._folders.candidates(request, beside), last):
             file = self._file(path, span, self._read)
             # A piece called chaos.idyl that imports "chaos" means the bundled one.
-            if file and not (self._chain[-1:] == [file.path] and request.removesuffix(".idyl") in bundled_names()):
+            if file and not (self._chain[-1:] == [file.path] and is_bundled):
                 return self._scopes.get(file.path) or self._load(file, self._folders.shown(path), span)
-        name = request.removesuffix(".idyl")
-        if name in bundled_names():
+        if is_bundled:
             return self._bundled(name)
         is_module = name in modules.available()
         hint = f'it is a module: module("{name}")' if is_module else did_you_mean(name, bundled_names())
@@ -169,8 +171,8 @@ class Loader:
 
     def _load(self, file: File, name: str, span: Span, python: Scope | None = None) -> Scope:
         if file.path in self._chain:
-            chain = [*self._chain[self._chain.index(file.path) :], file.path]
-            raise IdylError(error("circular import: " + " -> ".join(map(self._folders.shown, chain)), span))
+            circle = [*self._chain[self._chain.index(file.path) :], file.path]
+            raise IdylError(error("circular import: " + " -> ".join(map(self._folders.shown, circle)), span))
         if len(self._chain) > MAX_IMPORT_DEPTH:
             raise IdylError(error(f"imports are nested too deeply: the limit is {MAX_IMPORT_DEPTH} files", span))
         if file.guessed:

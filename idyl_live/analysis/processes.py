@@ -1,6 +1,6 @@
 """Processes: their variables, local functions and statements."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -26,6 +26,13 @@ from idyl_live.syntax.pieces import Item, Piece, Placed
 Settle = Callable[[], None]
 
 _unlike_any_other = count()
+
+MAIN = "main"
+
+
+def key_of(name: str, keys: Container[str]) -> str:
+    """`main` is the first process with no name, unless one is really called so."""
+    return "#1" if name == MAIN and name not in keys and "#1" in keys else name
 
 
 class Template(Reader):

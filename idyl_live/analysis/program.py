@@ -8,7 +8,7 @@ from idyl_live.analysis.constants import check_frozen_call, in_order
 from idyl_live.analysis.imports import File, Folders, bundled_names
 from idyl_live.analysis.loading import Loader, check_top_level
 from idyl_live.analysis.names import BundledScope, Scope
-from idyl_live.analysis.processes import Process, ProcessAnalysis, Templates
+from idyl_live.analysis.processes import MAIN, Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
 from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader
@@ -56,6 +56,7 @@ class Analyser:
         self._templates = Templates()
         self._traps = TrapFinder()
         self._documents: dict[str, Loaded] = {}
+        self.is_legacy = False  # the input is from a recording of version 1 or 2
         self.modules: dict[Module, None] = {}  # all that any accepted text has used
 
     def forget_unused(self) -> None:
@@ -90,6 +91,7 @@ class Analyser:
         declared = [symbol for symbol, _ in loader.declared]
         constants = in_order([symbol for symbol in declared if isinstance(symbol, Constant)], problems)
         names = {process.name for process in processes if process.name}
+        names |= {MAIN for process in processes if not process.name}
         for constant in constants:
             problems += check_frozen_call(constant)
         for symbol in declared:
@@ -127,6 +129,7 @@ class Analyser:
 
         constants = [symbol for symbol, _ in loader.declared if isinstance(symbol, Constant)]
         documents = Documents(formats, self._folders, read, self._documents, constants)
+        documents.is_legacy = self.is_legacy
         readers = [symbol for symbol, _ in loader.declared] + [
             each for process in processes for each in process.functions
         ]

@@ -124,7 +124,9 @@ class Definition(Reader):
         self.signature = Signature(
             tuple(Parameter(each.name, each.default is not None, each.is_trigger) for each in node.parameters)
         )
-        self.clocked = any(each.name == "dt" for each in node.parameters)
+        # In a bundled library, `dt=_` is one that early programs pass, and that is ignored.
+        ignored = [each for each in node.parameters if self.is_bundled and isinstance(each.default, n.Pulse)]
+        self.clocked = any(each.name == "dt" and each not in ignored for each in node.parameters)
         self.temporal = self.clocked or any(each.is_trigger for each in node.parameters)
         self.parameters: list[Local] = []
         self.captures: list[Local | ProcessVariable] = []

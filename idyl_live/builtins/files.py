@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal, TextIO
@@ -44,7 +45,7 @@ class File(Handle):
         if not self.stream:
             found = on_disk(self.path)
             self.stream = open(found, self._mode, encoding="utf-8", buffering=1, opener=without_waiting)  # noqa: SIM115
-            if is_special(found):
+            if sys.platform != "win32" and is_special(found):
                 os.set_blocking(self.stream.fileno(), True)  # or a slow reader would miss lines
         return self.stream
 
@@ -54,7 +55,7 @@ class File(Handle):
     def close(self) -> None:
         self.closed = True
         if self.stream:
-            if is_special(self.stream.name):
+            if sys.platform != "win32" and is_special(self.stream.name):
                 os.set_blocking(self.stream.fileno(), False)  # its reader may be stuck
             with suppress(OSError):  # `write` has already warned of a full disk
                 self.stream.close()

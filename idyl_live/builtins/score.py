@@ -15,12 +15,13 @@ from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.runtime.values import Record, Value
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError
+from idyl_live.syntax.files import MIDI_SUFFIXES
 from idyl_live.syntax.source import Source, Span
 
 module = Module("score", about="Written music: staffs, .mus files and MIDI files.")
 
 MUS = Format((".mus",), load_score)
-MIDI = Format((".mid", ".midi"), load_tracks)
+MIDI = Format(MIDI_SUFFIXES, load_tracks, lambda tracks: tracks.damage)
 
 _NumberOrName = Annotated[object, lambda site, value: value]
 
@@ -67,9 +68,10 @@ def staff(site: Site, text: str) -> Value:
 
 @module.function
 def score(site: Site, path: str, name: str) -> Value:
-    """The staff of that name in a .mus file, as `staff` gives it.
+    """The voice of that name in a .mus file, as `staff` gives it.
 
-    It must stand alone, as in `S = $ @c @d ||;`. The file is watched, and its other code is not run.
+    It may be built of staffs, lists, names, `+`, `^` and `transpose`. The file is watched, and its other code is not
+    run.
 
     Example: row = seq(score("song.mus", "S"))
              on row.gate: play(row.note, row.duration)

@@ -63,10 +63,10 @@ def _run(arguments: list[str]) -> int:
     from idyl_live.syntax.diagnostics import IdylError
 
     try:
-        if options.midi_devices:
-            from idyl_live.cli.midi import list_ports
+        if options.midi_devices or options.audio_devices:
+            from idyl_live.cli.devices import list_devices
 
-            status = list_ports()
+            status = list_devices(midi=options.midi_devices, audio=options.audio_devices)
         elif options.tokens or options.ast or options.dry_run:
             status = offline.inspect(options)
         elif options.command == "render":

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from idyl_live.analysis.processes import key_of
 from idyl_live.assist import manual
 from idyl_live.cli.program import chosen_processes
 from idyl_live.runtime.clock import DEFAULT_BPM, Clock
@@ -39,6 +40,7 @@ def core_for(options: Namespace, host: Host, settings: Settings, recording: Reco
 def _parts(options: Namespace, recording: Recording) -> tuple[str, ...] | None:
     parts = chosen_processes(options)
     known = process_names(recording) if parts else []
+    parts = tuple(key_of(name, known) for name in parts)
     for name in parts:
         if name not in known:
             hint = did_you_mean(name, known) or (f"there are: {', '.join(known)}" if known else "there are none")

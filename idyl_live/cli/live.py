@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
+from idyl_live.analysis.processes import key_of
 from idyl_live.cli.excerpt import core_for, start_of
 from idyl_live.cli.options import DEFAULT_LATENCY
 from idyl_live.cli.program import first_input, has_keyboard, settings_from
@@ -70,7 +71,16 @@ def _take_over(driver: Driver, options: Namespace) -> None:
 
 
 def _has_prompt(options: Namespace) -> bool:
-    return has_keyboard() and sys.stdout.isatty() and not options.no_repl and options.file != "-"
+    is_wanted = not options.no_repl and options.file != "-"
+    return is_wanted and has_keyboard() and sys.stdout.isatty() and not _is_a_background_job()
+
+
+def _is_a_background_job() -> bool:
+    """The shell would stop one that touched the terminal."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            return os.tcgetpgrp(sys.stdin.fileno()) != os.getpgrp()
+    return False
 
 
 def _prepare_recording(driver: Driver, options: Namespace) -> None:
@@ -99,14 +109,16 @@ def play(options: Namespace) -> int:
     with ExitStack() as cleanup:
         console = _console(options) if has_prompt else None
         watches = has_prompt or options.watch or options.watch_poll
-        settings = settings_from(options, int.from_bytes(os.urandom(4)), usually_aligns=watches)
-        driver = _driver(options, settings, console, cleanup)
+        follows = options.midi_clock is not None
+        settings = settings_from(options, int.from_bytes(os.urandom(4)), usually_aligns=watches or follows)
+        driver = _driver(options, settings._replace(waits=follows), console, cleanup)
         core, live_host = driver.core, driver.host
         program = core.prepare(given)
-        driver.stays_up, live_host.on_message = bool(watches or options.listen), driver.submit
-        driver.wants_link = options.link
+        driver.stays_up, live_host.on_message = bool(watches or follows or options.listen), driver.submit
+        driver.wants_link, driver.midi_clock = options.link, options.midi_clock
         if options.listen:
             _listen(driver, options, token, cleanup)
+            live_host.say(_processes_held(driver))
         _prepare_recording(driver, options)
         _start_recording(live_host, options)
         if watches:
@@ -128,7 +140,8 @@ def _driver(
     cleanup.callback(live_host.close)
     core = core_for(options, live_host, settings, recording)
     latency = parse_time(options.latency or DEFAULT_LATENCY, core.world.clock, "--latency").ms / 1000
-    live_host.setup = Setup(latency, options.audio_sample_rate, options.audio_buffer_size, not options.latency)
+    audio = options.audio_sample_rate, options.audio_buffer_size
+    live_host.setup = Setup(latency, *audio, may_lengthen=not options.latency, card=options.audio_device)
     return Driver(core, live_host)
 
 
@@ -148,10 +161,11 @@ def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: Exit
     # An editor on this computer goes on using the loopback, whichever address the tablet has.
     for each in filter(None, (host, "127.0.0.1")):
         try:
-            listener = ControlPort((each, port), TokenCheck(token), driver.submit, driver.host).listener
+            control = ControlPort((each, port), TokenCheck(token), driver.submit, driver.host, driver.core.builder)
         except OSError as problem:
             place = f"port {port}" + f" of {host}" * (each == host)
             raise IdylError(error(f"cannot listen on {place}: {reason(problem)}")) from None
+        listener = control.listener
         cleanup.callback(listener.close)
         listener.start()
         code = "code with the token" if token else "no code"
@@ -159,6 +173,13 @@ def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: Exit
         driver.host.say(f"listening for OSC on {listener.host}:{port}{remark}")
         if listener.host in ("0.0.0.0", "127.0.0.1"):
             break
+
+
+def _processes_held(driver: Driver) -> str:
+    names = driver.core.builder.process_names
+    playing = [key_of(name, names) for name in driver.core.settings.only or ()]
+    listed = ", ".join(name + " (playing)" * (name in playing) for name in names)
+    return f"processes: {listed}" if listed else "there are no processes yet"
 
 
 def _watch(driver: Driver, cleanup: ExitStack, *, polling: bool) -> None:

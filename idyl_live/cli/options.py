@@ -3,6 +3,7 @@
 import argparse
 import os
 from typing import NoReturn
+from unicodedata import normalize
 
 from idyl_live import __version__
 
@@ -53,9 +54,19 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     options.resume |= options.resume_state
     if command == "replay" and not options.file:
         parser.error("replay needs a recording")
-    if options.link and command != "play":
-        parser.error(f"--link belongs to a live run, not to {command}")
+    for flag, is_given in (("--link", options.link), ("--midi-clock", options.midi_clock is not None)):
+        if is_given and command != "play":
+            parser.error(f"{flag} belongs to a live run, not to {command}")
+    if options.link and options.midi_clock is not None:
+        parser.error("follow either --link or --midi-clock, not both")
     return options
+
+
+def _number_or_name(argument: str) -> int | str:
+    if not argument.strip():
+        raise argparse.ArgumentTypeError("give a number from 0, or a part of a name")
+    is_number = argument.isascii() and argument.isdecimal() and len(argument) < 10
+    return int(argument) if is_number else normalize("NFC", as_text(argument))
 
 
 def _is_a_source(path: str) -> bool:
@@ -102,6 +113,7 @@ def _parser() -> FlagParser:
         help=f"how far the engine runs ahead ({DEFAULT_LATENCY}; more with the synth)",
     )
     add("--link", action="store_true", help="share the tempo and the bar with others, through Ableton Link")
+    add("--midi-clock", type=_number_or_name, metavar="PORT", help="follow the MIDI clock that comes from this input")
     add("--resume", action="store_true", help="bring back the code and scenes of the last run (of FILE, if given)")
     add("--resume-state", action="store_true", help="the same, with its tempo, quant, mutes and stopped processes")
     add = parser.add_argument_group("recording").add_mutually_exclusive_group().add_argument
@@ -131,6 +143,8 @@ def _parser() -> FlagParser:
     add = parser.add_argument_group("devices").add_argument
     add("-abs", "--audio-buffer-size", type=int, metavar="N", help="frames in each of the synth's buffers")
     add("-asr", "--audio-sample-rate", type=int, metavar="N", help="the synth's sample rate, in render too")
+    add("--audio-device", type=_number_or_name, metavar="NAME", help="the synth's sound card, by a part of its name")
+    add("--audio-devices", action="store_true", help="list the sound cards")
     add("-md", "--midi-devices", action="store_true", help="list the MIDI ports")
 
     add = parser.add_argument_group("flags of the reference interpreter, accepted and without effect").add_argument

@@ -150,6 +150,7 @@ def _ask(data: bytes, options: Namespace) -> Message:
     place = f"{options.host}:{options.port}"
     try:
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as line:
+            line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 18)  # on macOS it limits a datagram
             # Connected, so that a closed port is an error at once, and no one else can answer.
             line.connect((options.host, int(options.port)))
             line.send(data)

@@ -24,6 +24,9 @@ class Absences:
         else:
             self._halted.discard(key)
 
+    def was_halted(self, key: str) -> bool:
+        return key in self._halted
+
     def note(self, key: str, state: State, *, is_muted: bool, would_start: bool) -> None:
         """Only what differs from a process that is new is kept."""
         plays = True if state is State.RUNNING else False if key in self._halted else None

@@ -6,6 +6,7 @@ from functools import partial
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
+from idyl_live.analysis.processes import key_of
 from idyl_live.compiler.program import CompiledProcess, CompiledProgram, CompiledStatement
 from idyl_live.engine.absences import Absences, starts_on_return
 from idyl_live.engine.beats import counts_beats
@@ -60,7 +61,7 @@ class Engine:
         self._restarts: tuple[float, Counter[Process]] = (0.0, Counter())
         self._starters: dict[Process, Site] = {}  # where code asked for those starts
         self._evaluations = Timeline(world, "expressions")  # they share one random stream
-        world.supervisor.control, world.supervisor.start_again = self._control_from_code, self._start_again
+        world.supervisor.control, world.supervisor.start_again = self._control_from_code, self.start_again
 
     # Slow code
 
@@ -234,7 +235,7 @@ class Engine:
         for key in [key for key in self.processes if key not in keys]:
             process = self.processes.pop(key)
             self._absences.note(key, self.state_of(process), is_muted=key in self.muting.muted, would_start=starts(key))
-            self._stop(process)
+            self.stop(process)
             report.processes[key] = "removed"
         arrivals = self._absences.end(keys - self.processes.keys())
         if is_return:
@@ -330,6 +331,11 @@ class Engine:
             return State.PAUSED if self._starting[process] else State.RUNNING
         return process.coming_state
 
+    def has_ended(self, process: Process) -> bool:
+        """It is part of the program, and stopped, but not by a command."""
+        is_stopped = self.processes.get(process.label) is process and self.state_of(process) is State.STOPPED
+        return is_stopped and not self._absences.was_halted(process.label)
+
     def mixing(self, process: Process) -> str:
         return "muted" if process.is_muted else "solo" if self.muting.soloed else ""
 
@@ -370,7 +376,7 @@ class Engine:
         if verb == "start" or (verb == "resume" and process.state is State.PAUSED and not process.has_begun):
             self._starting[process] = False
         elif verb == "stop":
-            self._stop(process)
+            self.stop(process)
         else:
             for waiting in (self._starting, self._about_to_start):
                 if process in waiting:
@@ -381,7 +387,7 @@ class Engine:
                 process.resume()
                 self._resumed.append(process)
 
-    def _stop(self, process: Process) -> None:
+    def stop(self, process: Process) -> None:
         self._starting.pop(process, None)
         self._starters.pop(process, None)
         self._joining.discard(process)
@@ -389,8 +395,9 @@ class Engine:
         self._about_to_start.pop(process, None)
         process.stop()
 
-    def _start_again(self, process: Process) -> None:
-        self._starting[process] = process.coming_state is State.PAUSED
+    def start_again(self, process: Process, *, is_paused: bool | None = None) -> None:
+        """As one that an edit adds."""
+        self._starting[process] = process.coming_state is State.PAUSED if is_paused is None else is_paused
         if self.world.aligns:
             self._joining.add(process)
 
@@ -401,7 +408,7 @@ class Engine:
             targets = list(self.processes.values())
         elif name is None:
             targets = [each for each in self.processes.values() if each.timeline is self.world.timeline]
-        elif name in self.processes:
+        elif (name := key_of(name, self.processes)) in self.processes:
             targets = [self.processes[name]]
         else:
             site.warn(f"no process named '{name}'", did_you_mean(name, self.processes))
@@ -442,7 +449,7 @@ class Engine:
         self.changes = Changes()
         self.set_probes([])
         for process in self.processes.values():
-            self._stop(process)
+            self.stop(process)
         self.constants.close()
 
 

@@ -2,11 +2,11 @@
 
 import json
 import os
-import shlex
-import sys
 import threading
 from contextlib import suppress
 from typing import Any, ClassVar, NamedTuple
+
+from idyl_live.extension.system import python_command
 
 
 class Setup(NamedTuple):
@@ -14,6 +14,7 @@ class Setup(NamedTuple):
     sample_rate: int | None = None
     buffer_size: int | None = None
     may_lengthen: bool = False  # the latency was not chosen, so a device may publish a longer "latency" that it needs
+    card: int | str | None = None  # its number, or part of its name
 
 
 class Unavailable(Exception):
@@ -21,7 +22,7 @@ class Unavailable(Exception):
 
 
 def missing(what: str, package: str) -> Unavailable:
-    return Unavailable(f"{what} needs {package}: {shlex.quote(sys.executable)} -m pip install {package}")
+    return Unavailable(f"{what} needs {package}: {python_command()} -m pip install {package}")
 
 
 class Parent:

@@ -15,9 +15,10 @@ from contextlib import suppress
 from importlib import import_module
 from queue import Empty, SimpleQueue
 from time import perf_counter, sleep
-from typing import Any
+from typing import Any, BinaryIO
 
 from idyl_live.extension.device import Device, Parent, Setup, Unavailable
+from idyl_live.extension.system import ask_for_fine_timers
 
 Batch = tuple[float, Sequence[tuple[Any, ...]]]  # a deadline, and events
 
@@ -38,11 +39,11 @@ class Worker:
         self._is_awaited = False
         self._faults: set[str] = set()
 
-    def receive(self) -> None:
+    def receive(self, stream: BinaryIO) -> None:
         try:
             while True:
-                size = int.from_bytes(sys.stdin.buffer.read(4), "little")
-                self._batches.put(marshal.loads(sys.stdin.buffer.read(size)))
+                size = int.from_bytes(stream.read(4), "little")
+                self._batches.put(marshal.loads(stream.read(size)))
         except (EOFError, ValueError):
             self.end()
         sleep(_LAST_CHANCE)
@@ -100,15 +101,19 @@ class Worker:
 
 
 def main() -> None:
-    parent = Parent(os.dup(1))
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    with suppress(OSError, AttributeError):  # where the system allows it, as it often does for the audio group
-        os.nice(-10)
+    # No library gets the pipes. On Windows, loading a DLL would wait for a thread that is reading standard input.
+    batches, parent = open(os.dup(0), "rb"), Parent(os.dup(1))  # noqa: SIM115
+    for descriptor in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+    ask_for_fine_timers()
+    if sys.platform != "win32":
+        with suppress(OSError):  # where the system allows it, as it often does for the audio group
+            os.nice(-10)
     worker = Worker(parent)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the session's to handle
     signal.signal(signal.SIGTERM, lambda *_: worker.end())
     threading.excepthook = lambda failure: parent.warn(f"a device's thread failed: {failure.exc_value!r}")
-    threading.Thread(target=worker.receive, daemon=True).start()
+    threading.Thread(target=worker.receive, args=(batches,), daemon=True).start()
     home, name = sys.argv[1].split(":")
     try:
         device = getattr(import_module(home), name)(parent, Setup(*marshal.loads(bytes.fromhex(sys.argv[2]))))

@@ -17,12 +17,14 @@ from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.files import on_disk, read_source, reason
+from idyl_live.syntax.paths import folder_of
 from idyl_live.syntax.source import NotText, Span
 
 
 class Format(NamedTuple):
     suffixes: tuple[str, ...]
     load: Callable[[Document, Fetch], Any]  # raises IdylError; what it gives is shared, and must not change
+    damage: Callable[[Any], str] = lambda content: ""  # a warning about what was loaded
 
     def objection(self, path: str) -> str:
         return "" if path.lower().endswith(self.suffixes) else f"'{path}' does not end in {' or '.join(self.suffixes)}"
@@ -64,7 +66,7 @@ def content_of(site: Site, form: Format, path: str) -> Any:
         site.warn(objection)
         raise Skipped
     documents = site.world.code.documents
-    for key in ((os.path.dirname(site.span.source.name), path), (None, path)):
+    for key in ((folder_of(site.span.source.name, site.world.folder), path), (None, path)):
         if key in documents:
             return documents[key]
     found, changed = site.locate(path), 0
@@ -74,6 +76,8 @@ def content_of(site: Site, form: Format, path: str) -> Any:
     if isinstance(content, IdylError):
         warn_of(site, content)
         raise Skipped
+    if damage := form.damage(content):
+        site.warn(damage)
     return content
 
 

@@ -11,6 +11,8 @@ from time import perf_counter, sleep
 from typing import TYPE_CHECKING
 
 from idyl_live.extension.device import Unavailable
+from idyl_live.extension.remote import Open
+from idyl_live.extension.system import ask_for_fine_timers
 from idyl_live.live.host import LiveHost
 from idyl_live.live.input.input_queue import InputQueue, OnReply
 from idyl_live.live.input.recorded_inputs import RecordedInputs
@@ -22,7 +24,7 @@ from idyl_live.session.inputs import Reply
 from idyl_live.session.state import RunState, state_of
 
 if TYPE_CHECKING:
-    from idyl_live.live.link.tempo_sharing import Link
+    from idyl_live.live.link.following import Follower
     from idyl_live.live.monitor import Monitor
 
 # The first instant is computed before the clock starts, so it needs only a moment to reach the wire.
@@ -45,7 +47,8 @@ class Driver:
         self.host = host
         self.monitor: Monitor | None = None
         self.wants_link = False
-        self.link: Link | None = None  # from the start of the music, if it is wanted and can be had
+        self.midi_clock: int | str | None = None  # the port of one to follow
+        self.link: Follower | None = None  # from the start of the music, if it is wanted and can be had
         self.stays_up = False  # even with nothing left to happen
         self.on_start: Callable[[], None] = lambda: None  # the first moment that is heard has been reached
         self.on_takeover: Callable[[], None] = lambda: None  # of a replay
@@ -72,10 +75,10 @@ class Driver:
         self.inputs.on_prepared(program)
         self.inputs.start()
         sys.setswitchinterval(_SWITCH_INTERVAL)
+        ask_for_fine_timers()
         signal.signal(signal.SIGTERM, lambda *_: self.quit())
         signal.signal(signal.SIGINT, lambda *_: self.quit(130))
-        if hasattr(signal, "SIGHUP"):
-            signal.signal(signal.SIGHUP, lambda *_: self.quit())
+        signal.signal(getattr(signal, "SIGBREAK" if sys.platform == "win32" else "SIGHUP"), lambda *_: self.quit())
         try:
             self._load(program)
             engine.play_instant(0.0)
@@ -86,6 +89,8 @@ class Driver:
             self.on_start()
             if host.has_datagrams or start:
                 host.osc_output.wait_until_ready()
+            if self.midi_clock is not None:
+                self._follow_midi_clock(self.midi_clock)
             if not (self.wants_link and self._begin_linked()):
                 self._pace.begin(self._lead_in() - start / 1000)
             self._release()
@@ -123,13 +128,23 @@ class Driver:
         while self.core.engine.next_time() < MICROSECOND and not self.guard.is_ending:
             self.core.engine.play_instant(0.0)
         try:
-            self.link = Link(self.core, self._pace, Peer(self.core.world.clock.bpm))
+            self.link = link = Link(self.core, self._pace, Peer(self.core.world.clock.bpm))
         except Unavailable as problem:
             self.host.warn(str(problem))
             return False
-        if tempo := self.link.join(self._lead_in(), lambda: self.guard.is_ending):
+        if tempo := link.join(self._lead_in(), lambda: self.guard.is_ending):
             self._apply(tempo, None)
         return True
+
+    def _follow_midi_clock(self, port: int | str) -> None:
+        from idyl_live.instruments.midi.handles import module
+        from idyl_live.instruments.midi.protocol import CLOCK_HANDLE
+        from idyl_live.live.link.midi_clock import MidiClock
+
+        self.host.on_published = self.inputs.wake
+        self.host.open_device(module.name, module.device or "")
+        self.host.post(0.0, "", Open(module.name, CLOCK_HANDLE, "--midi-clock", ("in", port), ""))
+        self.link = MidiClock(self.core, self._pace, partial(self.host.published, module.name, "clock"))
 
     def _close(self) -> None:
         """A module's waiting output goes before its handles close, and what they send in closing before its hook."""
@@ -163,9 +178,9 @@ class Driver:
             self._play(due)
 
     def _tend(self) -> float:
-        """Look after Link and the panel. Gives the seconds until they need it again."""
-        if self.link and (tempo := self.link.tend()):
-            self._take(tempo, None)
+        """Look after the shared clock and the panel. Gives the seconds until they need it again."""
+        if self.link and (given := self.link.tend()):
+            self._take(given, None)
         patience = self.link.patience() if self.link else _LONGEST_SLEEP
         if self.monitor:
             self.monitor.tend(self._pace.horizon() - self._pace.latency * 1000, self.link.peers if self.link else None)

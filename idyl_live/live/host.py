@@ -38,6 +38,7 @@ class LiveHost(Host):
         self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened
         self.setup = Setup(0.0)
         self.on_latency: Callable[[float], None] = lambda seconds: None
+        self.on_published: Callable[[], None] = lambda: None
         self._output = Printer(output, self._unwritable, self._dropped)
         self._messages = Printer(messages, lambda problem: None, lambda count: None) if messages else self._output
         self.osc_output = OscOutput(self.warn)
@@ -90,14 +91,18 @@ class LiveHost(Host):
     def open_device(self, device: str, home: str) -> None:
         from idyl_live.live.output.devices import DeviceCallbacks, DeviceProcess
 
-        callbacks = DeviceCallbacks(
-            self.warn, self.warn_rarely, lambda line: self.say(printable(line)), self._from_device
-        )
-        self._devices[device] = DeviceProcess(device, home, self.setup, callbacks)
-        self._devices[device].wait_until_ready()
-        if needed := self.published(device, "latency"):
-            self.setup = self.setup._replace(latency=max(needed, self.lead))
+        if device not in self._devices:
+            callbacks = DeviceCallbacks(
+                self.warn, self.warn_rarely, lambda line: self.say(printable(line)), self._from_device, self._published
+            )
+            self._devices[device] = DeviceProcess(device, home, self.setup, callbacks)
+            self._devices[device].wait_until_ready()
+
+    def _published(self, name: str, value: Any) -> None:
+        if name == "latency":
+            self.setup = self.setup._replace(latency=max(value, self.lead))
             self.on_latency(self.lead)
+        self.on_published()
 
     def _from_device(self, message: tuple[Any, ...]) -> None:
         if self.on_message:

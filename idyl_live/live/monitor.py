@@ -98,7 +98,7 @@ class Monitor:
         name = process or world.process_name
         if name in self._lanes or (name in self._core.engine.processes and len(self._lanes) < MOST_SHOWN):
             lane = self._lanes.get(name) or self._lanes.setdefault(name, Lane())
-            lane.add(world.present, world.clock.beat_at(world.present), item)
+            lane.add(world.present, world.clock.beat_at(world.present) - world.clock.moved, item)
 
     def patience(self) -> float:
         return max(self._look_at - perf_counter(), 0.0)
@@ -124,7 +124,7 @@ class Monitor:
         return Snapshot(
             bpm=clock.bpm,
             beat=floor(beat + 1e-6),
-            players=self._players(heard, beat),
+            players=self._players(heard, beat - clock.moved),
             more_players=max(len(engine.processes) - MOST_SHOWN, 0),
             readings=self._readings(engine.probes),
             quant=brief(engine.quantum, 12) if engine.quantum else "",

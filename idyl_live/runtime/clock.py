@@ -26,7 +26,7 @@ class Clock(Handle):
 
     __slots__ = (
         *("_anchor_beat", "_anchor_ms", "_children", "_parent", "_ratio", "_steady"),
-        *("beat_ms", "born", "bpm", "is_steady", "written_bpm"),
+        *("beat_ms", "born", "bpm", "is_steady", "moved", "written_bpm"),
     )
 
     TEMPO = ("_anchor_beat", "_anchor_ms", "beat_ms", "bpm")  # what a change of tempo changes
@@ -36,6 +36,7 @@ class Clock(Handle):
         self.bpm = self.written_bpm = bpm  # the second is the last that the program itself set
         self.beat_ms = 60_000 / bpm
         self.born = born
+        self.moved = 0.0  # beats, by an outside sequencer
         self._anchor_ms = born
         self._anchor_beat = first_beat
         self._children: list[Clock] = []
@@ -68,6 +69,13 @@ class Clock(Handle):
         self.bpm, self.beat_ms = bpm, 60_000 / bpm
         for child in self._children:
             child._anchor(min(max(bpm * child._ratio, MIN_BPM), MAX_BPM), time)
+
+    def move(self, beats: float) -> None:
+        """Make the count jump. Every timer of this clock and of its children must be on hold."""
+        self._anchor_beat += beats
+        self.moved += beats
+        for child in self._children:
+            child.move(beats * child._ratio)
 
     def follow(self, parent: Clock | None) -> None:
         """From now on keep the present ratio to `parent`, or run free."""

@@ -188,6 +188,9 @@ class Agenda:
         for timer in [timer for timers in self._timers.values() for timer in timers if timer.clock is not MILLISECONDS]:
             self.arm(timer)
 
+    def timelines(self) -> dict[Timeline, None]:
+        return {timer.timeline: None for timers in self._timers.values() for timer in timers}
+
     def next_time(self) -> float:
         times = self._times
         while times and times[0] not in self._timers:
@@ -364,6 +367,10 @@ class Timeline:
 
     def pause(self) -> None:
         self.hush()
+        self.hold()
+
+    def hold(self) -> None:
+        """Until `resume`, whatever the clocks count meanwhile does not count for it."""
         clocks = {*self._began, *(timer.clock for timer in self.timers)}
         self._paused_at = {clock: clock.beat_at(self.world.time) for clock in clocks}
         self.due = []
@@ -381,7 +388,7 @@ class Timeline:
             if timer.on_grid:
                 inclusive = world.agenda.ticks_are_due
                 count = multiples_until(timer.clock, timer.origin, timer.period, world.time, inclusive=inclusive)
-                timer.count = max(timer.count, count)
+                timer.count = max(timer.count, count) if shifts.get(timer.clock, 0.0) >= 0 else count
             else:
                 timer.origin += shifts.get(timer.clock, 0.0)
                 timer.last += shifts.get(timer.clock, 0.0)

@@ -1,6 +1,5 @@
 """The one table of commands. Help, completion, checking and the input queue all go by it."""
 
-import os
 import re
 from collections.abc import Callable
 from enum import Flag, auto
@@ -54,9 +53,8 @@ class Call(NamedTuple):
         """Those that it steers."""
         return self.names if self.command.takes == "processes" and Trait.EDITS not in self.command.traits else []
 
-    @property
-    def path(self) -> str:
-        return os.path.expanduser(re.sub(r"""\A(["'])(.*)\1\Z""", r"\2", self.rest))
+    def path(self, parts: Parts) -> str:
+        return parts.editing.builder.folders.expanded(re.sub(r"""\A(["'])(.*)\1\Z""", r"\2", self.rest))
 
     @property
     def is_read_only(self) -> bool:
@@ -138,9 +136,9 @@ COMMANDS: dict[str, Command] = {
     "back": Command("edit", "NAME", "swap that scene in",
         lambda parts, call: parts.editing.back(call.rest), "scene", Trait.EDITS | Trait.NEWER),
     "load": Command("files", "FILE", "add the declarations of another file",
-        lambda parts, call: parts.editing.add_file(call.path), "file", _EDITING),
+        lambda parts, call: parts.editing.add_file(call.path(parts)), "file", _EDITING),
     "reload": Command("files", "[FILE]", "as if the session's file had been saved, with FILE's text if given",
-        lambda parts, call: parts.editing.reload(call.path), "file", Trait.EDITS),
+        lambda parts, call: parts.editing.reload(call.path(parts)), "file", Trait.EDITS),
     "undo": Command("edit", "", "swap the previous code back in",
         lambda parts, call: parts.editing.undo(), "", Trait.EDITS),
     "redo": Command("edit", "", "take back an undo",
@@ -148,7 +146,7 @@ COMMANDS: dict[str, Command] = {
     "diff": Command("edit", "", "show how the playing program differs from the file",
         lambda parts, call: parts.editing.diff(), "", Trait.LOOKS),
     "save": Command("files", "[FILE]", "write the playing program, with what was typed here; :save! overwrites",
-        lambda parts, call: parts.editing.save(call.path, overwrite=call.is_forced), "file"),
+        lambda parts, call: parts.editing.save(call.path(parts), overwrite=call.is_forced), "file"),
     "help": Command("look", "[NAME]", "show this, or explain a function or a command", _help, "topic", _LOOKING),
     "quit": Command("files", "", "stop everything and leave, as Ctrl-D does",
         lambda parts, call: parts.transport.quit),

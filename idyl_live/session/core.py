@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from idyl_live.analysis.imports import File, Folders
 from idyl_live.engine.engine import Engine
+from idyl_live.engine.song import Song
 from idyl_live.limits import PYTHON_RECURSION_LIMIT
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.world import World
@@ -62,6 +63,7 @@ class Core:
         self.engine = Engine(self.world)
         self.builder = make_builder(self.world, folders)
         self.world.aligns = self.builder.refuses_unknown_sounds = settings.align
+        self.song = Song(self.engine)
         self._modules = LoadedModules(self.world)
         self._transport = Transport(self.engine, self._modules.panic)
         self._editing = Editing(self.builder, self.engine, self._transport, settings.only)
@@ -83,6 +85,8 @@ class Core:
     def apply(self, prepared: Prepared, on_reply: Callable[[Reply], None]) -> None:
         if prepared.input.is_data or prepared.input.kind in ("load", "resume"):
             on_reply(prepared.apply())
+            if self.settings.waits and not prepared.input.is_data:
+                self.song.wait()
         else:
             self.engine.run(lambda: on_reply(prepared.apply()))
 
@@ -119,6 +123,8 @@ class Core:
             self.host.escapes = True
         if given.kind == "rejoin":
             return Prepared(given, partial(self._take_back, *given.message))
+        if given.kind == "transport":
+            return Prepared(given, partial(self._follow_sequencer, *given.message))
         if given.is_data:
             return Prepared(given, partial(deliver, self.world, given))
         prepared = self.read(given, snapshot)
@@ -128,6 +134,13 @@ class Core:
 
     def _take_back(self, number: int, interrupts: bool) -> Reply:
         self.engine.take_back(number, interrupts=interrupts)
+        return Reply(True)
+
+    def _follow_sequencer(self, verb: str, beat: float) -> Reply:
+        if verb == "start":
+            self.song.start(beat)
+        else:
+            (self.song.stop if verb == "stop" else self.song.go_on)()
         return Reply(True)
 
     def close(self) -> None:
@@ -164,8 +177,8 @@ class Core:
         call = commands.parse(given.text, is_cue=given.cue)
         if given.is_legacy and Trait.NEWER in call.command.traits:
             raise legacy.refusal(f":{call.name}")
-        for name in call.processes:
-            self.builder.check_process(name)
+        if call.processes:
+            call = call._replace(rest=" ".join(map(self.builder.check_process, call.processes)))
         editing.is_read_only = call.is_read_only
         return call.command.prepare(self._parts, call)
 

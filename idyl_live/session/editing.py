@@ -1,11 +1,11 @@
 """Turns a file, an entry or a command that changes the program into a swap."""
 
-import os
 from collections.abc import Callable, Collection
 from functools import partial
 from time import perf_counter
 
 from idyl_live.analysis.imports import File
+from idyl_live.analysis.processes import key_of
 from idyl_live.engine.changes import EDIT
 from idyl_live.engine.engine import Engine
 from idyl_live.session.entries import REPL
@@ -18,6 +18,7 @@ from idyl_live.session.state import RunState
 from idyl_live.session.transport import Transport
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error
+from idyl_live.syntax.paths import folder_of
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Source
 
@@ -100,10 +101,11 @@ class Editing:
         return apply
 
     def _load_with(self, edit: Edit, state: RunState) -> None:
-        world, muting, chosen = self.world, self.engine.muting, self._only
+        world, muting = self.world, self.engine.muting
         muting.muted, muting.soloed = set(state.muted), None if state.soloed is None else set(state.soloed)
         world.set_tempo(world.clock, state.tempo)
-        self.engine.swap(edit.program, lambda key: key in chosen if chosen else key not in state.stopped, is_first=True)
+        starts = self._starts_at_load if self._only else lambda key: key not in state.stopped
+        self.engine.swap(edit.program, starts, is_first=True)
         self.engine.advance(world.time)
         world.set_tempo(world.clock, state.tempo)  # over what the code has just set
 
@@ -124,7 +126,7 @@ class Editing:
         return edit
 
     def _starts_at_load(self, key: str) -> bool:
-        return self._only is None or key in self._only
+        return self._only is None or any(key_of(name, self.playing_names) == key for name in self._only)
 
     def reload(self, path: str) -> Action:
         if not (path or self.builder.path):
@@ -226,7 +228,7 @@ class Editing:
             self._expects_own_save |= builder.text != builder.file_text
             builder.adopt_file(path, builder.text)
         text = f"saved {builder.folders.shown(path)}"
-        if builder.path and os.path.dirname(path) != os.path.dirname(builder.path) and builder.version.libraries:
+        if builder.path and folder_of(path) != folder_of(builder.path) and builder.version.libraries:
             text += "; it is in another folder, so copy the files that it imports or reads along with it"
         return lambda: self._transport.say(text + self._tempo_remark())
 
@@ -237,7 +239,6 @@ class Editing:
         return f"; the tempo is {playing:g} bpm, but the code gives {written:g}: add tempo({playing:g}) to keep it"
 
     def control(self, verb: str, names: list[str], *, is_cue: bool) -> Action:
-        for name in names:
-            self.builder.check_process(name)
+        names = list(map(self.builder.check_process, names))
         self.is_read_only = False
         return self._transport.control(verb, names, is_cue=is_cue)

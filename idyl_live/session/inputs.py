@@ -12,7 +12,8 @@ from idyl_live.session.versions import Scene
 # entry: a line typed in the REPL. eval: code, never a command. osc: a message for `osc_in`.
 # device: input from MIDI, a serial port or the like.
 # rejoin: slow code that was set aside is taken back.
-Kind = Literal["load", "resume", "save", "entry", "eval", "osc", "device", "rejoin"]
+# transport: an outside sequencer says "start", "stop" or "continue", at some beat.
+Kind = Literal["load", "resume", "save", "entry", "eval", "osc", "device", "rejoin", "transport"]
 
 
 class Input(NamedTuple):
@@ -30,7 +31,7 @@ class Input(NamedTuple):
     @property
     def is_data(self) -> bool:
         """For the program to receive, and no change to it."""
-        return self.kind in ("osc", "device", "rejoin")
+        return self.kind in ("osc", "device", "rejoin", "transport")
 
     @property
     def names_a_file(self) -> bool:

@@ -24,8 +24,7 @@ class Inspection:
         self._host = engine.world.host
 
     def variables(self, name: str) -> Action:
-        if name:
-            self._builder.check_process(name)
+        name = name and self._builder.check_process(name)
         return lambda: self.tell(describe_variables(self._engine, name))()
 
     def help(self, name: str) -> Action:

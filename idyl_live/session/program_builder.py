@@ -8,6 +8,7 @@ from typing import NamedTuple
 from idyl_live.analysis.imports import File, Folders, Unreadable, read_file
 from idyl_live.analysis.loading import check_top_level, encoding_note
 from idyl_live.analysis.names import Scope
+from idyl_live.analysis.processes import key_of
 from idyl_live.analysis.program import Analyser, Program
 from idyl_live.analysis.symbols import Definition
 from idyl_live.compiler.program import CompiledProgram, Compiler
@@ -27,6 +28,7 @@ from idyl_live.session.versions import (
     mean_the_same,
 )
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error
+from idyl_live.syntax.paths import within
 from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.source import Source
 
@@ -81,11 +83,14 @@ class ProgramBuilder:
     def modules(self) -> list[Module]:
         return list(self._analyser.modules)
 
-    def check_process(self, name: str) -> None:
+    def check_process(self, name: str) -> str:
+        """Gives its key."""
         names = self.process_names
+        name = name if self.is_legacy else key_of(name, names)
         if name not in names:
             hint = did_you_mean(name, names) or (f"there are: {', '.join(names)}" if names else "there are none")
             raise IdylError(error(f"no process named '{name}'", None, hint))
+        return name
 
     def declares(self, name: str) -> bool:
         return ("name", name) in self.version.declarations
@@ -100,7 +105,7 @@ class ProgramBuilder:
         return file
 
     def absolute(self, path: str) -> str:
-        return os.path.normpath(os.path.join(self.folders.working, path))
+        return within(self.folders.working, path)
 
     def source(self, path: str) -> tuple[Source, list[Diagnostic]]:
         name = self.folders.shown(self.absolute(path))
@@ -193,8 +198,7 @@ class ProgramBuilder:
         return self._compiler.compile(checked), [each for each in traps if each.span and start <= each.span.start < end]
 
     def remove(self, names: list[str]) -> Edit:
-        for name in names:
-            self.check_process(name)
+        names = list(map(self.check_process, names))
         kept = (
             item for (kind, name), item in self.version.declarations.items() if kind != "process" or name not in names
         )
@@ -274,6 +278,7 @@ class ProgramBuilder:
         return Edit(program, news, changed, removed), Version(declarations, used)
 
     def _analyse(self, declarations: Declarations, path: str | None, read: Callable[[str], File | None]) -> Program:
+        self._analyser.is_legacy = self.is_legacy
         checked = self._analyser.analyse(list(declarations.values()), path, read)
         if self.is_legacy:
             legacy.check_program(checked)

@@ -182,6 +182,7 @@ class _Reader:
             None if quant is None else _text(quant),
             Folders(_text(folders["working"]), _text(folders["modules"])),
             not self._is_legacy and bool(header["align"]),
+            bool(header.get("waits")),
         )
 
     def _read_files(self, record: dict[str, Any]) -> dict[str, File]:
@@ -197,6 +198,8 @@ class _Reader:
     def _input(self, record: dict[str, Any]) -> Input:
         files, message = self._read_files(record), tuple(record.get("message", ()))
         if record["kind"] == "rejoin" and list(map(type, message)) != [int, bool]:
+            raise ValueError
+        if record["kind"] == "transport" and not _is_transport(*message):
             raise ValueError
         is_first, is_program = not self.inputs, record["kind"] in ("load", "resume")
         if is_first != is_program or (record["kind"] in ("osc", "device") and len(message) < 3):
@@ -215,6 +218,10 @@ class _Reader:
             state=_state(record["state"]) if "state" in record else None,
             is_legacy=self._is_legacy,
         )
+
+
+def _is_transport(verb: object, beat: object) -> bool:
+    return verb in ("start", "stop", "continue") and isinstance(beat, int | float) and 0 <= beat < 2**32
 
 
 def _state(record: dict[str, Any]) -> RunState:

@@ -13,3 +13,4 @@ class Settings(NamedTuple):
     quant: str | None = None
     folders: Folders | None = None
     align: bool = False
+    waits: bool = False  # for the Start of an outside sequencer

@@ -34,16 +34,15 @@ class Builder:
             self._check_depth(root)
         return root
 
-    def _build(self, match: Match, *before: n.Node) -> Any:
+    def _build(self, match: Match, before: n.Node | None = None) -> Any:
+        """No call here has a `*`. That would recurse in C, where Python 3.12 allows only some hundred levels."""
         rule = match.expr.name
         method: Callable[..., Any] = getattr(self, "_" + rule.removeprefix("spaced_"))
-        if rule not in _NESTS:
-            return method(match, *before)
-        self._nesting += 1
+        self._nesting += (nests := rule in _NESTS)
         if self._nesting > MAX_NESTING:
             raise self._refusal(TOO_DEEP, match.start, match.start + 1)
-        built = method(match, *before)
-        self._nesting -= 1
+        built = method(match) if before is None else method(match, before)
+        self._nesting -= nests
         return built
 
     def _check_depth(self, root: n.Node) -> None:
@@ -90,14 +89,13 @@ class Builder:
         first = head.get("kw_definer", head["name"])
         emits = "kw_definer" in head and first.text == "emit"
         target = self._name(head["name"])
-        if "parameters" not in head:
-            if update:
-                hint = f"write {target.name}(dt=100ms) = ..."
-                raise self._refusal("only a function can have a '|>' body", first.start, head["name"].end, hint)
+        if "parameters" not in head and not update:
             return self._at(n.Binding(target, self._build(value), emits), first, match)
         if emits:
             raise self._refusal("a function cannot be emitted", first.start, first.end)
-        parameters = [self._parameter(part) for part in _parts(head["parameters"])[1:-1]]
+        parameters = (
+            [self._parameter(part) for part in _parts(head["parameters"])[1:-1]] if "parameters" in head else []
+        )
         body = self._build(_parts(update[0])[1]) if update else None
         return self._at(n.Function(target, parameters, self._build(value), body), first, match)
 

@@ -6,6 +6,8 @@ from typing import BinaryIO
 
 from idyl_live.syntax.source import Decoded, NotText, composed, decode
 
+MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
+
 
 def on_disk(path: str) -> str:
     """The path with its accents in the form that the disk has. Files from a Mac often have theirs decomposed."""
@@ -49,7 +51,7 @@ def read_text(path: str, limit: int, *, may_be_pipe: bool = False) -> Decoded:
 
 def read_source(path: str, limit: int) -> Decoded:
     """The same; but a MIDI file comes as its bytes in Latin-1, to be watched and recorded as text is."""
-    if path.lower().endswith((".mid", ".midi")) and os.path.isfile(path) and os.path.getsize(path) <= limit:
+    if path.lower().endswith(MIDI_SUFFIXES) and os.path.isfile(path) and os.path.getsize(path) <= limit:
         with open(path, "rb") as stream:
             return Decoded(stream.read(limit).decode("latin-1"), False)
     return read_text(path, limit)

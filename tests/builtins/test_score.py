@@ -130,7 +130,7 @@ FILES = {"a.mus": SONG, "a.mid": scale_file(60)}
         ('staff("$ @c # é\n  @d @x ||")', "main.idyl:3:6: error: '@x' is not a note"),
         ("staff(60)", "main.idyl:2:11: error: a staff begins with '$'"),
         ('score("a.mus", "Z")', "main.idyl:2:20: error: a.mus has no staff named 'Z'"),
-        ('score(name="T", path="a.mus")', "a.mus:6:5: error: the staff of 'T' is only part of a larger expression"),
+        ('score(name="T", path="a.mus")', "a.mus:6:5: error: 'shuffle' is code that is not run"),
         ('score("b.mus", "S")', "main.idyl:2:11: error: there is no file 'b.mus'"),
         ('score("a.mid", "S")', "main.idyl:2:11: error: 'a.mid' does not end in .mus"),
         ('midi_file("a.mid", 7)', "main.idyl:2:24: error: a.mid has no track 7 with notes"),
@@ -145,7 +145,7 @@ def test_what_is_written_out_is_checked_before_it_plays(call, said):
     ("call", "said"),
     [
         ('staff("$ @" + "x ||")', "staff:1:3: '@x' is not a note"),
-        ('score("a.mus", "T" + "")', "a.mus:6:5: the staff of 'T' is only part"),
+        ('score("a.mus", "T" + "")', "a.mus:6:5: 'shuffle' is code"),
         ('score("a.m" + "id", "S")', "'a.mid' does not end in .mus"),
         ('midi_file("a.mid", 3 + 4)', "a.mid has no track 7 with notes"),
         ('midi_file("a.mid", [1])', "a.mid has no track [1] with notes"),

@@ -38,13 +38,13 @@ def test_each_line_reaches_a_pipe_as_it_is_printed(perform):
     assert performance.end() == 0
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 0), (signal.SIGHUP, 0), (signal.SIGINT, 130)])
-def test_a_signal_ends_even_an_endless_computation_cleanly(perform, tmp_path, number, status):
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 0), ("SIGHUP", 0), ("SIGINT", 130)])
+def test_a_signal_ends_even_an_endless_computation_cleanly(perform, tmp_path, name, status):
     program = ENDLESS + 'process: { f = open("log")  write(f, "kept")  print("go")  @(100ms): print(forever(99)) }'
     performance = perform("--latency", "0ms", program=program)
     performance.prints("go")
     time.sleep(0.3)  # into the computation; the test holds either way
-    performance.process.send_signal(number)
+    performance.process.send_signal(signal.Signals[name])
     assert performance.wait() == status
     assert (tmp_path / "log").read_text() == "0 kept\n"
 

@@ -21,7 +21,7 @@ title = "S = $ @e ||; # }";
 function up(notes, by = 2) { S = $ @f ||; return notes ^ transpose(by, _); }
 key = @c#; S = $ 2/4 @c# @eb5:8 + 8 |  # sharp, || and "
    4 @H3 ||;
-T = transpose(2, $ @c ||);
+T = shuffle(2, $ @c ||);
 if (S == T) { synth(S); }
 """
 

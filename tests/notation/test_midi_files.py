@@ -1,5 +1,6 @@
 """A track of a MIDI file, as one line of chords and rests."""
 
+import re
 from itertools import accumulate
 
 import pytest
@@ -8,7 +9,8 @@ from hypothesis import strategies as st
 
 from idyl_live.notation.midi_files import reader
 from idyl_live.syntax.diagnostics import IdylError
-from tests.notation.reading import midi, raw, survive, track
+from tests.notation.reading import HEAD, midi, raw, survive, track
+from tests.support import run
 
 # At 480 ticks a beat: the notes, and the rows with their lengths in ticks.
 LINES = {
@@ -23,7 +25,7 @@ LINES = {
     "rolled": ([(0, 480, 60), (20, 480, 64), (40, 480, 67)], [([60, 64], 40), (67, 440)]),
     "run": ([(0, 22, 60), (20, 42, 62), (40, 480, 64)], [(60, 20), (62, 20), (64, 440)]),
     "flam": ([(0, 240, 38), (10, 480, 38)], [(38, 10), (38, 470)]),
-    "half a beat": ([(0, 240, 60)], [(60, 240)]),
+    "half a beat": ([(0, 240, 60)], [(60, 240), ([], 1680)]),
 }
 BAND = midi([], [(0, 480, 72)], [(0, 960, 48)], [(0, 480, 50)], [(0, 9, 52)], names=("T", "Flûte ", "Bass", "x", "x"))
 
@@ -78,10 +80,9 @@ def test_smpte_time_is_counted_at_the_first_tempo(tempo, beats):
 DAMAGED = {
     "it is empty": b"",
     "it is not a MIDI file": b"RIFF" * 9,
-    "it is cut short in track 4": BAND[:-3],
     "no length for a tick": raw("00903c40", division=0),
     "it has no notes": midi([]),
-    "it is cut short in track 0": raw("")[:-4] + b"\xff" * 4,
+    "track 0 is cut short": raw("")[:-4] + b"\xff" * 4,
 }
 
 
@@ -91,11 +92,77 @@ def test_a_damaged_file(reason):
     assert said.startswith("error: cannot read 'a.mid': ") and reason in said
 
 
+@pytest.mark.parametrize("events", ["003c40", "00903c", "00f10000", "00ff03ffffff7f", "ff" * 3_000_000], ids=len)
+def test_a_damaged_track_with_no_note(events):
+    assert re.search("track 0 is (damaged|cut short)", refusal(raw(events)))
+
+
+SCALE = "".join(f"0090{key:x}40 6080{key:x}00" for key in (60, 62, 64, 65))
+END = "00ff2f00"
+WHOLE = raw(SCALE + END)
+
+
+def with_length(change):
+    return WHOLE[:18] + (len(WHOLE) - 22 + change).to_bytes(4) + WHOLE[22:]
+
+
+# Each holds the scale. Beside it is what is said of it.
+EXPORTED = {
+    "in RIFF": (b"RIFF\0\0\0\0RMIDdata\0\0\0\0" + WHOLE + b"LIST\4\0\0\0INFO", ""),
+    "in MacBinary": (bytes(128) + WHOLE + bytes(70), ""),
+    "a controller of 128": (raw("00b00a80" + SCALE + END), ""),
+    "a velocity of 200": (raw("00903cc8" + SCALE[8:] + END), ""),
+    "bytes from the cable": (raw("00f8 00fe 00f20000" + SCALE + END), ""),
+    "no end mark": (raw(SCALE), ""),
+    "a note of 200": (raw("0090c840" + SCALE + END), "has a note above 127"),
+    "the last byte missing": (WHOLE[:-1], "track 0 is cut short"),
+    "rubbish for an end": (raw(SCALE + "ffffffffff"), "track 0 is damaged"),
+    "too short a length": (with_length(-9), "track 0 has a wrong length"),
+    "a length of 0": (with_length(22 - len(WHOLE)), "track 0 has a wrong length"),
+    "too long a length": (with_length(500), "track 0 is cut short"),
+    "a track missing": (WHOLE[:11] + b"\2" + WHOLE[12:], "it has 1 of the 2 tracks"),
+    "a track not counted": (WHOLE[:11] + b"\0" + WHOLE[12:], "it has 1 of the 0 tracks"),
+    "an unknown type": (WHOLE[:9] + b"\7" + WHOLE[10:], "its header is damaged"),
+}
+
+
+@pytest.mark.parametrize("name", EXPORTED)
+def test_whatever_notes_a_file_holds_are_played(name):
+    data, damage = EXPORTED[name]
+    assert [row[:2] for row in track(data)] == [(key, 1) for key in (60, 62, 64, 65)]
+    result = run(HEAD + 'process: { print(midi_file("a.mid").note) }', files={"a.mid": data})
+    assert result.lines == ["0 [60, 62, 64, 65]"]
+    assert len(result.diagnostics) == bool(damage) and damage in result.messages
+
+
+def test_a_damaged_track_costs_the_others_nothing():
+    at = BAND.index(b"Bass") - 5
+    assert track(BAND[:at] + b"\xff" + BAND[at + 1 :], 3.0) == track(BAND, 3.0)
+    assert track(BAND[:-3], "Bass") == track(BAND, "Bass")
+
+
 @pytest.mark.parametrize(
-    "events", ["003c40", "00903c", "00903c90", "00f10000", "00ff03ffffff7f", "ff" * 3_000_000], ids=len
+    ("name", "encoding"), [("ベース", "sjis"), ("钢琴", "gbk"), ("Бас", "cp1251"), ("Flûte", "cp1252")]
 )
-def test_a_damaged_track(events):
-    assert "track 0 is damaged" in refusal(raw(events))
+def test_a_name_in_an_old_encoding(name, encoding):
+    written = name.encode(encoding)
+    assert len(track(raw(f"00ff03{len(written):02x}{written.hex()}" + SCALE), name)) == 4
+
+
+@pytest.mark.parametrize(
+    ("events", "beats"),
+    [
+        ("00902440 18802400 8208902440 18802400", 4),  # its last note is on the fourth beat
+        ("00902440 8300802400 00902440 18802400", 8),
+        ("00902440 8220802400", 3),  # on a beat, with nothing to say that this is no bar line
+        ("00ff580404021808 00902440 8220802400", 4),
+        ("00ff580403021808 00902440 8218802400", 3),
+        ("00ff580407031808 00902440 8238802400", 3.5),
+        ("00902440 18802400 78ff2f00", 1.5),  # the end is marked apart from the note
+    ],
+)
+def test_a_clip_that_ends_with_its_last_note_lasts_to_the_bar_line(events, beats):
+    assert sum(row[1] for row in track(raw(events))) == beats
 
 
 def test_the_notes_are_limited(monkeypatch):

@@ -113,18 +113,26 @@ def test_nothing_else_in_the_file_fools_or_blocks_it(text):
 @pytest.mark.parametrize(
     ("text", "place", "message"),
     [
-        ("S = transpose(2, $ @c ||);", "1:5", "only part of a larger expression"),
-        ("S = $ @c || + $ @d ||;", "1:13", "only part of a larger expression"),
-        ("S = $ @c ||\n  ^ 2;", "2:3", "only part of a larger expression"),
-        ("S = $ @c ||\n as n ^ n;", "2:2", "only part of a larger expression"),
-        ("S = $ @c ||.reverse();", "1:12", "only part of a larger expression"),
-        ("S = [$ @c ||, $ @d ||];", "1:5", "only part of a larger expression"),
-        ("S += $ @c ||;", "1:1", "only part of a larger expression"),
+        ("S = $ @c ||.reverse();", "1:13", "'reverse' is code that is not run"),
+        ("a = [@c] * 2;\nS = a + a;", "1:10", "'*' is code that is not run"),
+        ("S = 2 ^ @c % true;", "1:12", "'%' is code that is not run"),
+        ("S += $ @c ||;", "1:1", "'S' has not been assigned above"),
+        ("S = part + part;\npart = [@c];", "1:5", "'part' has not been assigned above"),
+        ("S = @c + [@d];", "1:8", "'+' joins two lists"),
+        ("S = [@c, @x];", "1:10", "is not a note"),
+        ("S = [@c:0];", "1:6", "must be from 1"),
+        ("S = [@c, 0];", "1:1", "a length must be from 1"),
+        ("S = [@c, ", "1:9", "not finished"),
+        ("S = transpose([@c], 2);", "1:5", "cannot take these arguments"),
+        ("S = 999 ^ 999 ^ @c;", "1:9", "limit of 200,000 notes"),
+        ("S = " + "[" * 1000, "1:45", "40 levels"),
+        ("S = [@c];" + "\nS = S + S;" * 60, "19:7", "limit of 200,000 notes"),
+        ("S = [@c];\n3 ^ S = S + S;", "2:5", "assigned more than once"),
+        ("S = [@c];\nif (x) S = [@d];", "2:8", "assigned more than once"),
         ("S = $ @c motif @d ||;", "1:10", "'motif' makes this staff part of a larger expression"),
         ("S = $ tuplet(3, 2, @c) ||;", "1:7", "'tuplet' makes this staff part of a larger expression"),
-        ("S = $ @c ||;\nS = transpose(2, S);", "2:1", "assigned twice, here and on line 1"),
-        ("S = $ @c ||;\nif (x) { S = $ @d ||; }", "2:10", "assigned twice"),
-        ("T = $ @c ||; S = T;", "1:14", "'S' is not a staff"),
+        ("S = $ @c ||;\nif (x) { S = $ @d ||; }", "2:10", "assigned more than once"),
+        ("T = 3; S = T;", "1:8", "'S' is not a staff"),
         ("S = $ @c\nT = $ @d ||;", "1:5", "never closed"),
         ("\nS = $ 2/4 @c:2 |\n @c ||;", "3:2", "measure 2 adds up to 1/4, but its signature is 2/4"),
         ('a = "oops; S = $ @c ||;', "1:5", "string is never closed"),
@@ -133,6 +141,35 @@ def test_nothing_else_in_the_file_fools_or_blocks_it(text):
 def test_it_does_not_guess(text, place, message):
     said = str(refusal(score, text))
     assert said.startswith(f"a.mus:{place}: error: ") and message in said
+
+
+C, D, E = (60, 1), (62, 1), (64, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("S = [@c] + $ 2/4 @d @e ||;", [C, D, E]),
+        ("S = [@c, 8, @d:2d, 1];", [C, ([], 0.5), (62, 3), ([], 4)]),
+        ("a = [@c]; S = a; a = [@d]; S = S + a\na = [@e]; S += a;", [C, D, E]),
+        ("up = 2; S = transpose(up + 2, [@c, [4]]) + transpose(-2, @d, @e);", [E, ([], 1), C, D]),
+        ("S = (2 ^ 1) + (2 ^ [@c] + [@d]);", [([], 4), ([], 4), C, D, C, D]),
+        ("S = (0 ^ @c) + (2 ^ $ @e ||).flatten();", [E, E]),
+        ("S = flatten(2 ^ [@c], [@d]) as n ^ n.withDuration(8).withOctave(5);", [(72, 0.5), (72, 0.5), (74, 0.5)]),
+        ("S = 3 as i ^ transpose(i + i, @c);", [C, D, E]),
+        ("S = tuplet(3, 2, @c:2d, @d:2d, 1);", [(60, 2), (62, 2), ([], 8 / 3)]),
+        ("S = [@d]; if (x) { S = [@e]; }\nS = [@c]; midi({ bpm -> 72 }, S);", [C]),
+        ("function f(S) { S = [@d]; }\nbad = play(1); S = [@c,\n # a comment\n @e];", [C, E]),
+    ],
+)
+def test_voices_are_built_from_parts(text, rows):
+    assert score(text) == rows
+
+
+def test_the_work_on_a_whole_file_is_limited(monkeypatch):
+    monkeypatch.setattr("idyl_live.notation.staff.voices.MAX_SCORE_STEPS", 5_000)
+    assert "limit of 5,000 steps" in str(refusal(score, "a = 99 ^ @c;" + "S = a + a;" * 99))
+    assert "limit of 5,000 steps" in str(refusal(score, "S = 999 as i ^ 999 as j ^ 0 ^ @c;"))
 
 
 def test_an_unknown_name_is_told_the_others():
@@ -151,6 +188,7 @@ def test_the_size_is_limited(monkeypatch):
 
 SIGNS = ["@c", "@Bb3:8d", "@f#", "4", "+", "+ 8", "|", "0/4", " ", " ", " ", "\n", "#", ":", "d", "/"]
 CODE = ["$", "||", "S", "=", "S = $", ";", '"', "\\", "{", "}", "function", "(", ".", "3/4", "0", "é"]
+CODE += ["[", "]", ",", ")", "^", "as S", "transpose(", "-", "flatten(", "if"]
 
 
 @settings(max_examples=400)

@@ -1,5 +1,4 @@
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -154,6 +153,8 @@ def test_an_interruption_leaves_the_old_file(number, perform, tmp_path):
 def test_a_full_disk_leaves_the_old_file():
     Path("a.wav").write_text("old")
     arguments = "render", "-c", ENDLESS, "--for", "9s", "-o", "a.wav", "-o", "a.mid"
+    import resource
+
     done = command(*arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)))
     assert done.returncode == 1
     assert done.stderr.splitlines()[1:] == ["error: cannot write 'a.wav': file too large"]

@@ -1,12 +1,14 @@
 """The real command in a pseudo-terminal, seen through a terminal emulator."""
 
+import shlex
 import signal
-import termios
+from contextlib import closing
 
+import pexpect
 import pytest
 
 from tests.live.test_real_time import ENDLESS
-from tests.performing import until
+from tests.performing import COMMAND, PATIENCE, need, until
 from tests.support import ROOT
 
 PIECE = 'word = "tick"\nprocess a: { print(word, counter(dt=50ms)) }\n'
@@ -77,6 +79,8 @@ def test_leaving_restores_the_terminal(terminal, way):
     screen = terminal(PIECE)
     screen.shows("tick 1")
     screen.shows("idƴl>")
+    import termios
+
     assert not termios.tcgetattr(screen.child.child_fd)[3] & termios.ECHO
     (screen.type if isinstance(way, str) else screen.child.kill)(way)
     assert screen.ends() == 0
@@ -253,3 +257,13 @@ def test_a_slash_searches_back_with_vi_keys(terminal):
     screen.matches("^42\nidƴl>")  # the history is loaded as the prompt is drawn
     screen.type("\x1b/ton")
     until(lambda: screen.text().count("idƴl> tones = 1") == 2, screen.text)
+
+
+def test_a_background_job_gets_no_prompt_and_plays_on(tmp_path, port):
+    (tmp_path / "set.idyl").write_text('process: { print("tick", counter(50ms)) }')
+    with closing(pexpect.spawn(need("bash"), ["--norc", "-i"], cwd=tmp_path, timeout=PATIENCE)) as shell:
+        shell.sendline(f"{shlex.join(COMMAND)} set.idyl --listen {port} -p main &")
+        shell.expect("tick 5")
+        assert b"Ctrl-D" not in shell.before
+        shell.sendline("kill %1; wait %1; echo ended $?")
+        shell.expect("ended 0")

@@ -41,7 +41,6 @@ def found(program, **options):
         ("x = 1 ? 2 : 3", "1:11", "if_false; if_true"),
         ("x = 1e999", "1:5", "too large"),
         ("x = 1e305b", "1:5", "too large"),
-        ("x = 1 |> { }", "1:1", "only a function"),
         ("process a { }", "1:11", "process name: { ... }"),
         ("process: { x = 1  x += 1 }", "1:22", "x = x + 1"),
         ("process: { on metro() print(1) }", "1:23", "expected ':'"),

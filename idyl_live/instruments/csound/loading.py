@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import threading
 from typing import Any
 
@@ -15,6 +16,10 @@ _KIND, _PRINTED = 0x7000, 0x2000
 _SCORE = re.compile(r"(<CsScore>.*?)(?:^[ \t]*e(?![a-z]).*?)?(?=</CsScore>)", re.DOTALL | re.MULTILINE)
 _NOISE = re.compile(r"from file \*string\* \(\d+\),?|Parsing failed.*|Stopping on parser.*|error:")
 _LONGEST_COMPLAINT = 400
+_WHERE_FROM = {
+    "darwin": "its installer is at https://csound.com/download.html",
+    "win32": "its installer is at https://csound.com/download.html, and its bin folder must be on the PATH",
+}
 # Csound knows none of these spaces. Strings are matched so as to be passed over.
 _ODD_SPACE = re.compile(r'"[^"\n]*"|([\xa0\u2000-\u200b\u202f\u2060\u3000\ufeff])')
 
@@ -27,9 +32,11 @@ class Loader:
     def __init__(self, parent: Parent) -> None:
         try:
             import ctcsound
-        except (ImportError, OSError) as problem:
-            line = missing("csound", "ctcsound")
-            raise Unavailable(f"{line}, and Csound 6 (on Debian: sudo apt install csound libcsnd-dev)") from problem
+        except (Exception, SystemExit) as problem:  # with no library, ctcsound fails in another way on each system
+            library = f"Csound 6 ({_WHERE_FROM.get(sys.platform, 'on Debian: sudo apt install csound libcsnd-dev')})"
+            if isinstance(problem, ModuleNotFoundError):
+                raise Unavailable(f"{missing('csound', 'ctcsound')}, and {library}") from problem
+            raise Unavailable(f"csound needs {library}") from problem
         ctcsound.csoundInitialize(_NO_SIGNAL_HANDLERS_OR_ATEXIT)
         self._library = ctcsound
         self._parent = parent

@@ -29,6 +29,7 @@ class Console:
         """Pd knows the file by its `alias`."""
         self.is_restoring = False  # values are being sent again, to receivers that an edit may have removed
         self._parent, self._name, self._version, self._alias = parent, version.name, version, alias
+        self._objects = {_plain(text): place for text, place in reversed(version.objects)}
         self._warned: set[tuple[str, str]] = set()
         self._subject = ""  # an object that cannot be made is named a line before the complaint
         self._second_ends = 0.0
@@ -40,10 +41,10 @@ class Console:
         level = _LEVEL.match(line)
         text = line[level.end() :].strip() if level else line
         if "... couldn't create" in text:
-            place = next((at for each, at in self._version.objects if _plain(each) == _plain(self._subject)), "")
-            self._warn(f"Pd cannot make [{self._subject}]", place)
-        elif level and level[2] == "0":
-            self._subject = text
+            self._warn(f"Pd cannot make [{self._subject}]", self._objects.get(_plain(self._subject), ""))
+        # From 0.55-2 on, only the Pd for Windows puts a level before the object's text.
+        elif level[2] == "0" if level else _plain(text) in self._objects:
+            self._subject = text.strip()
         elif level and (missing := _NO_RECEIVER.fullmatch(text)):
             if not self.is_restoring:
                 self._warn(f"this patch has no [receive {missing[1]}]")
@@ -57,6 +58,7 @@ class Console:
             if not (level and int(level[2] or 0) > _CHATTER):
                 self._warn(f"Pd: {text.removeprefix(self._name + ' ')}")
         elif text:
+            self._subject = text.strip()  # perhaps, of an abstraction
             self._print(text)
 
     def _warn_of_cord(self, canvas: str, numbers: str, outlet: str, inlet: str, source: str, sink: str) -> None:

@@ -36,7 +36,8 @@ def find_pd() -> list[str]:
     """The command. Raises Unavailable."""
     found = shutil.which("pd") or shutil.which("puredata")
     if not (found := found or max((path for each in _USUAL_PLACES for path in glob(each)), default=None)):
-        raise Unavailable("pd needs Pure Data: sudo apt install puredata-core, or get it from https://puredata.info")
+        packaged = "sudo apt install puredata-core, or " * (sys.platform == "linux")
+        raise Unavailable(f"pd needs Pure Data: {packaged}get it from https://puredata.info")
     # A Pd that is stuck in a loop would not notice that the connection has ended.
     tied = ["setpriv", "--pdeathsig", "KILL"]
     can_tie = shutil.which(tied[0]) and subprocess.run([*tied, "true"], capture_output=True).returncode == 0

@@ -38,7 +38,11 @@ class Speaker(Device):
             asked = round(_DEFAULT_PERIOD * self._rate) if setup.buffer_size is None else setup.buffer_size
             self._frames = self._within("buffer size", asked, _BUFFER_SIZES)
             self._samples = Samples(self._rate, parent.warn)
-            self._open()
+            try:
+                self._open()
+            except Unavailable as problem:
+                parent.warn(str(problem))
+                threading.Thread(target=self._wait_for_card, args=("is there",), daemon=True).start()
             gc.freeze()  # a full collection would take longer than a buffer lasts
 
     def _within(self, what: str, number: int, limits: tuple[int, int]) -> int:
@@ -48,7 +52,7 @@ class Speaker(Device):
         return number
 
     def _open(self) -> None:
-        card = Card(self._backends, self._rate, self._frames)
+        card = Card(self._backends, self._rate, self._frames, self.setup.card)
         stream = Stream(self._rate, self.setup.latency, card.latency, card.frames, self._report_fault)
         if self.setup.may_lengthen and stream.lateness:
             self.setup = self.setup._replace(latency=self.setup.latency + stream.lateness)
@@ -107,11 +111,14 @@ class Speaker(Device):
         closing = threading.Thread(target=lost.close, daemon=True)
         closing.start()
         closing.join(_RETRY_EVERY)
+        self._wait_for_card("is back")
+
+    def _wait_for_card(self, news: str) -> None:
         while not self._output:
             sleep(_RETRY_EVERY)
             with suppress(Unavailable):
                 self._open()
-        self.parent.status("the sound card is back")
+        self.parent.status(f"the sound card {news}")
 
     def shut_down(self) -> None:
         if output := self._output:

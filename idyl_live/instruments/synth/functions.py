@@ -104,7 +104,7 @@ def sample(
     """
     found = site.locate(path)
     if not os.path.isfile(found):
-        site.warn(f"cannot play '{path}': no such file")
+        site.warn(f"cannot play '{path}': {'it is a folder' if os.path.isdir(found) else 'no such file'}")
     elif amp and rate:
         settings = _in_range(site, rate=rate, amp=amp, pan=pan, reverb=reverb)
         sounds.post(events.PlaySample(sounds.number, found, str(site.span), *settings))

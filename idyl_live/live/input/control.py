@@ -1,13 +1,16 @@
 """The addresses of the control port."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from hashlib import sha256
 from hmac import compare_digest
+from typing import Protocol
 
-from idyl_live.limits import MAX_COMMAND_LENGTH, MAX_CONTROL_RATE
+from idyl_live.limits import MAX_ADDRESS_PATTERN, MAX_COMMAND_LENGTH, MAX_CONTROL_RATE
 from idyl_live.live.host import LiveHost
+from idyl_live.live.input.address_patterns import is_pattern, matches
 from idyl_live.live.input.backlog import size_of
 from idyl_live.live.input.listener import Listener
 from idyl_live.live.input.packets import Message, pack_reply
@@ -19,8 +22,9 @@ from idyl_live.syntax.diagnostics import printable
 Submit = Callable[[Input, Callable[[Reply], None]], None]
 
 _LIST = "/idyl/process/list"
-_PROCESS = re.compile(r"/idyl/process/(start|stop|pause|resume|mute|unmute|solo)(?:/(.+))?")
-
+_VERBS = ("start", "stop", "pause", "resume", "mute", "unmute", "solo")
+_PROCESS = re.compile(rf"/idyl/process/({'|'.join(_VERBS)})(?:/(.+))?")
+_OTHERS = (_LIST, "/idyl/panic", "/idyl/eval", "/idyl/tempo", "/idyl/mark", "/idyl/back")
 _SCENE = re.compile(r"/idyl/(mark|back)(?:/(.+))?")
 
 
@@ -28,15 +32,39 @@ class Refused(Exception):
     """The message makes no sense; the text says why."""
 
 
+class Names(Protocol):
+    @property
+    def process_names(self) -> list[str]: ...
+
+    @property
+    def scenes(self) -> Iterable[str]: ...
+
+
+def addresses_for(address: str, names: Names) -> list[str]:
+    """All that it matches, if it is a pattern. The processes for one verb come together, as one command."""
+    if not is_pattern(address):
+        return [address]
+    if len(address) > MAX_ADDRESS_PATTERN:
+        raise Refused(f"an address pattern passed the limit of {MAX_ADDRESS_PATTERN} characters")
+    verbs, processes = [f"/idyl/process/{verb}" for verb in _VERBS], names.process_names
+    scenes = (f"/idyl/back/{each}" for each in list(names.scenes))
+    found = [each for each in (*verbs, *_OTHERS, *scenes) if matches(address, each)]
+    for verb in verbs:
+        if chosen := [each for each in processes if matches(address, f"{verb}/{each}")]:
+            found.append(f"{verb}/{' '.join(chosen)}")
+    if not found:
+        raise Refused(f"there is no OSC address {printable(address)}, and none that matches it")
+    return found
+
+
 def to_input(message: Message) -> Input | None:
     """What the message asks for, or None if that is nothing."""
     address, arguments = message.address, message.arguments
     is_release = bool(arguments) and not isinstance(arguments[0], str) and not arguments[0]
-    if address != "/idyl/eval" and size_of(message) > MAX_COMMAND_LENGTH:
-        raise Refused(f"a control message passed the limit of {MAX_COMMAND_LENGTH:,} characters")
     if found := _PROCESS.fullmatch(address):
-        names = [found[2]] if found[2] else arguments
-        if is_release and found[2]:  # a button, let go
+        is_button = len(arguments) == 1 and isinstance(arguments[0], int | float)
+        names = [found[2]] if found[2] else [] if is_button else arguments
+        if is_release and (found[2] or is_button):  # it is let go
             return None
         if not all(isinstance(name, str) and name.strip(", \t\r\n") for name in names):
             raise Refused(f"{address} takes the name of a process")
@@ -100,19 +128,28 @@ def _digest(text: str) -> bytes:
 
 
 class ControlPort:
-    def __init__(self, address: Address, token_check: TokenCheck, submit: Submit, host: LiveHost) -> None:
-        self._token_check, self._submit, self._host = token_check, submit, host
+    def __init__(self, address: Address, token_check: TokenCheck, submit: Submit, host: LiveHost, names: Names) -> None:
+        self._token_check, self._submit, self._host, self._names = token_check, submit, host, names
         self.listener = Listener(address, self._take, host.warn_rarely, host.lead, MAX_CONTROL_RATE)
 
     def _take(self, message: Message, sender: Address) -> None:
+        with self._refusing(message, sender):
+            for address in addresses_for(message.address, self._names):
+                with self._refusing(message, sender):
+                    admitted = self._token_check.admit(message._replace(address=address), sender)
+                    size = size_of(admitted._replace(address=message.address))
+                    if address != "/idyl/eval" and size > MAX_COMMAND_LENGTH:
+                        raise Refused(f"a control message passed the limit of {MAX_COMMAND_LENGTH:,} characters")
+                    if given := to_input(admitted):
+                        self._submit(given, partial(self._answer, admitted, sender))
+
+    @contextmanager
+    def _refusing(self, message: Message, sender: Address) -> Iterator[None]:
         try:
-            given = to_input(self._token_check.admit(message, sender))
+            yield
         except Refused as refusal:
             self._host.warn_rarely(str(refusal))
             self._answer(message, sender, Reply(False, str(refusal)))
-            return
-        if given:
-            self._submit(given, partial(self._answer, message, sender))
 
     def _answer(self, message: Message, sender: Address, reply: Reply) -> None:
         if message.address == _LIST:

@@ -4,15 +4,17 @@ import socket
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 from select import select
-from time import sleep, time
+from time import sleep
 from typing import Any
 
+from idyl_live.extension.system import wall_time
 from idyl_live.limits import MAX_SECONDS_AHEAD
 from idyl_live.live.input.backlog import Backlog, size_of
-from idyl_live.live.input.packets import Malformed, Message, unpack
+from idyl_live.live.input.packets import Malformed, Message, UnknownType, unpack
 from idyl_live.live.input.rate_limits import RateLimits
 from idyl_live.runtime.host import Address
 
@@ -36,6 +38,7 @@ class Listener:
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 21)
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 18)  # on macOS it limits a datagram
             self._socket.bind(address)
         except (OSError, ValueError, TypeError) as problem:
             self._socket.close()
@@ -67,11 +70,11 @@ class Listener:
 
     def _run(self) -> None:
         while True:
-            while self._early and self._early[0][0] <= time():
+            while self._early and self._early[0][0] <= wall_time():
                 *_, message, sender = heappop(self._early)
                 self._backlog.discharge(size_of(message))
                 self._deliver(message, sender)
-            patience = max(0.0, self._early[0][0] - time()) if self._early else None
+            patience = max(0.0, self._early[0][0] - wall_time()) if self._early else None
             readable = select([self._socket, self._closing], [], [], patience)[0]
             if self._closing in readable:
                 return
@@ -79,6 +82,10 @@ class Listener:
             with suppress(OSError):
                 if readable:
                     self._take(*self._socket.recvfrom(_LARGEST_DATAGRAM))
+
+    def _drop_unknown(self, sender: Any) -> None:
+        self._rate_limits.charge(sender, 1)
+        self._warn(f"port {self.port} got a message with a type that is not OSC, and dropped it")
 
     def _take(self, data: bytes, sender: Any) -> None:
         if not self._rate_limits.allows(sender):
@@ -89,7 +96,10 @@ class Listener:
                 sleep(_REST)
             return
         try:
-            messages = unpack(data)
+            messages = unpack(data, on_unknown=partial(self._drop_unknown, sender))
+        except UnknownType:
+            self._drop_unknown(sender)
+            return
         except Malformed:
             # It may have been read to its end before the fault showed.
             self._rate_limits.charge(sender, 1 + len(data) / _VALUES_A_MESSAGE)
@@ -100,7 +110,7 @@ class Listener:
             sender, max(len(messages), 1) + values // _VALUES_A_MESSAGE + len(data) // _BYTES_A_MESSAGE
         )
         for message in messages:
-            ahead = message.due - self._lead - time()
+            ahead = message.due - self._lead - wall_time()
             if ahead <= 0:
                 self._deliver(message, sender)
             elif ahead > MAX_SECONDS_AHEAD or not self._backlog.admit(size_of(message)):

@@ -1,6 +1,7 @@
 """OSC packets from the network, which may be anything at all."""
 
 import struct
+from collections.abc import Callable, Iterator
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -11,12 +12,18 @@ from idyl_live.limits import MAX_BUNDLE_DEPTH
 
 _BUNDLE = b"#bundle\0"
 _SECONDS_FROM_1900_TO_1970 = 2_208_988_800
-_KNOWN_TAGS = frozenset(b"ifsbhdtrmTFN[]")
+_KNOWN_TAGS = frozenset(b"ifsbhdtScrmTFNI[]")
+# python-osc lacks three types, and makes a date of a time tag. It is given others of the same size.
+_STAND_INS = bytes.maketrans(b"ISct", b"Tsih")
 _LONGEST_REPLY = 8_000
 
 
 class Malformed(Exception):
     """The bytes are no OSC packet."""
+
+
+class UnknownType(Malformed):
+    """OSC asks that only this message be dropped."""
 
 
 class Message(NamedTuple):
@@ -25,7 +32,9 @@ class Message(NamedTuple):
     due: float  # seconds since 1970, or 0 for at once
 
 
-def unpack(data: bytes, due: float = 0.0, depth: int = 0) -> list[Message]:
+def unpack(
+    data: bytes, due: float = 0.0, depth: int = 0, on_unknown: Callable[[], None] = lambda: None
+) -> list[Message]:
     """Bundles are taken apart here, since python-osc loops forever on some that are damaged."""
     if not data.startswith(_BUNDLE):
         return [_message(data, due)]
@@ -38,28 +47,42 @@ def unpack(data: bytes, due: float = 0.0, depth: int = 0) -> list[Message]:
         position = start + int.from_bytes(data[position:start], "big")
         if not start < position <= len(data):
             raise Malformed
-        messages += unpack(data[start:position], due, depth + 1)
+        try:
+            messages += unpack(data[start:position], due, depth + 1, on_unknown)
+        except UnknownType:
+            on_unknown()
     return messages
 
 
 def _message(data: bytes, due: float) -> Message:
     tags_at = (data.find(b"\0") // 4 + 1) * 4
     tags = data[tags_at + 1 :].partition(b"\0")[0]
-    if (
-        not data.startswith(b"/")
-        or len(data) % 4
-        or not _KNOWN_TAGS.issuperset(tags)
-        or tags.count(b"[") > MAX_BUNDLE_DEPTH
-    ):
+    if not data.startswith(b"/") or len(data) % 4 or tags.count(b"[") > MAX_BUNDLE_DEPTH:
         raise Malformed
+    if not _KNOWN_TAGS.issuperset(tags):
+        raise UnknownType
     # python-osc would read a missing float as 0.
-    if tags and len(data) - tags_at - (len(tags) + 1) // 4 * 4 - 4 < 4 * sum(tag not in b"TFN[]" for tag in tags):
+    if tags and len(data) - tags_at - (len(tags) + 1) // 4 * 4 - 4 < 4 * sum(tag not in b"TFNI[]" for tag in tags):
         raise Malformed
     try:
-        message = OscMessage(data)
+        message = OscMessage(data[: tags_at + 1] + tags.translate(_STAND_INS) + data[tags_at + 1 + len(tags) :])
     except (ParseError, ValueError, OverflowError, IndexError) as problem:
         raise Malformed from problem
-    return Message(message.address, [_plain(each) for each in message.params], due)
+    return Message(message.address, _typed(message.params, iter(tags.translate(None, b"[]").decode())), due)
+
+
+def _typed(arguments: list[Any], tags: Iterator[str]) -> list[Any]:
+    return [_typed(each, tags) if type(each) is list else _as_tagged(each, next(tags, "")) for each in arguments]
+
+
+def _as_tagged(argument: Any, tag: str) -> Any:
+    if tag == "c":
+        # Senders differ on which end of the word holds it.
+        code = argument >> 24 & 0xFF if not argument & 0xFFFFFF else argument
+        return chr(code) if 0 < code < 0xD800 or 0xE000 <= code < 0x110000 else ""
+    if tag == "t":
+        return max(0.0, argument % 2**64 / 2**32 - _SECONDS_FROM_1900_TO_1970)
+    return _plain(argument)
 
 
 def _plain(argument: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Ableton Link."""
+"""Playing in time with others: Ableton Link, and MIDI clock."""

@@ -9,12 +9,12 @@ from collections.abc import Callable
 from math import inf
 from time import perf_counter, sleep
 
+from idyl_live.live.link.following import stretch_of, tempo_input
 from idyl_live.live.link.peer import BAR, FASTEST, SLOWEST, Peer, Reading, as_written, is_same_tempo
 from idyl_live.live.link.phase import Steering, Stretch
 from idyl_live.live.timing.pace import Pace
 from idyl_live.runtime.timers import MICROSECOND
 from idyl_live.session.core import Core, Prepared
-from idyl_live.session.inputs import Input, Reply
 from idyl_live.syntax.diagnostics import warning
 
 # All in seconds. Even over a perfect cable, Link often takes just over half of one to join a session.
@@ -33,7 +33,7 @@ class Link:
         self.peers = 0
         self._engine, self._world, self._pace, self._peer, self._clock = core.engine, core.world, pace, peer, clock
         self._steering = Steering(pace)
-        self._heard = self._stretch()  # what the audience hears
+        self._heard = stretch_of(core.world)  # what the audience hears
         self._coming: deque[Stretch] = deque()  # changes made here, computed and not yet due
         self._playing = self._heard.bpm  # the engine's tempo when last seen
         self._asked = self._heard.bpm  # the last one chosen here
@@ -93,7 +93,7 @@ class Link:
         if self._world.clock.bpm != self._playing:
             self._playing = self._asked = self._world.clock.bpm
             self._is_shown = True
-            self._coming.append(self._stretch())
+            self._coming.append(stretch_of(self._world))
 
     def after_instant(self) -> Prepared | None:
         """So is a program's, unless it only repeats itself over a peer's. Then this gives what puts that back."""
@@ -130,19 +130,11 @@ class Link:
         return self._as_input(as_written(shared.bpm))
 
     def _as_input(self, bpm: float) -> Prepared:
-        """What `:tempo` does, with no parse, no line on the terminal, and no wait behind a long compile."""
-
-        def apply() -> Reply:
-            self._world.set_tempo(self._world.clock, bpm)
-            self._playing, self._heard = bpm, self._stretch()
+        def note() -> None:
+            self._playing, self._heard = bpm, stretch_of(self._world)
             self._coming.clear()  # overruled before it was heard
-            return Reply(True)
 
-        return Prepared(Input("entry", f":tempo {bpm!r}", files={}), apply)
-
-    def _stretch(self) -> Stretch:
-        time, clock = self._world.time, self._world.clock
-        return Stretch(time, clock.beat_at(time), clock.bpm)
+        return tempo_input(self._world, bpm, note)
 
     def _is_shareable(self, bpm: float) -> bool:
         is_in_range = SLOWEST <= bpm <= FASTEST

@@ -13,6 +13,7 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from idyl_live.extension.device import Setup
+from idyl_live.extension.system import apart_from_the_terminal
 from idyl_live.limits import MAX_WAITING_OUTPUT
 
 # The name of a method of the device, and its arguments.
@@ -31,6 +32,7 @@ class DeviceCallbacks(NamedTuple):
     warn_rarely: Callable[[str], None]
     status: Callable[[str], None]
     deliver: Callable[[tuple[Any, ...]], None]
+    publish: Callable[[str, Any], None] = lambda name, value: None
 
 
 class DeviceProcess:
@@ -113,11 +115,10 @@ class DeviceProcess:
 
     def _run_once(self) -> None:
         pipe = subprocess.PIPE
-        # In a session of its own, it outlives a closed terminal for long enough to end its notes.
         with (
             suppress(OSError),
             subprocess.Popen(
-                self._command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True
+                self._command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, **apart_from_the_terminal()
             ) as child,
         ):
             self._child = child
@@ -142,5 +143,6 @@ class DeviceProcess:
                 self._callbacks.status(*rest)
             case "publish":
                 self.published[rest[0]] = rest[1]
+                self._callbacks.publish(*rest)
             case "deliver":
                 self._callbacks.deliver((self._name, *rest))

@@ -13,7 +13,13 @@ import struct
 import sys
 import threading
 from collections import deque
-from time import perf_counter, sleep, time
+from time import perf_counter, sleep
+
+if sys.platform == "win32":
+    sys.path.append(os.path.join(os.path.dirname(__file__), *[os.pardir] * 3))
+    from idyl_live.extension.system import ask_for_fine_timers, wall_time
+else:
+    from time import time as wall_time
 
 Address = tuple[str, int]
 Batch = tuple[float, list[tuple[Address, bytes, bool]]]  # a deadline on `perf_counter`, and datagrams
@@ -108,7 +114,7 @@ class Wire:
 
 
 def bundle(data: bytes, deadline: float) -> bytes:
-    seconds = time() + deadline - perf_counter() + _SECONDS_FROM_1900_TO_1970
+    seconds = wall_time() + deadline - perf_counter() + _SECONDS_FROM_1900_TO_1970
     return struct.pack(">8sQi", b"#bundle", int(seconds * 2**32) % 2**64, len(data)) + data
 
 
@@ -136,6 +142,8 @@ def receive(wire: Wire, waiting: deque[Batch], arrived: threading.Event) -> None
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    if sys.platform == "win32":
+        ask_for_fine_timers()
     wire, arrived = Wire(), threading.Event()
     waiting: deque[Batch] = deque()
     threading.Thread(target=receive, args=(wire, waiting, arrived), daemon=True).start()

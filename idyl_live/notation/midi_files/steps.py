@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import inf
+from math import ceil, inf
 
 from idyl_live.notation.midi_files.reader import Note, Track
 from idyl_live.notation.tunes import Step
+from idyl_live.runtime.clock import BEATS_IN_A_BAR
 
 # In beats. Less than a sixty-fourth note is touch, not rhythm: the spread of a chord, or the lift between two notes.
 _TOUCH = 1 / 16
@@ -24,7 +25,22 @@ class _Chord:
 
 
 def length_of(tracks: Sequence[Track], beat: float) -> float:
-    """Where these tracks begin again, all together."""
+    """Where these tracks begin again, all together. A clip that ends with its last note lasts to the bar line."""
+    length = written_length(tracks, beat)
+    let_go = max(note.start if note.end is None else note.end for track in tracks for note in track.notes)
+    changes = sorted(change for track in tracks for change in track.bars if change[0] < length)
+    is_on_a_beat = not length % beat
+    if max(track.end for track in tracks) - let_go >= _NEAR_A_BEAT * beat or (is_on_a_beat and not changes):
+        return length
+    since, beats = changes[-1] if changes else (0, BEATS_IN_A_BAR)
+    last = max(track.notes[-1].start for track in tracks if track.notes)
+    return (
+        since
+        + ceil((max(length - _NEAR_A_BEAT * beat, last + _INSTANT * beat) - since) / (beats * beat)) * beats * beat
+    )
+
+
+def written_length(tracks: Sequence[Track], beat: float) -> float:
     last = max((track.notes[-1] for track in tracks if track.notes), key=lambda note: note.start)
     end = max(track.end for track in tracks)
     length: float = end if end - last.start >= _INSTANT * beat else last.start + beat

@@ -35,15 +35,27 @@ def read_alone(source: Source) -> Tune:
     start = skip_gap(text, 0)
     if not text.startswith("$", start):
         raise IdylError(error("a staff begins with '$'", Span(source, start, start), "as in $ @c @d @e ||"))
-    tune, end = read_staff(source, start)
+    steps, end = read_staff(source, start)
     following = skip_gap(text, end)
     if following < len(text):
         place = Span(source, following, len(text.rstrip()))
         raise IdylError(error("this comes after the '||' that ends the staff", place, "a measure ends with one '|'"))
-    return tune
+    return Tune(steps)
 
 
-def read_staff(source: Source, start: int) -> tuple[Tune, int]:
+def read_note(span: Span) -> Step:
+    """One that stands outside a staff. Raises IdylError."""
+    staff = _Staff(Source("", span.text))
+    try:
+        staff.take(rules()["note"].parse(span.text))
+    except ParseError:
+        raise IdylError(explain(span.source, span.start, span.start)) from None
+    except IdylError as refusal:
+        raise IdylError(*(each._replace(span=span) for each in refusal.diagnostics)) from None
+    return staff.finished(span)[0]
+
+
+def read_staff(source: Source, start: int) -> tuple[list[Step], int]:
     """The staff whose `$` is at `start`, and where it ends. Raises IdylError."""
     staff, text, position = _Staff(source), source.text, start + 1
     for _ in range(MAX_SCORE_SIZE):
@@ -94,12 +106,12 @@ class _Staff:
             case _:
                 self._end_measure()
 
-    def finished(self, whole: Span) -> Tune:
+    def finished(self, whole: Span) -> list[Step]:
         if not self._lengths:
             raise IdylError(error("this staff has no note and no rest", whole))
         if self.problems:
             raise IdylError(*self.problems)
-        return Tune([Step(*each) for each in zip(self._pitches, (4 * float(n) for n in self._lengths), strict=True)])
+        return [Step(*each) for each in zip(self._pitches, (4 * float(n) for n in self._lengths), strict=True)]
 
     def _note(self, letter: Node, accidental: Node, octave: Node, length: Node) -> None:
         semitone = _SEMITONES[letter.text.lower()] + _ACCIDENTALS[accidental.text]

@@ -4,6 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 from idyl_live.limits import MAX_PD_WORD_BYTES
+from idyl_live.notation.documents import DocumentSource
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.source import Span
 
@@ -33,8 +34,15 @@ class Patch(NamedTuple):
 
 
 def message(text: str, span: Span) -> Box:
-    """Spaces part the words, as in any message. Nothing else has a meaning."""
-    return _box("msg", " ".join(map(_as_text, re.findall(r"[^ \t]+", text))), span)
+    r"""Spaces part the words, and `\$1`, `\,` and `\;` mean what they do in Pd. Nothing else has a meaning."""
+    if isinstance(span.source, DocumentSource) and span.source.is_legacy:
+        return _box("msg", " ".join(map(_as_text, re.findall(r"[^ \t]+", text))), span)
+    words = re.findall(r"\\[,;]|(?:(?!\\[,;])[^ \t])+", text)
+    return _box("msg", " ".join(each if each in (r"\,", r"\;") else _with_dollars(each) for each in words), span)
+
+
+def _with_dollars(word: str) -> str:
+    return r"\$".join(map(_as_text, re.split(r"\\\$(?=[0-9])", word)))
 
 
 def written_object(text: str, span: Span) -> Box:

@@ -8,6 +8,7 @@ from idyl_live.notation.documents import Document, Fetch
 from idyl_live.notation.xipd.parser import parse
 from idyl_live.notation.xipd.steps import Include, Step
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
+from idyl_live.syntax.paths import folder_of, within
 
 STANDARD = "std.xipd"
 
@@ -32,7 +33,7 @@ class Includes:
         self.main = File(main)
         self._fetch = fetch
         self._files: dict[str, File | None] = {main.path: self.main}
-        self._folders = {self.main.source: os.path.dirname(main.path)}
+        self._folders = {self.main.source: folder_of(main.path)}
         self._found: dict[Include, File] = {}
 
     def find(self, include: Include) -> File:
@@ -41,7 +42,7 @@ class Includes:
         return self._found[include]
 
     def _search(self, include: Include) -> File:
-        path = os.path.normpath(os.path.join(self._folders[include.span.source], include.path))
+        path = within(self._folders[include.span.source], include.path)
         if path not in self._files:
             try:
                 document = self._fetch(path)
@@ -50,7 +51,7 @@ class Includes:
                 raise IdylError(*placed) from None
             self._files[path] = File(document) if document else None
         if file := self._files[path]:
-            self._folders[file.source] = os.path.dirname(path)
+            self._folders[file.source] = folder_of(path)
             return file
         if os.path.normpath(include.path) == STANDARD:
             return bundled()

@@ -16,13 +16,13 @@ from pathlib import Path
 
 import pytest
 
-from idyl_live.instruments.midi.device import choose
-from idyl_live.instruments.midi.system import lasting_name
+from idyl_live.instruments.midi.backends import PACKAGE
 from tests.instruments.midi.support import sounding
 from tests.jack import jack_server
 from tests.performing import PATIENCE, command, free_port, lacking, packet, until
 
 PULSE, START, STOP = [0xF8], [0xFA], [0xFC]
+HAS_RTMIDI = find_spec("rtmidi") or find_spec("supriya_midi")
 
 
 class Instrument:
@@ -52,8 +52,8 @@ class Instrument:
 
 @pytest.fixture(scope="module")
 def server():
-    if not find_spec("rtmidi"):
-        lacking("python-rtmidi is not installed")
+    if not HAS_RTMIDI:
+        lacking(f"{PACKAGE} is not installed")
     with jack_server() as running, pytest.MonkeyPatch.context() as patch:
         # Where there is ALSA, it would be chosen, and with it the instruments of whoever runs the tests.
         if Path("/dev/snd/seq").exists() or sys.platform != "linux":
@@ -100,14 +100,14 @@ process held: {
 """
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_nothing_sounds_after_the_run(instrument, perform, how):
     moog = instrument("Moog")
     show = perform(program=HELD)
     moog.hears(PULSE, 3)
     assert moog.heard[:5] == [[0x90, 60, 90], [0x91, 62, 100], [0xB0, 64, 127], START, PULSE]
     started = children(show.process)
-    show.process.send_signal(how)
+    show.process.send_signal(signal.Signals[how])
     moog.hears(STOP)
     until(lambda: not sounding(moog.heard) and not any(map(is_running, started)))
     show.wait()
@@ -231,9 +231,9 @@ def test_with_no_midi_one_line_says_so_and_the_rest_plays(lack, monkeypatch, tmp
     monkeypatch.setenv("JACK_DEFAULT_SERVER", "idyl-test-none")
     monkeypatch.setenv("MIDO_BACKEND", "nothing" if lack == "backend" else "mido.backends.rtmidi/UNIX_JACK")
     if lack == "package":
-        (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['rtmidi'] = None")
+        (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules.update(rtmidi=None, supriya_midi=None)")
         monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    expected = "pip install python-rtmidi" if lack == "package" or not find_spec("rtmidi") else "there is no MIDI"
+    expected = f"pip install {PACKAGE}" if lack == "package" or not HAS_RTMIDI else "there is no MIDI"
     played = command("-c", 'module("midi")\nprocess: {\nmidi_note(midi_out(0), 1, 60, 9, 9ms)\nprint("on")\n}')
     listed = command("-md")
     assert (played.returncode, played.stdout, listed.returncode) == (0, "on\n", 1)
@@ -271,11 +271,72 @@ def test_a_port_that_refuses_to_open_is_tried_again(perform, monkeypatch, tmp_pa
     assert show.messages.count("cannot be opened yet: it is in use") == 1
 
 
-def test_choosing_among_names():
-    names = ["Hub:Port 10", "Hub:Port 1"]
-    assert [choose(port, names) for port in ("port 1", "HUB", 1, 2, "x")] == [names[1], names[0], names[1], None, None]
+BEAT = 'module("midi")\nh = midi_out("fluid")\nprocess: { on metro(50ms): midi_program(h, 1, 5) }\n'
+LISTEN = 'process ear: { m = midi_recv(midi_in("fluid"))  on m::note_on: print("on", m[2]) }'
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="these are ALSA's names")
-def test_a_name_outlasts_its_address():
-    assert lasting_name("Keys:Keys MIDI 1 20:0") == lasting_name("Keys:Keys MIDI 1 24:0") == "Keys:Keys MIDI 1"
+def plays_both_ways(show, fluid, note):
+    fluid.heard.clear()
+    fluid.hears([0xC0, 5])
+    until(lambda: fluid.send([0x90, note, 1]) or f"on {note}" in show.lines, lambda: show.messages)
+
+
+def test_a_synth_is_found_again_under_a_new_name_and_behind_the_same_one(instrument, perform):
+    fluid = instrument("FLUID Synth (101)")
+    show = perform(program=BEAT + LISTEN)
+    plays_both_ways(show, fluid, 1)
+    fluid.send("again")
+    show.says("is connected", 2)
+    plays_both_ways(show, fluid, 2)
+    for note, name in enumerate(["FLUID Synth (202)", "Qsynth, which is fluid"], 3):
+        fluid.close()
+        plays_both_ways(show, fluid := instrument(name), note)
+    assert show.messages.count("has gone") == 6
+
+
+def test_jack_starts_after_the_session_and_then_restarts(server, instrument, perform):
+    server.stop()
+    try:
+        show = perform(program=BEAT + LISTEN + '\nmine = midi_virtual("Mine")')
+        show.says("there is no MIDI")
+    finally:
+        server.start()
+    for note in (1, 2):
+        plays_both_ways(show, fluid := instrument("Fluid"), note)
+        fluid.close()
+        instrument("DAW", "Mine").close()
+        if note == 1:
+            server.stop()
+            server.start()
+            show.says("the MIDI system has stopped")
+    assert "died" not in show.messages
+
+
+def test_all_notes_off_ends_the_held_keys(instrument, perform):
+    keys = instrument("Keys")
+    show = perform(program=ECHO.format('midi_in("keys")', 'midi_program(midi_out("keys"), 1, 0)'))
+    keys.hears([0xC0, 0])
+    keys.send([0x90, 60, 9], [0x91, 62, 9], [0x92, 64, 9], [0xB0, 123, 0], [0xB1, 120, 0], [0xE0, 0, 64])
+    show.prints("bend 0")
+    assert show.lines[3:] == ["off [8, 1, 60, 0]", "off [8, 2, 62, 0]", "bend 0"]
+
+
+def test_following_a_clock_is_recorded(instrument, perform, tmp_path):
+    daw = instrument("DAW")
+    daw.send(200.0)
+    program = 'process: { print("beat", grid(1b)) }'
+    show = perform("--midi-clock", "daw", "--record", "take.jsonl", program=program)
+    show.says("MIDI clock: tempo")
+    assert not show.lines
+    daw.send(START)
+    show.prints("beat 2")
+    daw.send(STOP)
+    show.says("MIDI clock: stop")
+    daw.send([0xF2, 0, 1], [0xFB])  # 128 sixteenths
+    show.prints("beat 33")
+    assert show.end() == 0
+    beats = [int(line.split()[1]) for line in show.lines]
+    jump = beats.index(32)
+    assert beats == [*range(jump), *range(32, 32 + len(beats) - jump)]
+    assert "MIDI clock: start at 9.1" in show.messages
+    assert command("render", "take.jsonl", cwd=tmp_path).stdout.splitlines() == show.lines

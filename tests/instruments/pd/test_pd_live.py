@@ -164,7 +164,7 @@ def test_a_killed_device_takes_its_pd_along_and_comes_back_with_the_latest_patch
 
 
 @pytest.mark.parametrize("is_stuck", [False, True])
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_no_pd_is_left_behind(perform, how, is_stuck, monkeypatch, tmp_path):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     performance = perform(program=COUNT)
@@ -172,7 +172,7 @@ def test_no_pd_is_left_behind(perform, how, is_stuck, monkeypatch, tmp_path):
     (pd,) = pds(performance)
     if is_stuck:
         os.kill(pd, signal.SIGSTOP)
-    performance.process.send_signal(how)
+    performance.process.send_signal(signal.Signals[how])
     performance.wait()
     until(lambda: is_gone(pd))
     assert "has died" not in performance.messages

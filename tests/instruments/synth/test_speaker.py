@@ -138,6 +138,26 @@ def test_a_card_that_vanishes_is_picked_up_again(server, record, perform):
     assert performance.messages.count("has gone") == 1
 
 
+def test_a_sound_system_that_starts_later_is_picked_up(server, record, perform):
+    server.stop()
+    performance = perform(program=HELD)
+    performance.says("no sound card")
+    server.start()
+    performance.says("the sound card is there")
+    with record() as tape:
+        tape.hears(440)
+
+
+def test_the_cards_are_listed_and_one_is_chosen(server, record, perform):
+    assert command("--audio-devices").stdout == "Sound cards:\n  0  Default Playback Device  (jack)\n"
+    missing = command("--audio-device", "Scarlett", "-c", PIECE)
+    assert (missing.returncode, missing.stdout) == (0, "on\n")
+    assert "until the sound card 'Scarlett' is there; found 0 'Default Playback Device'" in missing.stderr
+    perform("--audio-device", "default play", program=HELD)
+    with record() as tape:
+        tape.hears(440)
+
+
 PIECE = 'module("synth")\nprocess: { play(60, 20ms, reverb=0)\n print("on") }'
 
 

@@ -129,8 +129,7 @@ TEXTS = [
     "$x",
     "\\",
     "a\\",
-    "\\;",
-    "C:\\x\\$1",
+    "C:\\x\\$y",
 ]
 TEXTS += ["a\\ b", "a, f x", "{a} [b]", "caf\xe9 \u266a", "#X", "a`b", "100%", "x" * MAX_PD_WORD_BYTES]
 
