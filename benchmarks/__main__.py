@@ -5,11 +5,12 @@ import os
 import platform
 import tempfile
 
-from benchmarks import footprint, link, midi_clock, scaling, slow, sound, ticks, timing
+from benchmarks import footprint, link, midi_clock, patterns, scaling, slow, sound, ticks, timing
 
 BENCHMARKS = {
     "ticks": ticks.voices,
     "fib": ticks.recursion,
+    "patterns": patterns.costs,
     "scaling": scaling.all_three,
     "wire": timing.precision,
     "capacity": timing.capacity,

@@ -159,6 +159,22 @@ MAX_SCORE_STEPS = 8_000_000
 # The N of a staff's 1/N. That is two milliseconds at 120 BPM, and it keeps the exact sum of a measure small.
 MAX_NOTE_DIVISION = 1_024
 
+# Onsets in one cycle of a pattern: a thousand a second at the usual tempo, which is a pitch and no longer a rhythm.
+MAX_PATTERN_EVENTS = 2_048
+
+# Events made and passed on while one cycle is worked out. That takes some hundredths of a second.
+MAX_PATTERN_STEPS = 50_000
+
+# Transforms applied to one another, and all that go into one pattern. A function that calls itself stops here.
+MAX_PATTERN_DEPTH = 100
+MAX_PATTERN_PARTS = 10_000
+
+# Characters between two backticks: a whole song, read in a fraction of a second.
+MAX_PATTERN_TEXT = 20_000
+
+# A shorter cycle would leave no time to work out the next.
+MIN_CYCLE_MS = 10.0
+
 # Characters in one line of a recording, which holds a program and all its libraries.
 MAX_RECORDING_LINE = 100_000_000
 

@@ -62,6 +62,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if kinds.uses_the_real_world(item):
             item.add_marker("real")
+        if sys.platform == "win32" and item.get_closest_marker("posix"):
+            item.add_marker(pytest.mark.skip("Windows lacks what this needs"))
         if is_hypothesis_test(item.obj):
             item.add_marker("long")
         if is_worker and kinds.uses_jack(item):

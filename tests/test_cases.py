@@ -9,7 +9,7 @@ import shlex
 
 import pytest
 
-from idyl_live.syntax.parser import grammar
+from idyl_live.syntax.grammars import grammar
 from tests.performing import command
 from tests.support import ROOT
 

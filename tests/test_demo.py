@@ -37,11 +37,11 @@ def test_the_band_plays_four_chords_in_a_minor():
 SUGGESTED = {
     "root = d4": ("pad", "notes", [70, 62, 65]),
     "scale = major": ("pad", "notes", [66, 57, 61]),
-    "chords = [1, 4]": ("pad", "notes", [62, 65, 57]),
-    "kicks = [!, _]": ("kick", "beats", [0, 1, 2, 3]),
-    "snares = [_, _, !]": ("snare", "beats", [0, 1.5, 3]),
-    "hats = [0, 0, 0.6, 0]": ("hat", "beats", [0.5, 1.5, 2.5, 3.5]),
-    "melody = [1, 3, 5, 8, 10, 8, 5, 3]": ("pluck", "notes", [69, 72, 76, 81, 84, 81, 76, 72]),
+    "chords = `<1 4>`": ("pad", "notes", [62, 65, 57]),
+    "kicks = `bd*4`": ("kick", "beats", [0, 1, 2, 3]),
+    "snares = `sd(3,8)`": ("snare", "beats", [0, 1.5, 3]),
+    "hats = `[~ hh]*4`": ("hat", "beats", [0.5, 1.5, 2.5, 3.5]),
+    "melody = `1 3 5 8 10 8 5 3`": ("pluck", "notes", [69, 72, 76, 81, 84, 81, 76, 72]),
     'sound = "bell"': ("bell", "notes", [77, 76, 72, 69]),
 }
 
@@ -53,7 +53,7 @@ def test_every_suggestion_is_tried_here():
 @pytest.mark.parametrize("how", ["typed", "saved"])
 @pytest.mark.parametrize("edit", SUGGESTED)
 def test_a_suggested_edit_is_heard_and_no_step_moves(edit, how):
-    text, count = re.subn(rf"(?m)^{edit.split()[0]} +=( \[[^\]]*\]|.*)", edit, DEMO)
+    text, count = re.subn(rf"(?m)^{edit.split()[0]} +=( `[^`]*`|.*)", edit, DEMO)
     assert count == 1
     found = played(2, **{"at": [(1000, edit)]} if how == "typed" else {"saves": [(1000, text)]})
     instrument, what, expected = SUGGESTED[edit]
@@ -63,7 +63,7 @@ def test_a_suggested_edit_is_heard_and_no_step_moves(edit, how):
 
 def test_the_melodys_note_can_be_watched():
     result = run(DEMO, 2 * BEAT, at=[(1, ":watch note"), (0.7 * BEAT, ":watch"), (1.2 * BEAT, ":watch")])
-    assert result.statuses == ["watching lead: note", "lead: note = _", "lead: note = 81"]
+    assert result.statuses == ["watching lead: note", "lead: note = 76", "lead: note = 81"]
 
 
 def test_each_echo_repeats_its_own_note():

@@ -1,6 +1,7 @@
 """The Python API, and its page."""
 
 import re
+import sys
 
 import pytest
 
@@ -24,7 +25,7 @@ def test_the_example_prints_what_the_page_says(capsys):
 
 
 def test_loading_again_is_a_save(tmp_path):
-    path, session = tmp_path / 'a "set".idyl', Session()
+    path, session = tmp_path / ("a 'set'.idyl" if sys.platform == "win32" else 'a "set".idyl'), Session()
     path.write_text("process a: { print(counter(dt=100ms)) }")
     session.load(path)
     assert session.advance(100) == [Printed(0, "0")]

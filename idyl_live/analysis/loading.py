@@ -6,7 +6,7 @@ from itertools import chain
 
 from idyl_live.analysis import modules
 from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names, read_file
-from idyl_live.analysis.names import BundledScope, MissingScope, Scope, module_scope
+from idyl_live.analysis.names import BundledScope, MissingScope, PatternScope, Scope, module_scope
 from idyl_live.analysis.symbols import Constant, Definition, Namespace
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
@@ -103,6 +103,7 @@ class Loader:
     def _implicit(self) -> Iterator[Scope]:
         yield self._bundled("stdlib")
         yield from (module_scope(modules.bundled(name)) for name in IMPLICIT)
+        yield PatternScope()
 
     def _bundled(self, name: str) -> Scope:
         if name not in self._scopes:

@@ -3,11 +3,27 @@
 from collections.abc import Iterator
 
 from idyl_live.analysis.names import is_function
-from idyl_live.analysis.symbols import Constant, Unit
+from idyl_live.analysis.symbols import Constant, Symbol, Unit, hidden_by, is_of_patterns
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, warning
 
 _INSTEAD_OF_TRIGGER = {"a time": "write metro(dt=...)", "a number": "write on metro(1b), say", "a function": "call it"}
+
+
+_FROM_STRUDEL = {
+    "s sound": 'give the pattern to the function that plays it: hit(`bd sd`), or play(`c e`, voice="saw")',
+    "note n": "give the pattern to the function that plays it: play(`c e g`)",
+    "gain velocity": "it is an argument here: hit(`bd*4`, amp=0.5)",
+    "lpf cutoff": "it is an argument here: play(`c e`, cutoff=800)",
+    "room": "it is an argument here: hit(`bd sd`, reverb=0.3)",
+    "pan": "it is an argument here, from -1 to 1: hit(`hh*8`, pan=`-1 1`)",
+    "scale": 'write .in_scale("c4", "minor")',
+    "lastOf": "write .last_of",
+    "firstOf": "write .every",
+    "degradeBy": "write .degrade(0.3)",
+    "euclid": "write it in the pattern: `bd(3,8)`",
+    "transpose": "write .add(12)",
+}
 
 
 def check_types(unit: Unit, node: n.Node) -> Iterator[Diagnostic]:
@@ -29,6 +45,26 @@ def check_types(unit: Unit, node: n.Node) -> Iterator[Diagnostic]:
         case n.On() if found := _plain_type(unit, node.trigger):
             hint = _INSTEAD_OF_TRIGGER.get(found, "")
             yield warning(f"type mismatch: {found} is never a trigger, so this never runs", span(node.trigger), hint)
+
+
+def is_plainly_a_pattern(unit: Unit, node: n.Node) -> bool:
+    match node:
+        case n.Binary(operator=operator):
+            return operator != "+" and is_plainly_a_pattern(unit, node.left)
+        case n.Call(callee=n.Member(owner=owner)):
+            return _gives_pattern(unit.uses.get(hidden_by(node))) and is_plainly_a_pattern(unit, owner)
+        case n.Call():
+            return _gives_pattern(unit.uses.get(node.callee.id))
+    symbol = unit.uses.get(node.id)
+    return isinstance(symbol.node.value if isinstance(symbol, Constant) else node, n.Pattern)
+
+
+def _gives_pattern(symbol: Symbol | None) -> bool:
+    return is_of_patterns(symbol) and getattr(symbol, "name", "") != "events"
+
+
+def hint_for_method(name: str) -> str:
+    return next((hint for names, hint in _FROM_STRUDEL.items() if name in names.split()), "")
 
 
 def _as_number(unit: Unit, *operands: n.Node) -> Iterator[Diagnostic]:

@@ -12,7 +12,15 @@ from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT, INSTRUMENTS
 from idyl_live.runtime.natives import Choices, Native
 
-BUNDLED = (*INSTRUMENTS, "score")
+BUNDLED = (*INSTRUMENTS, "score", "patterns")
+# These came after users could make modules of their own, which win.
+_YIELDING = ("dirt", "patterns")
+# They need no import, and are listed here so that a program that uses none of them loads none of that.
+PATTERN_FUNCTIONS = (
+    *("pat", "cycle", "events", "fast", "slow", "early", "late", "rev", "palindrome", "iter", "ply", "linger", "swing"),
+    *("segment", "struct", "mask", "stack", "cat", "arrange", "every", "last_of", "off", "superimpose", "degrade"),
+    *("sometimes", "add", "map", "in_scale", "chord", "arp"),
+)
 ENTRY_POINTS = "idyl_live.modules"
 _BUILT_IN = ("maths", "chance", "timing", "printing", "files")
 
@@ -33,7 +41,11 @@ def own_folder() -> str:
 def find(name: str) -> Found | None:
     """A bundled module, one of the user's own, or an installed one, in that order."""
     if name in BUNDLED:
-        return Found(bundled(name))
+        return (_not_bundled(name) if name in _YIELDING else None) or Found(bundled(name))
+    return _not_bundled(name)
+
+
+def _not_bundled(name: str) -> Found | None:
     if not name.replace("-", "_").isidentifier():
         return None
     stem = os.path.join(own_folder(), name)

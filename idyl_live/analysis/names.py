@@ -96,6 +96,19 @@ def module_scope(module: Module) -> Scope:
     return scope
 
 
+class PatternScope(Scope):
+    """It comes last of all, so that its names yield to every other."""
+
+    def __init__(self) -> None:
+        super().__init__("<module patterns>")
+
+    def find_own(self, name: str) -> Symbol | None:
+        return modules.bundled("patterns").names[name] if name in modules.PATTERN_FUNCTIONS else None
+
+    def own_names(self) -> Iterator[str]:
+        return iter(modules.PATTERN_FUNCTIONS)
+
+
 class BundledScope(Scope):
     """Parses a declaration only when it is asked for, which keeps start-up quick."""
 

@@ -16,6 +16,7 @@ from idyl_live.analysis.symbols import (
     Symbol,
     Unit,
     describe,
+    is_of_patterns,
 )
 from idyl_live.analysis.temporal import assignments, in_one_scope
 from idyl_live.syntax import nodes as n
@@ -121,6 +122,8 @@ class ProcessSurroundings(Surroundings):
         position, binding = self.bindings[name]
         if position < self.position:
             return not (called and is_function(self.find_outer(name, called)) and is_data(binding, self.scope))
+        if position > self.position and is_of_patterns(self.find_outer(name, called)):
+            return True  # as it was before there were such functions
         # Before its binding, `counter = counter()` and `gain = gain * 2` mean the outer name.
         return not (
             self.find_outer(name, True) if called else isinstance(self.find_outer(name, False), Constant | float)
@@ -182,7 +185,7 @@ class ProcessAnalysis:
                 binding = next((each for at, each in assigned.get(name, {}).items() if at != placed), None)
                 outer = surroundings.find_outer(name, False) if binding else None
                 hides_function = is_function(outer) and not is_called and name not in surroundings.functions
-                if binding and (outer is None or hides_function):
+                if binding and (outer is None or hides_function or is_of_patterns(outer)):
                     surroundings.bindings[name] = (-1, binding)
 
     def _numbered(self) -> Iterator[tuple[int, Placed]]:

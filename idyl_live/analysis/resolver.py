@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from idyl_live.analysis.flows import check_members
 from idyl_live.analysis.handlers import check_nested_handlers
-from idyl_live.analysis.mismatches import check_types
+from idyl_live.analysis.mismatches import check_types, hint_for_method, is_plainly_a_pattern
 from idyl_live.analysis.names import MissingScope, Scope, is_data, is_function
 from idyl_live.analysis.symbols import Definition, Local, Namespace, ProcessVariable, Reader, Symbol, hidden_by
 from idyl_live.analysis.temporal import assignments, in_one_scope, split_init
@@ -214,6 +214,8 @@ class Resolver:
             callee = self._scoped(node.callee)
         else:
             self._visit(node.callee)
+            if isinstance(node.callee, n.Member):
+                self._method(node, node.callee)
         for argument in node.arguments:
             self._visit(argument.value)
         labels = [argument.label for argument in node.arguments]
@@ -228,6 +230,29 @@ class Resolver:
             except Mismatch as mismatch:
                 at = node if mismatch.argument is None else node.arguments[mismatch.argument]
                 self._error(mismatch.message, at, mismatch.hint)
+
+    def _method(self, node: n.Call, method: n.Member) -> None:
+        """Only running it tells a pattern's function from a row's member, unless the text shows a pattern."""
+        found = next((scope[method.name] for scope in reversed(self._scopes) if method.name in scope), None)
+        is_parameter = isinstance(found, Local) and found.owner is self._function and not found.holds_data
+        function = found if is_parameter or is_function(found) else self._surroundings.find_function(method.name)
+        if function:
+            self._unit.uses[hidden_by(node)] = function
+            self._reader.references[function] = None
+        if not is_plainly_a_pattern(self._unit, method.owner):
+            return
+        name = n.placed(n.Name(method.name), method.end - len(method.name), method.end)
+        if isinstance(function, Definition | Native):
+            try:
+                function.signature.bind(function.name, [None, *(each.label for each in node.arguments)])
+            except Mismatch as mismatch:
+                self._error(
+                    mismatch.message,
+                    node.arguments[mismatch.argument - 1] if mismatch.argument else name,
+                    mismatch.hint,
+                )
+        elif not function:
+            self._error(f"no function named '{method.name}'", name, hint_for_method(method.name) or self._hint(name))
 
     # Statements
 

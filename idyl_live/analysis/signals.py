@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from idyl_live.analysis.processes import Process, Statement
 from idyl_live.analysis.symbols import Definition, ProcessVariable, Symbol
+from idyl_live.runtime.alignment import SEQ
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, warning
@@ -40,7 +41,8 @@ def _emitted_by(binding: Statement | None) -> set[str] | None:
         return None
     if root.value.id not in binding.template.unit.arguments:
         return None
-    return {signal for symbol in binding.template.reachable for signal in _signals(symbol)}
+    of_patterns = {"dur" for symbol in binding.template.reachable if getattr(symbol, "key", "") == SEQ}
+    return {signal for symbol in binding.template.reachable for signal in _signals(symbol)} | of_patterns
 
 
 def _signals(symbol: Symbol) -> dict[str, int]:

@@ -156,12 +156,25 @@ def describe(symbol: Symbol, *, deep: bool = True) -> object:
 
 
 def hidden_by(call: n.Call) -> int:
-    """Where `Unit.uses` keeps the function that the called variable hides: in `f(len) = len(x)`, the built-in."""
+    """Where `Unit.uses` keeps the function that the called variable hides: in `f(len) = len(x)`, the built-in.
+
+    For `x.name(...)`, it is the function of that name.
+    """
     return ~call.id
 
 
 def is_temporal(symbol: Symbol | None) -> bool:
     return symbol.temporal if isinstance(symbol, Definition) else isinstance(symbol, Native) and bool(symbol.behaviour)
+
+
+def is_of_patterns(symbol: Symbol | None) -> bool:
+    return isinstance(symbol, Native) and symbol.key.startswith("patterns::")
+
+
+def makes_pattern(reader: Reader) -> bool:
+    """Whether one is written or computed in it, or in a function that it reaches."""
+    is_written = any(each.unit.placed.piece.patterns for each in (reader, *reader.functions))
+    return is_written or any(map(is_of_patterns, reader.reachable))
 
 
 def has_indexes(definition: Definition) -> bool:

@@ -14,7 +14,7 @@ from idyl_live.session import commands
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax.diagnostics import Diagnostic
 from idyl_live.syntax.source import Source
-from idyl_live.syntax.tokens import CLOSERS, KEYWORDS, is_unfinished, significant
+from idyl_live.syntax.tokens import CLOSERS, KEYWORDS, OPEN_ENDED, is_unfinished, significant
 
 _HALF_A_NUMBER = re.compile(r"(?i)(?<![\w.])[0-9.]+(?:m|h|bp?|e[-+]?)\Z")
 _OPEN_HEADER = re.compile(r"(?:[ \t]+(?=\w+\Z)|[ \t]*(?!\w+\Z))(\w+)(?:[ \t]*|\([\w \t,!]*(?:=[^()\n]*)?)\Z")
@@ -117,7 +117,7 @@ def _ending(text: str) -> str:
             closers.pop()
     last = tokens[-1]
     needed = "\n{}" if last.kind == "operator" or last.text == ":" else "\n"
-    return {"open_string": '"', "open_comment": "*/"}.get(last.kind, needed) + "".join(reversed(closers))
+    return OPEN_ENDED.get(last.kind, needed) + "".join(reversed(closers))
 
 
 def _settled(entry: str, problems: list[Problem]) -> int:

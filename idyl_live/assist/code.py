@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from idyl_live.analysis.symbols import Local, Namespace, Symbol
-from idyl_live.assist import strings
+from idyl_live.analysis.modules import PATTERN_FUNCTIONS
+from idyl_live.analysis.symbols import Definition, Local, Namespace, Symbol
+from idyl_live.assist import patterns, strings
 from idyl_live.assist.help.entries import describe
 from idyl_live.assist.help.parameters import about_parameter
 from idyl_live.assist.members import members, signals
@@ -43,7 +44,10 @@ def menu(vocabulary: Vocabulary, names: Names) -> Menu:
     if context.string is not None:
         choices = _string_choices(names)
         return Menu(context.string, choices(context.string, vocabulary.builder.folders) if choices else (), True)
-    if context.in_comment or context.in_number or context.text.endswith((")", "]", "}", '"')):
+    if context.pattern is not None:
+        typed = patterns.word_at_end(context.pattern)
+        return Menu(typed, patterns.steps(names, typed))
+    if context.in_comment or context.in_number or context.text.endswith((")", "]", "}", '"', "`")):
         return Menu("")
     if previous in (".", "::"):
         return Menu(word, _members(names), is_eager=True)
@@ -114,7 +118,10 @@ def _labels(names: Names) -> Iterator[Offer]:
 
 def _members(names: Names) -> Iterator[Offer]:
     operand = names.operand_before(len(names.context.tokens) - 1)
-    if names.context.previous == ".":
+    if names.context.previous == "." and patterns.follows_a_pattern(names):
+        own = [name for name, symbol in names.scope.own.items() if isinstance(symbol, Definition)]
+        yield from (_offer(name, next(names.meanings(name))) for name in _matching(names, [*PATTERN_FUNCTIONS, *own]))
+    elif names.context.previous == ".":
         yield from (Offer(name, "a member") for name in _matching(names, members(names, operand)))
     elif isinstance(owner := names.find(operand), Namespace):
         for name in sorted(_matching(names, owner.scope.names(qualified=True))):

@@ -26,6 +26,7 @@ class Context:
         self.text = text
         self.word = ""  # the part of a name before the cursor
         self.string: str | None = None  # the same, of a string
+        self.pattern: str | None = None  # and of a pattern
         self.levels = [Level()]
         self.processes: list[str] = []
         self.imports: list[int] = []  # where each begins
@@ -35,6 +36,8 @@ class Context:
         self.in_number = any(each.kind in ("number", "time") for each in every[-1 - (last.kind in _WORDS) :])
         if last.kind == "open_string":
             self.string = every.pop().text[1:]
+        elif last.kind == "open_pattern":
+            self.pattern = every.pop().text[1:]
         elif last.kind in (*_WORDS, "rest"):
             self.word = every.pop().text
         self.tokens = [each for each in every if each.kind not in ("space", "comment")]

@@ -8,19 +8,21 @@ from idyl_live.assist.help.entries import describe
 from idyl_live.assist.vocabulary import Names, Vocabulary
 from idyl_live.limits import MAX_ASSISTED, MAX_NESTING
 from idyl_live.runtime.natives import Native
+from idyl_live.syntax import nodes as n
 from idyl_live.syntax.tokens import significant
 
 
 class OpenCall(NamedTuple):
     callee: Definition | Native
     level: Level
+    is_method: bool = False  # its first argument stands before the dot
 
     @property
     def free(self) -> list[str]:
         """The parameters that no earlier argument has taken."""
         earlier, parameters = self.level.labels[:-1], self.callee.signature.parameters
         by_position = [each.name for each in parameters if not each.named_only and each.name not in earlier]
-        taken = {*earlier, *by_position[: earlier.count(None)]}
+        taken = {*earlier, *by_position[: earlier.count(None) + self.is_method]}
         return [each.name for each in parameters if each.name not in taken]
 
     @property
@@ -49,11 +51,15 @@ class OpenCall(NamedTuple):
 def open_call(names: Names) -> OpenCall | None:
     for level in reversed(names.context.levels[-MAX_NESTING:]):
         if level.bracket == "(":
-            callee = names.find(names.operand_before(level.position), called=True)
+            is_method = names.context.at(level.position - 2) == "."
+            written = (
+                n.Name(names.context.at(level.position - 1)) if is_method else names.operand_before(level.position)
+            )
+            callee = names.find(written, called=True)
             if isinstance(callee, Native) and callee.repeating and "dt" in level.labels:
                 callee = callee.repeating
             if isinstance(callee, Definition | Native):
-                return OpenCall(callee, level)
+                return OpenCall(callee, level, is_method)
     return None
 
 

@@ -1,6 +1,9 @@
 """Tells the kinds of call apart, and writes those of built-ins and of values."""
 
-from idyl_live.analysis.symbols import Definition, Symbol, hidden_by, is_temporal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from idyl_live.analysis.symbols import Definition, Local, Symbol, hidden_by, is_temporal
 from idyl_live.compiler import ir
 from idyl_live.compiler.arguments import freshness_bits, in_order, joined, packed, write_closure
 from idyl_live.compiler.freshness import Fresh, when_flagged
@@ -28,6 +31,8 @@ def write_call(writer: Writer, node: n.Call, tail: Fresh | None) -> Operand:
 
 
 def _write_call(writer: Writer, node: n.Call, callee: Symbol | None, tail: Fresh | None) -> Operand:
+    if isinstance(node.callee, n.Member):
+        return _method_call(writer, node, node.callee, tail)
     if node.id not in writer.unit.arguments:
         return _value_call(writer, node, _called_value(writer, node), tail)
     assert isinstance(callee, Definition | Native)
@@ -44,22 +49,31 @@ def _called_value(writer: Writer, node: n.Call) -> Operand:
     value, hidden = writer.value(node.callee), writer.unit.uses.get(hidden_by(node))
     if hidden is None:
         return value
-    function = write_closure(writer, hidden) if isinstance(hidden, Definition) else Operand(writer.out.constant(hidden))
+    function = _function(writer, hidden)
     code = writer.out.assign(ir.Choice(rt.can_be_called(value.code), value.code, function.code))
     return Operand(code, ANY, value.fresh | function.fresh)
+
+
+def _function(writer: Writer, symbol: Symbol | None) -> Operand:
+    if isinstance(symbol, Local):
+        return writer.read(symbol)
+    return write_closure(writer, symbol) if isinstance(symbol, Definition) else Operand(writer.out.constant(symbol))
 
 
 def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | None) -> Operand:
     out = writer.out
     given = [writer.value(argument.value) for argument in node.arguments]
-    codes = [writer.site(node), *(each.code for each in in_order(writer, node, native, given))]
+    arguments = in_order(writer, node, native, given)
+    if native.signature.takes_any_name:
+        arguments.append(Operand(out.constant(native.signature.further_names([each.label for each in node.arguments]))))
+    codes = [writer.site(node), *(each.code for each in arguments)]
     if native.holds:
         codes.insert(1, rt.Holder.dot("at")(writer.frame, node.id, out.constant(native)))
     call, result = out.constant(native.call)(*codes), out.name()
     if native.effect:
         is_unheard = TURN.dot("silent") if native.is_output else QUIET
         call = ir.Choice(ir.either(is_unheard, TURN.dot("is_stale")) if native.is_note else is_unheard, ir.NONE, call)
-    with writer.outermost(tail, joined(given), result):
+    with _unless_a_pattern(writer, node, native, arguments, result), writer.outermost(tail, joined(given), result):
         if native.reaches_out:
             out.do(BEFORE_EFFECT)
         out.set(result, call)
@@ -67,10 +81,37 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
     return Operand(result, kind, joined(given) | writer.starting)
 
 
-def _value_call(writer: Writer, node: n.Call, callee: Operand, tail: Fresh | None) -> Operand:
+@contextmanager
+def _unless_a_pattern(
+    writer: Writer, node: n.Call, native: Native, arguments: list[Operand], result: ir.Name
+) -> Iterator[None]:
+    """A pattern is the only clock of the call that plays it, so what is fresh does not matter."""
+    out, played = writer.out, None if native.pattern_position is None else arguments[native.pattern_position]
+    if not (played and played.may_be_pattern):
+        yield
+        return
+    writer.note_clock(node, is_sure=False)
+    if writer.watch and not writer.is_sure:
+        writer.watch.can_be_quiet = True
+    with out.block(test := ir.If(ir.HasType(played.code, rt.Pattern))):
+        place = writer.frame, writer.site(node), out.constant(native)
+        out.set(result, rt.play_pattern(*place, packed(arguments), writer.owner))
+    with out.otherwise(test):
+        yield
+
+
+def _method_call(writer: Writer, node: n.Call, method: n.Member, tail: Fresh | None) -> Operand:
+    receiver, function = writer.value(method.owner), _function(writer, writer.unit.uses.get(hidden_by(node)))
+    return _value_call(writer, node, function._replace(fresh=function.fresh - writer.starting), tail, receiver)
+
+
+def _value_call(
+    writer: Writer, node: n.Call, callee: Operand, tail: Fresh | None, receiver: Operand | None = None
+) -> Operand:
+    """With a receiver, the call is `receiver.name(...)`."""
     out, watch = writer.out, writer.watch
     with writer.changed(is_heard=True):
-        given = [writer.value(argument.value) for argument in node.arguments]
+        given = [*filter(None, [receiver]), *(writer.value(argument.value) for argument in node.arguments)]
     writer.check_depth(node, node.callee.name if isinstance(node.callee, n.Name | n.Scoped) else "this function")
     bits: ir.Expression = ir.Constant(EVERYTHING)
     out.creates_late = True
@@ -78,9 +119,13 @@ def _value_call(writer: Writer, node: n.Call, callee: Operand, tail: Fresh | Non
         watch.can_be_quiet = True
         bits = freshness_bits(writer, given, None if tail is None else tail | callee.fresh)
         writer.note_clock(node, is_sure=False)
-    labels = out.constant(tuple(argument.label for argument in node.arguments))
+    labels = out.constant((*[None] * bool(receiver), *(argument.label for argument in node.arguments)))
     result, flag = out.name(), out.name(ir.FLAG)
-    arguments = callee.code, packed(given), labels, bits, writer.depth.code, writer.owner
-    out.set(ir.Tuple(result, flag), rt.call_value(writer.frame, node.id, writer.sites, *arguments))
+    place = writer.frame, node.id, writer.sites, callee.code
+    arguments = packed(given), labels, bits, writer.depth.code, writer.owner
+    if isinstance(node.callee, n.Member):
+        out.set(ir.Tuple(result, flag), rt.call_method(*place, out.constant(node.callee.name), *arguments))
+    else:
+        out.set(ir.Tuple(result, flag), rt.call_value(*place, *arguments))
     writer.note_skipped(flag, tail)
     return Operand(result, ANY, callee.fresh | when_flagged(flag) if watch else writer.starting)

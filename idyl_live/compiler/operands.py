@@ -10,7 +10,7 @@ from idyl_live.runtime.clock import Clock
 from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Value
 from idyl_live.syntax import nodes as n
 
-# A kind is the set of types that a value may have.
+# A kind is the set of types that a value may have. Arithmetic treats a pattern as it does a flow, and so does this.
 NUMBER, TIME, PULSE, STRING, FLOW, ROW, OTHER, LEFT_OUT = (1 << bit for bit in range(8))
 ANY = NUMBER | TIME | PULSE | STRING | FLOW | ROW | OTHER
 EXPIRES = PULSE | ROW
@@ -18,6 +18,7 @@ EXPIRES = PULSE | ROW
 LARGEST = sys.float_info.max
 
 _LITERAL_KINDS = {n.Number: NUMBER, n.Duration: TIME, n.Text: STRING, n.Pulse: PULSE, n.FlowList: FLOW}
+_LITERAL_KINDS[n.Pattern] = FLOW | OTHER
 
 
 class Operand(NamedTuple):
@@ -28,6 +29,10 @@ class Operand(NamedTuple):
     is_interval: bool = False  # probably a time, so not worth trying as a number
     least: float = 0.0  # the same from below, which tells whether dividing by it is safe
     pulse: Expression = NONE  # the instance of `metro` or `sync` that it comes straight from
+
+    @property
+    def may_be_pattern(self) -> bool:
+        return bool(self.kind & FLOW) and self.kind != FLOW
 
 
 def literal_operand(code: Expression, node: n.Node, fresh: Fresh, *, is_shared: bool = False) -> Operand:
@@ -41,6 +46,14 @@ def literal_operand(code: Expression, node: n.Node, fresh: Fresh, *, is_shared: 
     return Operand(code, _LITERAL_KINDS[type(node)], fresh, bound, least=least)
 
 
+def pattern_value(node: n.Pattern) -> Value:
+    if node.value is None:
+        from idyl_live.runtime.patterns.notation import written_pattern
+
+        node.value = written_pattern(node.tree, node.text, node)  # type: ignore[arg-type]
+    return node.value
+
+
 def literal_value(node: n.Node, main_clock: Clock) -> Value:
     if isinstance(node, n.Number | n.Text):
         return node.value
@@ -48,6 +61,8 @@ def literal_value(node: n.Node, main_clock: Clock) -> Value:
         return Beats(node.amount, main_clock) if node.in_beats else Milliseconds(node.amount)
     if isinstance(node, n.Pulse):
         return TRIGGER if node.live else REST
+    if isinstance(node, n.Pattern):
+        return pattern_value(node)
     assert isinstance(node, n.FlowList)
     slots: list[Value] = []
     for slot, repeat in zip(node.slots, node.repeats, strict=True):

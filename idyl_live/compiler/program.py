@@ -6,12 +6,13 @@ from weakref import WeakKeyDictionary
 
 from idyl_live.analysis import processes, program
 from idyl_live.analysis.identity import Tree
-from idyl_live.analysis.symbols import Constant
+from idyl_live.analysis.symbols import Constant, makes_pattern
 from idyl_live.compiler import ir
 from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.expressions import NodeWriter
 from idyl_live.compiler.linker import Linker
 from idyl_live.compiler.names import FRAME, SITES
+from idyl_live.compiler.operands import pattern_value
 from idyl_live.compiler.templates import StatementCode
 from idyl_live.compiler.writer import AT_THE_TOP
 from idyl_live.runtime.functions import FunctionCode
@@ -41,6 +42,7 @@ class CompiledStatement(NamedTuple):
     variables: tuple[str, ...]
     target: str | None
     fingerprint: tuple[str, ...]  # of the functions and constants that its names stand for
+    has_pattern: bool = False  # in its own text, or in what it uses
 
 
 class CompiledProcess(NamedTuple):
@@ -63,11 +65,16 @@ class Compiler:
             WeakKeyDictionary()
         )
         self._constants: dict[str, CompiledConstant] = {}
+        self._patterned: set[str] = set()  # the keys of the constants that may hold a pattern
         self._working_on: Placed | None = None
 
     def compile(self, checked: program.Program) -> CompiledProgram:
         try:
             constants = [self._constant(constant) for constant in checked.constants]
+            self._patterned = set()
+            for constant in checked.constants:
+                if makes_pattern(constant) or not self._patterned.isdisjoint(constant.constants):
+                    self._patterned.add(constant.key)
             compiled = [
                 CompiledProcess(process.key, process.name, [self._statement(each) for each in process.statements])
                 for process in checked.processes
@@ -109,4 +116,7 @@ class Compiler:
             self._working_on = statement.placed
             known = self._templates[template] = StatementCode(self._linker, template), template.outside_meaning()
             self._linker.finish()
-        return CompiledStatement(statement.placed, known[0], statement.variables, statement.target, known[1])
+        code, placed = known[0], statement.placed
+        written = [pattern_value(node) for node in placed.piece.patterns]  # now, and not on the playing path
+        has_pattern = bool(written) or code.makes_pattern or not self._patterned.isdisjoint(code.constants)
+        return CompiledStatement(placed, code, statement.variables, statement.target, known[1], has_pattern)

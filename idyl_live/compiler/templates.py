@@ -5,7 +5,7 @@ from types import FunctionType
 from typing import Any
 
 from idyl_live.analysis.processes import Template
-from idyl_live.analysis.symbols import Local
+from idyl_live.analysis.symbols import Local, makes_pattern
 from idyl_live.compiler import ir, statements
 from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.expressions import NodeWriter
@@ -33,6 +33,10 @@ class StatementCode:
         piece, out = template.unit.placed.piece, Emitter(linker.world)
         self.constants = template.constants
         self.has_setting = any(isinstance(each, Native) and each.is_setting for each in template.reachable)
+        self.makes_pattern = makes_pattern(template)
+        self.can_play_pattern = any(
+            isinstance(each, Native) and each.pattern_position is not None for each in template.reachable
+        )
         self.may_act = bool(template.unit.controls) or any(map(_acts, (*template.reachable, *piece.references)))
         self.callees, self.uses = template.unit.callees, template.unit.uses
         self._out = out

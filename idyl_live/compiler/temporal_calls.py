@@ -7,6 +7,7 @@ from idyl_live.compiler.names import rt
 from idyl_live.compiler.operands import ANY, PULSE, Operand
 from idyl_live.compiler.passes import can_inline, write_inline_step
 from idyl_live.compiler.writer import Writer
+from idyl_live.runtime.alignment import SEQ
 from idyl_live.runtime.behaviour import OUTPUT
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
@@ -45,7 +46,8 @@ def write_temporal_call(writer: Writer, node: n.Call, callee: Definition | Nativ
     out.creates_late |= not is_sure or (isinstance(callee, Definition) and _has_inner_state(callee))
     output = Operand(result, ANY, writer.stamped(instance), pulse=instance if callee.key in _PULSES else ir.NONE)
     place = writer.frame, node.id, writer.sites, out.constant(behaviour)
-    reach = rt.reach(
+    may_be_pattern = callee.key == SEQ and arguments[0].may_be_pattern
+    reach = (rt.reach_seq if may_be_pattern else rt.reach)(
         *place, packed([*captured, *arguments]), ir.either(*live), writer.depth.code, writer.owner, is_sure
     )
     reading = ir.Assign(result, instance.dot("vars")[OUTPUT])
@@ -60,6 +62,8 @@ def write_temporal_call(writer: Writer, node: n.Call, callee: Definition | Nativ
     with out.block(shortcut := ir.If(other=[ir.Assign(instance, ir.Seldom(reach)), reading])):
         conditions = write_inline_step(writer, callee, instance, arguments, result, is_fixed=is_fixed)
         out.set_freshness(instance.dot("stamp"), watch.now)
+    if may_be_pattern:
+        conditions.append(ir.negated(ir.HasType(arguments[0].code, rt.Pattern)))
     # Every stamp is a copy of the world's own integer, so the quicker test for identity will do.
     shortcut.set_test(ir.both(ir.same(instance.dot("pulse").dot("stamp"), watch.now), *conditions))
     return output

@@ -18,6 +18,8 @@ _GIVING_BEATS = ("timing::beat", "timing::clock")
 def counts_beats(process: Process, constants: Constants) -> bool:
     if any(not timer.clock.is_steady for timer in process.timeline.timers):
         return True
+    if any(statement.has_pattern for statement in process.compiled.statements):
+        return True
     search = _Search(constants)
     for statement in process.compiled.statements:
         root, uses = statement.placed.piece.root, statement.code.uses

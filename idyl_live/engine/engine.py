@@ -408,7 +408,7 @@ class Engine:
             targets = list(self.processes.values())
         elif name is None:
             targets = [each for each in self.processes.values() if each.timeline is self.world.timeline]
-        elif (name := key_of(name, self.processes)) in self.processes:
+        elif (name := name if self.world.is_legacy else key_of(name, self.processes)) in self.processes:
             targets = [self.processes[name]]
         else:
             site.warn(f"no process named '{name}'", did_you_mean(name, self.processes))

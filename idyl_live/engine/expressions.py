@@ -8,6 +8,7 @@ from idyl_live.engine.process import Process
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.text import show_at_length
 from idyl_live.runtime.timers import Timeline
+from idyl_live.runtime.values import Pattern
 from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import Diagnostic
@@ -30,7 +31,10 @@ class Expression(Process):
         def run() -> None:
             statement.start(self.world.now)
             value = statement.target.value
-            values.append(None if value is None else show_at_length(value))
+            if type(value) is Pattern:
+                values.append(Pattern.operations.picture(statement.sites[0], value))
+            else:
+                values.append(None if value is None else show_at_length(value))
 
         self.guarded(run, holds_caller=True)
         self.stop()

@@ -1,30 +1,66 @@
-"""The first pass of a process that an aligned edit adds: what counts beats waits for its tick, and the rest runs."""
+"""The first pass of a process. What has yet to tick waits for that, and the rest runs."""
 
 from idyl_live.engine.statement import Statement
+from idyl_live.runtime.places import NoOnsetYet, release
 from idyl_live.runtime.turn import REHEARSING
 from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
 
 
-def join_the_grid(statements: list[Statement], world: World) -> None:
-    waiting: set[Variable] = set()  # bound to a clock whose first tick is still to come
-    ticked: set[Variable] = set()  # or to one that ticks now
+def start_afresh(statements: list[Statement], world: World) -> None:
+    """Only the `seq` of a pattern can have yet to tick."""
+    first_pass = _FirstPass(world)
     for statement in statements:
-        statement.is_edited, world.turn.statement = True, statement
+        if not (first_pass.waiting.isdisjoint(statement.watches) and first_pass.start(statement)):
+            first_pass.join(statement)
+
+
+def join_the_grid(statements: list[Statement], world: World) -> None:
+    """For a process that an aligned edit adds."""
+    first_pass = _FirstPass(world)
+    for statement in statements:
+        statement.is_edited = True
+        first_pass.join(statement)
+
+
+class _FirstPass:
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self.waiting: set[Variable] = set()  # bound to a clock whose first tick is still to come
+        self._ticked: set[Variable] = set()  # or to one that ticks now
+
+    def start(self, statement: Statement) -> bool:
+        """Says False if it must wait."""
+        turn = self._world.turn
+        turn.may_wait = True
+        try:
+            statement.start(self._world.now)
+        except NoOnsetYet:
+            release(statement.frame)
+            return False
+        finally:
+            turn.may_wait = False
+        if statement.compiled.code.has_clock or not self._ticked.isdisjoint(statement.watches):
+            self._ticked.add(statement.target)
+        return True
+
+    def join(self, statement: Statement) -> None:
+        world, ticked = self._world, self._ticked
+        world.turn.statement = statement
         ticks_now = _rehearse(statement, world)
         ticks = any(ticks_now) or not ticked.isdisjoint(statement.watches)
-        if all(ticks_now) and waiting.isdisjoint(statement.watches):
+        if all(ticks_now) and self.waiting.isdisjoint(statement.watches):
             statement.start(world.now)
             if ticks:
                 ticked.add(statement.target)
-            continue
+            return
         if ticks:
             _run_as_a_tick(statement, ticked, world.now)
         if statement.target.stamp == world.now:
             ticked.add(statement.target)
         else:
-            waiting.add(statement.target)
-            if statement.compiled.target or not ticks:
+            self.waiting.add(statement.target)
+            if statement.compiled.target or not ticks or (statement.compiled.has_pattern and not statement.frame):
                 statement.settle()
 
 

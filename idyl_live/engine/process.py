@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from idyl_live.compiler.program import CompiledProcess
 from idyl_live.engine.interruptions import Cancelled, Interrupted, run_briefly
-from idyl_live.engine.joining import join_the_grid
+from idyl_live.engine.joining import join_the_grid, start_afresh
 from idyl_live.engine.overlays import Attribute
 from idyl_live.engine.plans import Plan, Planner
 from idyl_live.engine.statement import Statement
@@ -192,8 +192,7 @@ class Process:
             self.timeline.count_from_zero()
             join_the_grid(self.arrange(statements), self.world)
         else:
-            for statement in self.arrange(statements):
-                statement.start(self.world.now)
+            start_afresh(self.arrange(statements), self.world)
         self.has_begun = True
         self.set_end()
         self.run_bodies([])

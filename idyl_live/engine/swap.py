@@ -169,8 +169,7 @@ class ProcessSwap:
 def _found_clock(statement: Statement) -> bool:
     """Whether a call through a value has turned out to keep time."""
     return statement.compiled.code.may_have_clock and any(
-        type(place) is Instance and place.wakes is statement and place.behaviour.clocked
-        for place in places_in(statement.frame)
+        place.keeps_time_for(statement) for place in places_in(statement.frame)
     )
 
 

@@ -28,13 +28,20 @@ def adapt(name: str, implementation: Any, *, effect: bool) -> Native:
     return native
 
 
-def _call(site: Site, function: Callable[..., object], parameters: Parameters, *values: Value, **named: Value) -> Value:
+def _call(
+    site: Site,
+    function: Callable[..., object],
+    leading: tuple[object, ...],
+    parameters: Parameters,
+    values: tuple[Value, ...],
+    named: dict[str, Value],
+) -> Value:
     arguments, keywords = parameters.convert(site, values, named)
     world, before = site.world, site.world.usage.posted
-    result = function(*arguments, **keywords)
+    result = function(*leading, *arguments, **keywords)
     # Counted afterwards, so that no note-off, release or close is ever held back.
     world.timeline.quotas.events.spend(site, world.usage.posted - before)
-    return from_python(site, result)
+    return None if result is None else from_python(site, result)
 
 
 def _plain(name: str, function: Callable[..., object], effect: bool) -> Native:
@@ -42,11 +49,10 @@ def _plain(name: str, function: Callable[..., object], effect: bool) -> Native:
     player = parameters.player
 
     def call(site: Site, /, *values: Value, **named: Value) -> Value:
-        leading: list[object] = [site] * parameters.wants_site
+        leading: tuple[object, ...] = (site,) if parameters.wants_site else ()
         if player:
-            leading.append(player_at(site, values[0], player))
-            values = values[1:]
-        return guarded(site, name, lambda: _call(site, partial(function, *leading), parameters, *values, **named))
+            leading, values = (*leading, player_at(site, values[0], player)), values[1:]
+        return guarded(site, name, _call, site, function, leading, parameters, values, named)
 
     call.__dict__["__signature__"] = parameters.signature(1 + bool(player))
     return Native(name, call, effect=effect, holds=bool(player))
@@ -104,8 +110,9 @@ def _temporal(name: str, kind: type[Temporal]) -> Native:
         def _run(self, method: str, values: tuple[Value, ...], named: dict[str, Value]) -> Value:
             if self._inner is None:
                 return None
-            call = partial(_call, self.site, getattr(self._inner, method), parameters, *values, **named)
-            return guarded(self.site, name, call)
+            return guarded(
+                self.site, name, _call, self.site, getattr(self._inner, method), (), parameters, values, named
+            )
 
     Adapter.__module__, Adapter.__name__ = kind.__module__, kind.__name__
     Adapter.step.__dict__["__signature__"] = parameters.signature(1)

@@ -8,7 +8,7 @@ from idyl_live.extension.faults import Skipped
 from idyl_live.limits import MAX_CHORD
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string, show_number
-from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Time, Value, type_name
+from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Pattern, Time, Value, Word, type_name
 from idyl_live.syntax.diagnostics import did_you_mean
 
 # A length below this was surely meant as beats or seconds.
@@ -16,9 +16,10 @@ _SHORTEST_MEANT_MS = 5.0
 
 
 def clamped(site: Site, what: str, number: float, low: float, high: float) -> float:
-    if not low <= number <= high:
-        limits = f"from {show_number(float(low))} to {show_number(float(high))}"
-        site.warn(f"{what} goes {limits}, so {show_number(float(number))} is clamped")
+    if low <= number <= high:
+        return number
+    limits = f"from {show_number(float(low))} to {show_number(float(high))}"
+    site.warn(f"{what} goes {limits}, so {show_number(float(number))} is clamped")
     return min(max(number, low), high)
 
 
@@ -36,6 +37,8 @@ def _hertz(site: Site, value: Value) -> float:
 
 def _notes(site: Site, value: Value) -> list[float]:
     """A flow is a chord, and a rest or nil is no note."""
+    if isinstance(value, float):
+        return [float(value)]
     if isinstance(value, Flow):
         notes = [note for slot in value.values() for note in _notes(site, slot)]
         if len(notes) > MAX_CHORD:
@@ -45,14 +48,20 @@ def _notes(site: Site, value: Value) -> list[float]:
         return []
     if isinstance(value, Time):
         return [69 + 12 * log2(_hertz(site, value) / 440)]
-    if isinstance(value, float):
-        return [float(value)]
+    if type(value) is Pattern:
+        return _notes(site, value.now(site))
+    if type(value) is Word:
+        if value.note is None:
+            site.warn(f"'{value}' is not a note", "as in c, eb4 or f#2; hit(...) plays drums")
+        return [] if value.note is None else [value.note]
     site.warn(f"{type_name(value)} is not a note", "on it: play(60)" if value is TRIGGER else "60 is middle C")
     return []
 
 
 def _chosen(site: Site, value: Value) -> str:
-    """In a pattern of names, a rest plays nothing."""
+    """Among names, a rest plays nothing."""
+    if isinstance(value, str):
+        return str(value)
     if value is None or value is REST or (isinstance(value, Flow) and not value.slots):
         raise Skipped
     return as_string(value)

@@ -36,10 +36,10 @@ def explain(problem: BaseException) -> tuple[str, str]:
     return f"{type(problem).__name__}: {problem}".removesuffix(": "), place
 
 
-def guarded(site: Site, name: str, action: Callable[[], Value]) -> Value:
+def guarded(site: Site, name: str, action: Callable[..., Value], *arguments: object) -> Value:
     """The action's result, or nil and a warning."""
     try:
-        return action()
+        return action(*arguments)
     except Skipped:
         return None
     except Overrun:

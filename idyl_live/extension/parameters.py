@@ -11,7 +11,7 @@ from idyl_live.runtime.conversion import to_python
 from idyl_live.runtime.players import Player
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Value, type_name
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Pattern, Value, type_name
 
 Converter = Callable[[Site, Value], object]
 
@@ -19,7 +19,7 @@ _CONVERTERS: dict[object, Converter] = {
     float: Site.number,
     int: lambda site, value: round(site.number(value)),
     bool: lambda site, value: site.number(value) != 0,
-    str: lambda site, value: as_string(value),
+    str: lambda site, value: as_string(value.now(site) if type(value) is Pattern else value),
 }
 
 
@@ -97,5 +97,5 @@ class Parameters:
             kinds = kinds + kinds[-1:] * (len(values) - len(kinds))
         return (
             [convert(site, value) for value, convert in zip(values, kinds, strict=False)],
-            {name: self._by_name[name](site, value) for name, value in named.items()},
+            {name: self._by_name[name](site, value) for name, value in named.items()} if named else named,
         )

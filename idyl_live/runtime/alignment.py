@@ -17,7 +17,7 @@ from idyl_live.runtime.values import Beats, Flow, Record, Value, is_in_beats, is
 if TYPE_CHECKING:
     from idyl_live.runtime.instance import Arguments, Instance
 
-_SEQ, _EUCLID = "<stdlib>::seq", "<stdlib>::euclid"
+SEQ, _EUCLID = "<stdlib>::seq", "<stdlib>::euclid"
 _RAMPS = frozenset(f"<stdlib>::{name}" for name in ("line", "logcurve", "scurve", "expcurve"))
 # A ramp adds up its progress, and the sum may fall just short.
 _ENDED = 1 - 1e-9
@@ -50,7 +50,7 @@ def position(instance: Instance, interval: Value, *, is_due: bool) -> Position |
 
 def _row_lengths(instance: Instance, arguments: Arguments) -> tuple[Clock, list[float]] | None:
     """Of a `seq` whose rows all last so many beats of one clock."""
-    flow = arguments[0] if instance.behaviour.key == _SEQ else None
+    flow = arguments[0] if instance.behaviour.key == SEQ else None
     if type(flow) is not Record or "duration" not in flow.members or "duration" in flow.gates:
         return None
     usual, slots = arguments[1], flow.members["duration"].slots
@@ -72,7 +72,7 @@ def _among_rows(instance: Instance, clock: Clock, lengths: list[float], is_due: 
 def place(instance: Instance, ticks: int) -> None:
     """Give it the state that so many ticks would have left."""
     behaviour, arguments = instance.behaviour, instance.arguments
-    if behaviour.key == _SEQ and isinstance(arguments[0], Flow | Record):
+    if behaviour.key == SEQ and isinstance(arguments[0], Flow | Record):
         cursor = instance.frame[behaviour.cursors[0]] = Cursor()
         cursor.place(arguments[0], ticks)
     elif is_stepping_euclid(instance):

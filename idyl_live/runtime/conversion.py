@@ -7,12 +7,14 @@ from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.flows import flow_of, record_of
 from idyl_live.runtime.operators import finite
 from idyl_live.runtime.sites import Site
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Function, Pulse, Record, Row, Time, Value
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Function, Pattern, Pulse, Record, Row, Time, Value, Word
 
 
 def to_python(value: Value) -> object:
     if type(value) is Pulse:
         return value is TRIGGER
+    if type(value) is Word:
+        return str(value)
     if isinstance(value, Time):
         return value.ms
     if isinstance(value, Flow):
@@ -24,7 +26,7 @@ def to_python(value: Value) -> object:
 
 def from_python(site: Site, value: object) -> Value:
     """What already is a value of Idƴl stays as it is. Raises TypeError for what has no counterpart."""
-    if value is None or isinstance(value, Pulse | Time | Flow | Record | Row | Function | Handle):
+    if value is None or isinstance(value, Pulse | Time | Flow | Record | Row | Function | Handle | Pattern):
         return value
     if isinstance(value, str):
         return str(value)

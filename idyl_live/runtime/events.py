@@ -3,8 +3,10 @@
 The roll, the pictures, the MIDI writer and `--trace` go by these terms alone, and know no instrument.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
+from functools import cache
+from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple
 
 from idyl_live.runtime.text import show_number
@@ -74,6 +76,11 @@ class Text(NamedTuple):
 Meaning = Note | Chord | Hit | End | EndAll | Control | MidiMessage | Text
 
 
+@cache
+def _reader(fields: tuple[str, ...]) -> Callable[[object], tuple[Any, ...]]:
+    return attrgetter("verb", *fields) if fields else lambda event: (attrgetter("verb")(event),)
+
+
 @dataclass(slots=True)
 class Event:
     """A subclass is a dataclass. Its device's method `verb` gets the fields, in their order."""
@@ -85,8 +92,7 @@ class Event:
     is_shared: ClassVar[bool] = False  # it concerns all who use the instrument, whoever posts it
 
     def message(self) -> tuple[Any, ...]:
-        names: tuple[str, ...] = self.__match_args__
-        return self.verb, *[getattr(self, name) for name in names]
+        return _reader(self.__match_args__)(self)
 
     def call(self) -> str:
         """As a program would write it."""

@@ -126,7 +126,7 @@ def pick(site: Site, flow: Value, index: Value) -> Value:
     if type(index) is not float:
         if isinstance(index, Flow):
             return flow_of(site, (pick(site, flow, each) for each in index.values()))
-        if type(index) is str and isinstance(flow, Record | Row):
+        if isinstance(index, str) and isinstance(flow, Record | Row):
             return member(site, flow, index)
         index = site.number(index)
     if isinstance(flow, Flow):

@@ -89,6 +89,12 @@ class Instance(Place, Ticker):
     def is_aligned(self) -> bool:
         return self.epoch < 0
 
+    def keeps_time_for(self, owner: Owner) -> bool:
+        return self.wakes is owner and self.behaviour.clocked
+
+    def emits(self, name: str) -> bool:
+        return name in self.behaviour.signals
+
     def signal(self, name: str) -> Value:
         return self.vars[self.behaviour.signals[name]]
 

@@ -85,7 +85,9 @@ class Native(Function):
         "is_output",
         "is_setting",
         "key",
+        "length_position",
         "name",
+        "pattern_position",
         "reaches_out",
         "repeating",
         "signature",
@@ -99,6 +101,8 @@ class Native(Function):
         self.is_setting = False  # what it sends may last, so an unmute makes up for it
         self.is_note = False  # it begins a sound that ends by itself, and is left out if it is long overdue
         self.begins_sound = False
+        self.pattern_position: int | None = None  # of the argument that, if it is a pattern, is played
+        self.length_position: int | None = None  # of the one that is then each event's length, if it is left out
         self.choices: dict[str, Choices] = {}  # by parameter
         self.endings: tuple[str, ...] = ()  # of the files that it reads
         self.holds = holds
@@ -119,6 +123,10 @@ class Native(Function):
         )
         self.call = self.flattened(function, hidden)
         self.behaviour: Behaviour | None = _NativeBehaviour(self, temporal) if temporal else None
+
+    def default_at(self, position: int) -> Value:
+        default = self.defaults[position] if position < len(self.defaults) else None
+        return None if default is PythonParameter.empty else default
 
     def flattened(self, function: Callable[..., Value], hidden: int) -> Callable[..., Value]:
         """The function, taking its keyword-only parameters by position as well."""

@@ -10,7 +10,7 @@ from idyl_live.runtime.clock import Clock, Handle
 from idyl_live.runtime.flows import flow_of
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
-from idyl_live.runtime.values import Beats, Flow, Function, Milliseconds, Time, Value
+from idyl_live.runtime.values import Beats, Flow, Function, Many, Milliseconds, Pattern, Time, Value, Word
 
 Operator = Callable[[Site, Value, Value], Value]
 
@@ -18,8 +18,10 @@ _OVERFLOW = "the result is too large for a number, so it is 0"
 _DIVISION_BY_ZERO = "division by zero, so the result is 0"
 
 
-def spread(function: Callable[..., Value], site: Site, *operands: Value) -> Flow:
-    """Apply the function slot by slot, the shorter flows wrapping."""
+def spread(function: Callable[..., Value], site: Site, *operands: Value) -> Flow | Pattern:
+    """Apply the function slot by slot, the shorter flows wrapping; or event by event."""
+    if Pattern in map(type, operands):
+        return Pattern.operations.spread(site, function, *operands)
     columns = [operand.values() if isinstance(operand, Flow) else (operand,) for operand in operands]
     length = max(len(operand.slots) for operand in operands if isinstance(operand, Flow))
     rows = islice(zip(*map(cycle, columns), strict=False), length)
@@ -31,7 +33,7 @@ def numeric(function: Callable[..., float], name: str) -> Callable[..., Value]:
 
     def apply(site: Site, *operands: Value) -> Value:
         for operand in operands:
-            if isinstance(operand, Flow):
+            if isinstance(operand, Many):
                 return spread(apply, site, *operands)
         numbers = [site.number(operand) for operand in operands]
         try:
@@ -76,13 +78,13 @@ def join(site: Site, left: str, right: str) -> str:
 def add(site: Site, left: Value, right: Value) -> Value:
     if type(left) is str or type(right) is str:
         return join(site, as_string(left), as_string(right))
-    if isinstance(left, Flow) or isinstance(right, Flow):
+    if isinstance(left, Many) or isinstance(right, Many):
         return spread(add, site, left, right)
     return _sum(site, left, right, 1.0)
 
 
 def subtract(site: Site, left: Value, right: Value) -> Value:
-    if isinstance(left, Flow) or isinstance(right, Flow):
+    if isinstance(left, Many) or isinstance(right, Many):
         return spread(subtract, site, left, right)
     return _sum(site, left, right, -1.0)
 
@@ -95,7 +97,7 @@ def _sum(site: Site, left: Value, right: Value, sign: float) -> Value:
 
 
 def multiply(site: Site, left: Value, right: Value) -> Value:
-    if isinstance(left, Flow) or isinstance(right, Flow):
+    if isinstance(left, Many) or isinstance(right, Many):
         return spread(multiply, site, left, right)
     if isinstance(right, Time):
         if isinstance(left, Time):
@@ -112,7 +114,7 @@ def divide(site: Site, left: Value, right: Value) -> Value:
             divisor = right.ms
             return finite(site, left.ms / divisor) if divisor else site.warn(_DIVISION_BY_ZERO)
         right = right.ms
-    if isinstance(left, Flow) or isinstance(right, Flow):
+    if isinstance(left, Many) or isinstance(right, Many):
         return spread(divide, site, left, right)
     divisor = site.number(right)
     if not divisor:
@@ -123,7 +125,7 @@ def divide(site: Site, left: Value, right: Value) -> Value:
 
 
 def remainder(site: Site, left: Value, right: Value) -> Value:
-    if isinstance(left, Flow) or isinstance(right, Flow):
+    if isinstance(left, Many) or isinstance(right, Many):
         return spread(remainder, site, left, right)
     divisor = site.number(right)
     if not divisor:
@@ -133,7 +135,7 @@ def remainder(site: Site, left: Value, right: Value) -> Value:
 
 
 def negate(site: Site, operand: Value) -> Value:
-    if isinstance(operand, Flow):
+    if isinstance(operand, Many):
         return spread(negate, site, operand)
     return _time_like(site, operand, -operand.amount) if isinstance(operand, Time) else -site.number(operand)
 
@@ -142,15 +144,21 @@ def _comparison(test: Callable[[Value, Value], bool]) -> Operator:
     tests_equality = test in (operator.eq, operator.ne)
 
     def compare(site: Site, left: Value, right: Value) -> Value:
-        if isinstance(left, Flow) or isinstance(right, Flow):
+        if isinstance(left, Many) or isinstance(right, Many):
             return spread(compare, site, left, right)
         # A string equals no number: `message[0] == "/x"` must be false while there is no message.
         unlike_numbers = isinstance(left, str | Function | Handle) or isinstance(right, str | Function | Handle)
+        if Word in (type(left), type(right)) and _is_a_note(left) and _is_a_note(right):
+            unlike_numbers = False
         if not ((tests_equality and unlike_numbers) or (type(left) is str and type(right) is str)):
             left, right = site.number(left), site.number(right)
         return 1.0 if test(left, right) else 0.0
 
     return compare
+
+
+def _is_a_note(value: Value) -> bool:
+    return type(value) is float or (type(value) is Word and value.note is not None)
 
 
 def int64(number: float) -> int:

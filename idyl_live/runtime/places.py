@@ -9,7 +9,7 @@ from idyl_live.runtime import memory
 from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.players import Player
 from idyl_live.runtime.sites import Site, Sites
-from idyl_live.runtime.timers import NEVER
+from idyl_live.runtime.timers import NEVER, Owner
 from idyl_live.runtime.values import Value
 
 Frame: TypeAlias = dict[int, Any]
@@ -21,6 +21,10 @@ class PlaceMap(dict[int, int]):
     added: Sequence[int] = ()  # the calls and generators that only the new code has
 
 
+class NoOnsetYet(Exception):
+    """As a process starts, a `seq` finds that its pattern has nothing for this moment."""
+
+
 class Place:
     __slots__ = ("__weakref__",)
     pulse = NEVER  # see Instance
@@ -28,6 +32,17 @@ class Place:
     def frames(self) -> Sequence[Frame]:
         """The frames inside, whose ticks and signals count as this place's own."""
         return ()
+
+    def keeps_time_for(self, owner: Owner) -> bool:
+        return False
+
+    def emits(self, name: str) -> bool:
+        """If so, it has `signal` and `given`, as an instance does."""
+        return False
+
+    def bequest(self) -> Holder | None:
+        """What it has sounding, for the holder that takes its place."""
+        return None
 
     def is_ticking(self, now: int) -> bool:
         return any(is_ticking(frame, now) for frame in self.frames())
@@ -170,9 +185,19 @@ class Holder(Place):
     def at(frame: Frame, node_id: int, opener: object) -> Holder:
         holder = frame.get(node_id)
         if type(holder) is not Holder or holder.opener is not opener:
+            kept = holder and holder.bequest()
             vacate(frame, node_id)
-            holder = frame[node_id] = Holder(opener)
+            holder = frame[node_id] = kept or Holder(opener)
+            if holder.opener is not opener:
+                holder.release()
+                holder.opener = opener
         return holder
+
+    def emptied(self) -> Holder:
+        """Gives another holder, with all that this one had."""
+        heir = Holder(self.opener)
+        heir.handles, self.handles = self.handles, {}
+        return heir
 
     def renew(self) -> bool:
         for handle in self.handles.values():

@@ -1,6 +1,7 @@
 """`name::signal`, and what `catch` looks at."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import cast
 
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.places import Frame, places_in
@@ -10,8 +11,8 @@ from idyl_live.runtime.values import TRIGGER, Time, Value
 def emitter(frame: Frame, node_ids: Sequence[int] | None, name: str) -> Instance | None:
     """Of the instances at these places that can emit `name`, the outermost of those last reached."""
     found = None
-    for place in places_in(frame, node_ids):
-        if type(place) is Instance and name in place.behaviour.signals and (not found or place.given > found.given):
+    for place in cast("Iterator[Instance]", places_in(frame, node_ids)):
+        if place.emits(name) and (not found or place.given > found.given):
             found = place
     return found
 

@@ -25,6 +25,7 @@ class Parameter(NamedTuple):
 class Signature(NamedTuple):
     parameters: tuple[Parameter, ...]
     variadic: bool = False
+    takes_any_name: bool = False  # its further arguments are named, and a tuple of those names follows them
 
     def position_of(self, name: str) -> int | None:
         return next((position for position, each in enumerate(self.parameters) if each.name == name), None)
@@ -36,6 +37,11 @@ class Signature(NamedTuple):
             if label is None:
                 continue
             position = self.position_of(label)
+            if position is None and self.takes_any_name:
+                if label in labels[:argument]:
+                    raise Mismatch(f"the argument '{label}' is given twice", argument)
+                bound.append(argument)
+                continue
             if position is None:
                 hint = did_you_mean(label, [each.name for each in self.parameters]) or self.usage(function)
                 raise Mismatch(f"'{function}' has no parameter named '{label}'", argument, hint)
@@ -46,6 +52,8 @@ class Signature(NamedTuple):
         for argument, label in enumerate(labels):
             if label is None and free:
                 bound[free.pop()] = argument
+            elif label is None and self.takes_any_name:
+                raise Mismatch("this argument needs a name", argument, f"as in {function}(p, name=value)")
             elif label is None and self.variadic:
                 bound.append(argument)
             elif label is None:
@@ -57,6 +65,9 @@ class Signature(NamedTuple):
             if given is None and not parameter.optional:
                 raise Mismatch(f"'{function}' needs an argument for '{parameter.name}'", None, self.usage(function))
         return bound
+
+    def further_names(self, labels: Sequence[str | None]) -> tuple[str, ...]:
+        return tuple(label for label in labels if label and self.position_of(label) is None)
 
     def usage(self, function: str) -> str:
         names = [each.name + "!" * each.is_trigger for each in self.parameters if not each.named_only]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from idyl_live.runtime.overrun import Overrun
-from idyl_live.runtime.values import Integer, Pulse, Time, Value, type_name
+from idyl_live.runtime.values import Flow, Integer, Pattern, Pulse, Time, Value, Word, type_name
 from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import error, warning
 from idyl_live.syntax.files import on_disk
@@ -32,18 +32,18 @@ class Sites(dict[int, "Site"]):
 class Site:
     """One place in the source, as running code sees it."""
 
-    __slots__ = ("_node_id", "_sites", "_warned", "world")
+    __slots__ = ("_warned", "node_id", "sites", "world")
 
     def __init__(self, sites: Sites, node_id: int) -> None:
         self.world = sites.world
-        self._sites = sites
-        self._node_id = node_id
+        self.sites = sites
+        self.node_id = node_id
         self._warned = False
 
     @property
     def span(self) -> Span:
-        placed = self._sites.placed
-        return placed.span(placed.piece.nodes[self._node_id])
+        placed = self.sites.placed
+        return placed.span(placed.piece.nodes[self.node_id])
 
     @property
     def time(self) -> float:
@@ -105,4 +105,9 @@ class Site:
             return value.number
         if type(value) is Integer:
             return float(value)
+        if type(value) is Word:
+            return self.warn(f"'{value}' is not a note, and counts as 0") if value.note is None else value.note
+        if type(value) is Pattern:
+            held = value.now(self)
+            return self.number(held.at(0) if isinstance(held, Flow) else held)
         return 0.0 if value is None else self.warn(f"{type_name(value)} is used as a number, and counts as 0")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from itertools import repeat
 
 from idyl_live.limits import MAX_STRING_LENGTH
-from idyl_live.runtime.values import Beats, Flow, Function, Record, Row, Time, Value
+from idyl_live.runtime.values import Beats, Flow, Function, Pattern, Record, Row, Time, Value
 
 
 def show_number(number: float) -> str:
@@ -50,14 +50,16 @@ def _parts(labels: Iterable[str], values: Iterable[Value], digits: Callable[[flo
 
 def as_string(value: Value) -> str:
     """As `string()` and `+` write it."""
-    return show(value, _precise_number)
+    return value if type(value) is str else show(value, _precise_number)
 
 
 def show_as_written(value: Value) -> str:
     """As `print` writes it, but beats stay beats and a string has its quotes."""
     if isinstance(value, Beats):
         return f"{value.amount:g}b"
-    return f'"{value}"' if isinstance(value, str) else show(value)
+    if isinstance(value, Pattern) and value.text is not None:
+        return f"`{value}`"
+    return f'"{value}"' if type(value) is str else show(value)
 
 
 def brief(value: Value, width: int) -> str:
@@ -68,7 +70,7 @@ def brief(value: Value, width: int) -> str:
     elif isinstance(value, Record | Row):
         parts = [(f"{name}: ", member) for name, member in value.members.items()]
     if parts is None:
-        text = show_as_written(value[:width] if isinstance(value, str) else value).replace("\n", " ")
+        text = show_as_written(value[:width] if type(value) is str else value).replace("\n", " ")
     else:
         text, (opening, closing) = "", "[]" if isinstance(value, Flow) else "{}"
         for label, part in parts:

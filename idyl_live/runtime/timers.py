@@ -385,7 +385,9 @@ class Timeline:
         self.lost += shifts[MILLISECONDS]
         self._began = {clock: self.began(clock) + shift for clock, shift in shifts.items()}
         for timer in self.timers:
-            if timer.on_grid:
+            if timer.on_grid and not timer.period:  # a pattern's, which wakes now to find its place
+                timer.origin = timer.clock.beat_at(world.time)
+            elif timer.on_grid:
                 inclusive = world.agenda.ticks_are_due
                 count = multiples_until(timer.clock, timer.origin, timer.period, world.time, inclusive=inclusive)
                 timer.count = max(timer.count, count) if shifts.get(timer.clock, 0.0) >= 0 else count

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from random import Random
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from idyl_live.runtime.timers import Metronome, Owner
 
@@ -18,6 +18,7 @@ class Mode(NamedTuple):
 
 
 PLAYING = Mode()
+PURE = Mode(quiet=True)  # a function that a transform of patterns calls
 RERUNNING = Mode(swapping=True)
 SETTLING = Mode(swapping=True, quiet=True)
 REHEARSING = Mode(swapping=True, quiet=True, rehearsing=True)
@@ -27,7 +28,8 @@ PROBING = Mode(swapping=True, quiet=True, rehearsing=True, probing=True)
 class Rehearsed(Protocol):
     """A clocked instance that a rehearsal made, and will throw away."""
 
-    wakes: Owner | None
+    @property
+    def wakes(self) -> Owner | None: ...
 
     def would_tick_now(self) -> bool: ...
 
@@ -38,7 +40,7 @@ class Turn:
     __slots__ = (
         *("effects", "is_joining", "is_stale", "late_present", "lets_notes_ring", "mode", "muted", "on_stop"),
         *("probing", "pulses", "quiet", "quiet_random", "rehearsed", "rehearsing", "silent", "statement", "stop_at"),
-        "swapping",
+        *("may_wait", "onset", "swapping", "transforms"),
     )
 
     def __init__(self, on_stop: Callable[[], None] = lambda: None) -> None:
@@ -52,6 +54,11 @@ class Turn:
         self.statement: Owner | None = None  # the last to run, of those that may create state at any time
         self.pulses: dict[int, Metronome | None] = {}  # behind the arguments of the call being made
         self.rehearsed: list[Rehearsed] | None = None
+
+        # For patterns.
+        self.may_wait = False  # the statement is starting, and can be left for the first onset of a `seq`
+        self.onset: Any = None  # the event that is being played, and the length of its cycle
+        self.transforms = 0  # that are calling a function
 
         # For slow code.
         self.effects = 0

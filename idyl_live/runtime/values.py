@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeAlias
+from functools import lru_cache
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 from idyl_live.runtime.clock import MILLISECONDS, Clock, Handle
 
@@ -29,6 +31,24 @@ class Integer(float):
     """A number that is marked to go on the wire as an integer. Arithmetic on it gives a plain number."""
 
     __slots__ = ()
+
+
+class Word(str):
+    """A step of a pattern. It is text wherever text is wanted, and a note wherever a number is."""
+
+    __slots__ = ()
+
+    @property
+    def note(self) -> float | None:
+        return _note_of(self)
+
+
+@lru_cache(maxsize=1024)
+def _note_of(word: str) -> float | None:
+    if not (found := re.fullmatch(r"([a-gA-G])([#sbf]{0,2})(-1|\d)?", word)):
+        return None
+    accidentals = sum(1 if each in "#s" else -1 for each in found[2])
+    return float(12 * (int(found[3] or 3) + 1) + "c d ef g a b".index(found[1].lower()) + accidentals)
 
 
 class Time:
@@ -69,7 +89,41 @@ class Changing:
         raise NotImplementedError
 
 
-class Flow:
+class Many:
+    """An operator or a function of numbers applies to each of its values."""
+
+    __slots__ = ()
+
+
+class PatternOperations(NamedTuple):
+    """What runtime/patterns/ does for the rest of the runtime, which does not import it."""
+
+    value_now: Callable[..., Value]
+    spread: Callable[..., Pattern]
+    play: Callable[..., None]
+    step: Callable[..., Any]
+    picture: Callable[..., str]
+
+
+class Pattern(Many):
+    """A function from a span of time to the events in it. With no `length`, a cycle is a bar."""
+
+    __slots__ = ("__weakref__", "depth", "length", "query", "size", "text")
+    operations: ClassVar[PatternOperations]
+
+    def __init__(
+        self, query: Any, length: Time | None = None, depth: int = 0, size: int = 1, *, text: str | None = None
+    ) -> None:
+        self.query, self.length, self.depth, self.size, self.text = query, length, depth, size, text
+
+    def __str__(self) -> str:
+        return "<pattern>" if self.text is None else self.text
+
+    def now(self, site: Any) -> Value:
+        return self.operations.value_now(site, self)
+
+
+class Flow(Many):
     # `size` counts nested slots too. `echo` is the instant, if any, in which the flow was built anew
     # only because a live slot ticked; an index does not count that as news.
     __slots__ = ("__weakref__", "depth", "echo", "size", "slots")
@@ -185,7 +239,9 @@ _TYPE_NAMES = (
     (float, "a number"),
     (Time, "a time"),
     (Pulse, "a trigger"),
+    (Word, "a word"),
     (str, "a string"),
+    (Pattern, "a pattern"),
     (Flow, "a flow"),
     (Record, "a flow with members"),
     (Row, "a row"),

@@ -61,7 +61,7 @@ class World:
 
     __slots__ = (
         *("agenda", "aligns", "clock", "clocks", "code", "expiring", "expiring_slots", "folder", "host", "modules"),
-        *("now", "seed", "serials", "supervisor", "time", "timeline", "turn", "usage"),
+        *("is_legacy", "now", "seed", "serials", "supervisor", "time", "timeline", "turn", "usage"),
     )
 
     def __init__(self, host: Host, seed: int, folder: str = "") -> None:
@@ -69,6 +69,7 @@ class World:
         self.folder = folder  # where the run began
         self.seed = seed
         self.aligns = False  # edits keep to the grid
+        self.is_legacy = False  # it replays a recording of version 1 or 2, in which some newer names meant nothing
 
         self.time = 0.0
         self.now = 1  # counts instants

@@ -83,6 +83,8 @@ class Core:
         return replies[-1]
 
     def apply(self, prepared: Prepared, on_reply: Callable[[Reply], None]) -> None:
+        if not (prepared.input.is_data or prepared.is_read_only):
+            self.world.is_legacy = prepared.input.is_legacy
         if prepared.input.is_data or prepared.input.kind in ("load", "resume"):
             on_reply(prepared.apply())
             if self.settings.waits and not prepared.input.is_data:

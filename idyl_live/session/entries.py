@@ -94,6 +94,7 @@ def _joins(statement: CompiledStatement, ticking: set[str | None], builders: set
         return (
             isinstance(root, n.Handler)
             or code.has_clock
+            or (code.can_play_pattern and statement.has_pattern)
             or any(statement.variables[at] in ticking for at in code.watches)
         )
     # A flow with live slots is a declaration; and a constant could not see the process's variables.
@@ -172,5 +173,4 @@ def with_expression(playing: Declarations, placed: Placed, parser: Parser, among
 
 
 def _at(node: n.AnyNode, place: n.Node) -> n.AnyNode:
-    node.start, node.end = place.start, place.end
-    return node
+    return n.placed(node, place.start, place.end)

@@ -10,7 +10,7 @@ from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.pieces import Item
 from idyl_live.syntax.tokens import significant
 
-_NEWER_FUNCTIONS = ("timing::grid",)
+_NEWER_FUNCTIONS = ("timing::grid", "patterns::", "dirt::")
 
 
 def check_items(items: Iterable[Item]) -> None:
@@ -20,6 +20,8 @@ def check_items(items: Iterable[Item]) -> None:
         for placed in (item.head, *item.statements):
             if any(_has_no_parentheses(node, placed.piece.text) for node in placed.piece.nodes):
                 raise refusal("function without parentheses")
+            if placed.piece.patterns:
+                raise refusal("pattern")
 
 
 def _has_no_parentheses(node: n.Node, text: str) -> bool:
@@ -31,7 +33,7 @@ def check_program(program: Program) -> None:
     for reader in (*program.constants, *program.functions, *statements):
         for node_id, symbol in reader.unit.uses.items():
             # Under a negative id is only what a variable of the same name hides.
-            if node_id >= 0 and isinstance(symbol, Native) and symbol.key in _NEWER_FUNCTIONS:
+            if node_id >= 0 and isinstance(symbol, Native) and symbol.key.startswith(_NEWER_FUNCTIONS):
                 raise refusal(f"'{symbol.name}'")
         for node in reader.unit.placed.piece.nodes:
             callee = reader.unit.uses.get(node.callee.id) if isinstance(node, n.Call) and node.arguments[2:] else None

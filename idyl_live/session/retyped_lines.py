@@ -64,7 +64,10 @@ def _strings(root: n.Node) -> list[str]:
     """Those that say what is played or sent. One in a named argument, as in voice="saw", is only a setting."""
     nodes = _action(root)
     settings = {below for each in nodes if isinstance(each, n.Argument) and each.label for below in n.walk(each)}
-    return [each.value for each in nodes if isinstance(each, n.Text) and each not in settings]
+    said = [each for each in nodes if each not in settings]
+    patterns = (each.text for each in said if isinstance(each, n.Pattern))
+    words = sorted({word for text in patterns for word in re.findall(r"[^\W\d_]\w*", text)})
+    return [each.value for each in said if isinstance(each, n.Text)] + words
 
 
 def _subject(root: n.Node) -> tuple[tuple[str, ...], set[str]]:

@@ -6,11 +6,17 @@ from typing import NamedTuple
 from idyl_live.analysis.modules import implicit_choices
 from idyl_live.analysis.processes import Statement
 from idyl_live.analysis.program import Program
-from idyl_live.analysis.symbols import Constant, Definition, ProcessVariable, Symbol, Unit
+from idyl_live.analysis.symbols import Constant, Definition, ProcessVariable, Symbol, Unit, hidden_by, is_of_patterns
 from idyl_live.runtime.natives import Choices, Native
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, warning
 from idyl_live.syntax.pieces import Placed
+from idyl_live.syntax.source import Span
+
+# The transforms that play the words of their pattern, whatever function they are given.
+_KEEPING_WORDS = frozenset(
+    ("cycle", "fast", "slow", "early", "late", "rev", "palindrome", "iter", "ply", "linger", "swing", "segment")
+) | {"struct", "mask", "stack", "cat", "degrade", "off", "superimpose", "every", "last_of", "sometimes"}
 
 
 def choices_of(function: Native | Definition, parameter: str) -> Choices | None:
@@ -41,6 +47,18 @@ class _Code(NamedTuple):
 def unknown_sounds(program: Program) -> list[Diagnostic]:
     """The warnings that playing would give, for names that are written out."""
     return list(dict.fromkeys(_Search(program).run()))
+
+
+def _unknown_steps(placed: Placed, node: n.Pattern, kind: Choices) -> Iterator[Diagnostic]:
+    from idyl_live.syntax.patterns.tree import atoms
+
+    first = placed.offset + node.start + 1
+    for word, start, end in atoms(node.tree):  # type: ignore[arg-type]
+        if isinstance(word, str) and word not in kind.words:
+            hint = did_you_mean(word, kind.words) or f"try: {', '.join(kind.words)}"
+            yield warning(
+                f"there is no {kind.kind} named '{word}'", Span(placed.source, first + start, first + end), hint
+            )
 
 
 class _Search:
@@ -85,12 +103,17 @@ class _Search:
             if isinstance(node, n.Text) and node.value and node.value not in kind.words and not member:
                 hint = did_you_mean(node.value, kind.words) or f"try: {', '.join(kind.words)}"
                 yield warning(f"there is no {kind.kind} named '{node.value}'", code.placed.span(node), hint)
+            if isinstance(node, n.Pattern) and not member:
+                yield from _unknown_steps(code.placed, node, kind)
             for inner, part, its_member in self._sources(code, node, kind, member):
                 yield from self._unknown(inner, part, kind, its_member, seen)
 
     def _sources(self, code: _Code, node: n.Node, kind: Choices, member: str) -> Iterator[tuple[_Code, n.Node, str]]:
         symbol: Symbol | None = code.unit.uses.get(node.id)
         match node:
+            case n.Call(callee=n.Member(owner=owner, name=name)) if name in _KEEPING_WORDS:
+                if is_of_patterns(code.unit.uses.get(hidden_by(node))):
+                    yield code, owner, member
             case n.Member():
                 yield code, node.owner, node.name
             case n.Record():

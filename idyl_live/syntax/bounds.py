@@ -17,7 +17,7 @@ _TOO_MANY_TOKENS = f"this statement is too long: the limit is {MAX_STATEMENT_TOK
 _LONGEST_ROW = 10 * MAX_EXPRESSION_DEPTH
 # After this many values, a statement is measured before any more of it is matched.
 _MANY_VALUES = 2_000
-_VALUES = ("name", "number", "time", "string", "rest", "trigger")
+_VALUES = ("name", "number", "time", "string", "pattern", "rest", "trigger")
 
 
 class Overrun(Exception):

@@ -17,6 +17,7 @@ _LEVELS = ("|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %")
 _PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators.split()}
 _NUMBER = re.compile(r"(.*?)(ms|s|hz|bpm|b)?", re.IGNORECASE)
 _IGNORED = frozenset(("_", "gap", "inline", "comma", "colon", "semicolon", "question", "next_option", "dots"))
+_SETTINGS = ("dirt_target",)
 _NESTS = frozenset(("group", "list", "block", "braces", "body", "call", "index", "delay", "members"))
 
 
@@ -65,9 +66,16 @@ class Builder:
     def _only(self, match: Match) -> Any:
         return self._build(_parts(match)[0])
 
-    _declaration = _statement = _block_statement = _handler = _operation = _atom = _bare_members = _only
+    _statement = _block_statement = _handler = _operation = _atom = _bare_members = _only
 
     # Statements
+
+    def _declaration(self, match: Match) -> n.Node:
+        """A call that sets something up for the whole program is a constant, with a name that no one can write."""
+        node: n.Node = self._only(match)
+        if isinstance(node, n.Call) and isinstance(node.callee, n.Name) and node.callee.name in _SETTINGS:
+            return self._at(n.Binding(self._at(n.Name(node.callee.name + "()"), node.callee), node, False), node)
+        return node
 
     def _process_head(self, match: Match) -> n.Node:
         head = n.ProcessHead(None, None)
@@ -227,6 +235,16 @@ class Builder:
 
     def _string(self, match: Match) -> n.Text:
         return self._at(n.Text(match.text[1:-1]), match)
+
+    def _pattern(self, match: Match) -> n.Node:
+        from idyl_live.syntax.patterns.reader import read_pattern
+        from idyl_live.syntax.patterns.syntax_hints import Mistake
+
+        text, first = match.text[1:-1], match.start + 1
+        try:
+            return self._at(n.Pattern(text, read_pattern(text)), match)
+        except Mistake as mistake:
+            raise self._refusal(mistake.message, first + mistake.start, first + mistake.end, mistake.hint) from None
 
     def _pulse(self, match: Match) -> n.Node:
         return self._at(n.Pulse(match.text == "!"), match)

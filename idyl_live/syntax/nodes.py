@@ -32,6 +32,13 @@ class Text(Node):
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Pattern(Node):
+    text: str  # between the backticks
+    tree: object  # see patterns/tree.py
+    value: object = None  # made of that when it is first compiled
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Pulse(Node):
     live: bool  # `!`, or else `_`
 
@@ -225,6 +232,11 @@ _CHILD_FIELDS = {
 }
 
 
+def placed(node: AnyNode, start: int, end: int) -> AnyNode:
+    node.start, node.end = start, end
+    return node
+
+
 def children(node: Node) -> list[Node]:
     found: list[Node] = []
     for field in _CHILD_FIELDS[type(node)]:
@@ -257,7 +269,7 @@ def is_literal(node: Node) -> bool:
             is_literal(slot) and (repeat is None or (repeat <= 64 and not isinstance(slot, FlowList)))
             for slot, repeat in zip(node.slots, node.repeats, strict=True)
         )
-    return isinstance(node, Number | Duration | Text | Pulse)
+    return isinstance(node, Number | Duration | Text | Pulse | Pattern)
 
 
 MODEST = 1e9

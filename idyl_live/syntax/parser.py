@@ -3,15 +3,13 @@
 import re
 from collections import deque
 from functools import cache
-from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
-
-from parsimonious.grammar import Grammar
 
 from idyl_live.syntax.bounds import TOO_DEEP, Memo, Overrun, first_too_deep, guard
 from idyl_live.syntax.builder import Builder
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.grammars import grammar
 from idyl_live.syntax.line_hints import nothing_after_colon, second_statement
 from idyl_live.syntax.peeking import add_peeks
 from idyl_live.syntax.pieces import Item, Piece, Placed
@@ -32,13 +30,6 @@ _NEXT_DECLARATION = re.compile(r"^[^\W\d]", re.MULTILINE)
 _ENDS_IN_KEYWORD = re.compile(rf"\b(?:{'|'.join(KEYWORDS)})\Z")
 _MAX_REPORTED = 10
 _TEXTS_HELD = 16
-
-
-def grammar(name: str = "idyl") -> Grammar:
-    package = Path(__file__).parent.parent
-    # A wheel holds the grammar inside the package; a checkout, beside it.
-    folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
-    return Grammar((folder / f"{name}.peg").read_text(encoding="utf-8"))
 
 
 @cache

@@ -49,6 +49,10 @@ class Piece:
         return tuple(node for node in self.nodes if isinstance(node, n.Control | n.Scoped))
 
     @cached_property
+    def patterns(self) -> tuple[n.Pattern, ...]:
+        return tuple(node for node in self.nodes if isinstance(node, n.Pattern)) if "`" in self.text else ()
+
+    @cached_property
     def decimal_commas(self) -> tuple[re.Match[str], ...]:
         return tuple(decimal_commas(self.text))
 
@@ -79,6 +83,9 @@ class _ShapeSpeller(Speller):
             if isinstance(node, n.Each | n.Generator):
                 self.tokens.append(f"${self.names.setdefault(node.variable, len(self.names))}")
             elif isinstance(node, n.Call) and isinstance(node.callee, n.Name):
+                self.called.add(node.callee.name)
+            elif isinstance(node, n.Call) and isinstance(node.callee, n.Member):  # it may name a function
+                self.names.setdefault(node.callee.name, len(self.names))
                 self.called.add(node.callee.name)
             super().node(node)
 

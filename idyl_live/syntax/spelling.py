@@ -32,6 +32,8 @@ class Speller:
                 self.add(f"{node.amount!r}{'b' if node.in_beats else 'ms'}")
             case n.Text():
                 self.add(f'"{node.value}"')
+            case n.Pattern():
+                self.add(f"`{node.text}`")
             case n.Pulse():
                 self.add("!" if node.live else "_")
             case n.Call():

@@ -99,6 +99,8 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     previous = None
     tokens = significant(source.text, start)
     for token in tokens:
+        if token.kind == "open_pattern":
+            return error("this pattern is never closed", Span(source, token.start, token.start + 1), "end it with `")
         if token.kind in ("open_string", "open_comment"):
             return _never_closed(source, _unclosed_string(source.text) or token)
         if token.end > failed_at:
@@ -131,7 +133,7 @@ def explain(source: Source, start: int, failed_at: int, expected: set[str]) -> D
     closes = token.text in CLOSERS.values()
     if opened and not hint and (begins_line or closes) and _stays_open(source.text, opened[-1]):
         return _never_closed(source, opened[-1])
-    found = f"'{token.text}'" if token.kind != "string" else "a string"
+    found = f"a {token.kind}" if token.kind in ("string", "pattern") else f"'{token.text}'"
     if token.kind == "unknown" and not token.text.isascii():
         found += f" ({unicodedata.name(token.text, 'an unknown character').lower()})"
     wanted = "" if "statement" in expected or token.kind == "unknown" else _wanted(expected)

@@ -8,6 +8,7 @@ KEYWORDS = frozenset(("flow", "process", "import", "module", "init", "emit", "ca
     ("start", "stop", "pause", "resume")
 )
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
+OPEN_ENDED = {"open_string": '"', "open_pattern": "`", "open_comment": "*/"}  # and what would close each
 NESTING = dict.fromkeys(CLOSERS, 1) | dict.fromkeys(CLOSERS.values(), -1)
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]+|\.(?!\.))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -18,6 +19,8 @@ _TOKEN = re.compile(
     | (?P<open_comment>/\*.*)
     | (?P<string>"[^"]*")
     | (?P<open_string>".*)
+    | (?P<pattern>`[^`]*`)
+    | (?P<open_pattern>`.*)
     | (?P<time>{_NUMBER}(?i:ms|s|hz|bpm|b)(?!\w))
     | (?P<number>{_NUMBER})
     | (?P<rest>_(?!\w))
@@ -82,7 +85,7 @@ def _begins_anew(text: str, previous: Token | None, token: Token) -> bool:
 
 
 def is_unfinished(text: str) -> bool:
-    """Whether the text stops inside a bracket, string or comment, or before a needed operand."""
+    """Whether the text stops inside a bracket, string, pattern or comment, or before a needed operand."""
     depth, last = 0, None
     for last in significant(text):
         depth += last.nesting
@@ -92,4 +95,4 @@ def is_unfinished(text: str) -> bool:
         return False
     if last.text == ":" and any(not text[label.end : last.start].strip() for label in labels(text)):
         return False  # no further line could mend it
-    return depth > 0 or last.kind in ("open_string", "open_comment", "operator") or last.text in (":", ",")
+    return depth > 0 or last.kind in (*OPEN_ENDED, "operator") or last.text in (":", ",")

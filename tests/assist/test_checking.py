@@ -164,6 +164,7 @@ def test_a_huge_text_waits_for_enter(desk):
     assert (desk.problems(text), desk.offers(text), desk.signature(text)) == ([], [], None)
 
 
+@pytest.mark.posix
 def test_a_pipe_is_not_opened(tmp_path):
     desk = Desk(tmp_path)
     os.mkfifo(tmp_path / "pipe")

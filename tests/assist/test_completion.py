@@ -208,3 +208,20 @@ def test_a_signature_has_a_summary_and_only_a_known_call_has_one(desk):
     assert desk.signature("up(")[3] == "Raises a note."
     assert "..." in desk.signature("print(1, 2, ")[1]
     assert [desk.signature(each) for each in ("up(1)", "nope(", "(", "// up(", ":load up(")] == [None] * 5
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered", "absent"),
+    [
+        ("hit(`bd*4, [~ c", {"cp", "clap", "cr"}, {"c4"}),
+        ("play(`c3 e", {"e", "eb4"}, {"every"}),
+        ("play(`c`, voice=`<saw s", {"sine", "square"}, {"sd"}),
+        ("riff = `b", {"bd", "bb2"}, set()),
+        ("`0 2`.in_scale(60, `mi", {"minor", "mixolydian"}, set()),
+        ("chord(`Am", {"Am7", "Amaj7"}, set()),
+        ("hit(`bd`.fast(2).s", {"slow", "swing"}, {"sine"}),
+    ],
+)
+def test_in_and_after_a_pattern(desk, typed, offered, absent):
+    found = {offer.text for offer in desk.assistant.completions(typed, len(typed), is_requested=False)[1]}
+    assert found >= offered and not found & absent

@@ -241,3 +241,10 @@ def test_an_unknown_topic_draws_a_hint(playing, topic, hint):
     with pytest.raises(IdylError) as refusal:
         help_on(playing('m = import("music")').builder, topic)
     assert hint in str(refusal.value.diagnostics[0])
+
+
+@pytest.mark.parametrize("sign", ["notation", *"~-[].<>,*/!@_(){}%?|:", ".."])
+def test_every_sign_of_a_pattern(playing, sign):
+    prose, example = help_on(playing().builder, f"`{sign}`")
+    assert (sign in example or sign in ("notation", "-")) and "pattern" in prose
+    check_example(example)

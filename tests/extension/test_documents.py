@@ -9,6 +9,7 @@ MODULE = """
     from idyl_live import Module
     from idyl_live.extension.documents import Format, content_of
     from idyl_live.syntax.diagnostics import IdylError, error
+    from idyl_live.syntax.paths import folder_of, within
     from idyl_live.syntax.source import Source, Span
 
     module = Module("lists")
@@ -17,7 +18,7 @@ MODULE = """
         numbers = []
         for word in document.text.split():
             if word.endswith(".list"):
-                numbers += load(fetch(document.path.rpartition("/")[0] + "/" + word), fetch)
+                numbers += load(fetch(within(folder_of(document.path), word)), fetch)
             elif word.isdigit():
                 numbers.append(int(word))
             else:

@@ -11,6 +11,8 @@ from idyl_live.syntax.diagnostics import IdylError
 from tests.performing import command
 from tests.support import ROOT, output, run
 
+pytestmark = pytest.mark.posix
+
 TICKS = "process: { print(counter(600ms)) }\n"
 
 

@@ -129,7 +129,7 @@ def test_a_power_cut_costs_no_other_entry_of_the_history(tmp_path, damage):
 
 
 def test_a_plain_history_is_not_written_again(tmp_path):
-    (tmp_path / "history").write_text(HISTORY, encoding="utf-8")
+    (tmp_path / "history").write_bytes(HISTORY.encode())
     before = (tmp_path / "history").stat()
     history_in(tmp_path)
     assert (tmp_path / "history").stat().st_ino == before.st_ino

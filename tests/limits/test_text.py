@@ -109,6 +109,7 @@ def test_a_written_string_stays_as_it_is(generated, text):
 
 
 @pytest.mark.parametrize("name", ["a'b", "a\nimport os", "a#b", "{0}", "%s", "__import__"])
+@pytest.mark.posix
 def test_the_name_of_a_file_stays_out_of_the_python(generated, name):
     def importing(name):
         program = f"import({quoted(name + '.idyl')})\nprocess: {{ print(f(0)) }}"

@@ -89,6 +89,7 @@ def test_a_recording(perform):
         ("link.mid", "it is the file being rendered"),
     ],
 )
+@pytest.mark.posix
 def test_refusals_come_before_the_run(name, reason, capfd):
     os.mkdir("folder.mid")
     os.mkfifo("pipe.mid")

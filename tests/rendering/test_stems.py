@@ -121,6 +121,7 @@ def test_a_piece_without_the_synth_says_so(capfd):
     assert not written()
 
 
+@pytest.mark.posix
 def test_no_sample_and_no_source_is_replaced(capfd):
     shutil.copy(ROOT / "tests" / "instruments" / "synth" / "tones.flac", "a.wav")
     os.symlink("set.idyl", "b.wav")

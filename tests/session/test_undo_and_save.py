@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -131,7 +132,7 @@ def test_saving_to_another_folder_says_when_imports_are_left_behind():
 
     assert "copy the files that it imports" in said('import("lib.idyl")', "gig/copy.idyl")
     assert said('import("lib.idyl")', "copy.idyl") == "saved copy.idyl"
-    assert said('import("music")', "gig/copy.idyl") == "saved gig/copy.idyl"
+    assert said('import("music")', "gig/copy.idyl") == f"saved gig{os.sep}copy.idyl"
 
 
 def test_save_writes_the_processes_in_the_order_in_which_they_play(session):
@@ -178,6 +179,7 @@ def test_a_save_that_fails_leaves_the_old_file_whole(session, monkeypatch):
     assert (os.listdir(), Path("main.idyl").read_text()) == (["main.idyl"], PIECE)
 
 
+@pytest.mark.posix
 def test_save_goes_through_a_link_and_keeps_the_mode(session):
     os.symlink("real.idyl", "main.idyl")
     live = session(PIECE)

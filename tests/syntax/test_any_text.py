@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from idyl_live.session.recording import Encoder, read_recording
 from idyl_live.syntax.bounds import Memo
 from idyl_live.syntax.diagnostics import IdylError
-from idyl_live.syntax.parser import Parser, grammar
+from idyl_live.syntax.grammars import grammar
+from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.source import NotText, Source, decode
 from idyl_live.syntax.tokens import KEYWORDS, scan
 from tests.support import ROOT, run

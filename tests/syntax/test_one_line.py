@@ -5,9 +5,10 @@ from parsimonious.exceptions import ParseError
 from pygments.token import Name
 
 from idyl_live.syntax.diagnostics import IdylError
+from idyl_live.syntax.grammars import grammar
 from idyl_live.syntax.lexer import IdylLexer
 from idyl_live.syntax.outline import tree_lines
-from idyl_live.syntax.parser import Parser, grammar
+from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.source import Source
 from idyl_live.syntax.tokens import is_unfinished
 from tests.support import run

@@ -86,6 +86,8 @@ class Inference:
                 return Facts(TIME)
             case n.Text():
                 return Facts(TEXT)
+            case n.Pattern():
+                return UNKNOWN
             case n.Pulse():
                 return Facts(TRIGGER if node.live else REST, frozenset())
             case n.Call():

@@ -108,9 +108,9 @@ _TEXTS = {
 }
 
 
-def _entry(word: str, text: str) -> Entry:
+def entry_of(word: str, text: str, origin: str) -> Entry:
     form, _, rest = cleandoc(text).partition("\n")
-    return Entry(word, form, *comments.read(rest), origin="syntax")
+    return Entry(word, form, *comments.read(rest), origin=origin)
 
 
-SYNTAX = {word: _entry(word, text) for words, text in _TEXTS.items() for word in words.split()}
+SYNTAX = {word: entry_of(word, text, "syntax") for words, text in _TEXTS.items() for word in words.split()}

@@ -9,6 +9,7 @@ from idyl_live.assist.help import comments
 from idyl_live.assist.help.bundled import Part, parts
 from idyl_live.assist.help.entries import BUILT_IN, Entry, describe, lookup, origin_of, place_of
 from idyl_live.assist.help.language import SYNTAX
+from idyl_live.assist.help.notation import SIGNS
 from idyl_live.assist.help.parameters import about_parameter
 from idyl_live.instruments import IMPLICIT
 from idyl_live.runtime.natives import Native
@@ -16,7 +17,7 @@ from idyl_live.session.commands import COMMANDS, parse
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax import nodes as n
 
-_ALWAYS_THERE = (BUILT_IN, "stdlib", *IMPLICIT)
+_ALWAYS_THERE = (BUILT_IN, "stdlib", "patterns", *IMPLICIT)
 _LONGEST_LIST = 60  # the notes are more, and are given as a range
 
 
@@ -24,6 +25,8 @@ def meanings(builder: ProgramBuilder, word: str) -> list[Entry]:
     """The likeliest first. A colon asks for the command, and quotes for the voice, drum, library or module."""
     if word.startswith(":") and word.strip(":"):
         return list(_command(parse(word.split()[0]).name))
+    if word.startswith("`"):
+        return [SIGNS.get(word.strip("`"), SIGNS["notation"])]
     if word.startswith('"'):
         return [*_sounds(word.strip('"')), *_collections(builder, word.strip('"'))]
     visible = list(_visible(builder, word))
@@ -31,6 +34,7 @@ def meanings(builder: ProgramBuilder, word: str) -> list[Entry]:
         *visible,
         *_in_processes(builder, word),
         *([SYNTAX[word]] if word in SYNTAX else []),
+        *([SIGNS[word]] if word in SIGNS else []),
         *_command(word),
         *_sounds(word),
         *_collections(builder, word),
@@ -44,7 +48,7 @@ def all_topics(builder: ProgramBuilder) -> set[str]:
     inner = (f"{each.name}::{name}" for each in _namespaces(builder) for name in each.scope.names(qualified=True))
     own = (*builder.scope.names(), *inner, *builder.process_names)
     sounds = (word for each, _ in modules.implicit_choices().values() for word in (*each.words, each.kind + "s"))
-    return {*own, *bundled, *parts(), *SYNTAX, *COMMANDS, *sounds}
+    return {*own, *bundled, *parts(), *SYNTAX, *SIGNS, *COMMANDS, *sounds}
 
 
 def _namespaces(builder: ProgramBuilder) -> list[Namespace]:

@@ -142,4 +142,5 @@ def midi_aftertouch(site: Site, h: Output, ch: Channel, note: Notes, value: Amou
 
 module.mark_setting("midi_cc", "midi_program", "midi_pitch_bend", "midi_pressure")
 module.mark_note("midi_note")
+module.mark_playing("midi_note", "note", "dur")
 module.mark_note("midi_note_on", ends_by_itself=False)

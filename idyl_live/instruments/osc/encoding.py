@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 from struct import Struct, pack
 
 from idyl_live.runtime.sites import Site
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Integer, Record, Row, Time, Value, type_name
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Integer, Pattern, Record, Row, Time, Value, type_name
 
 _LARGEST_FLOAT32 = 3.4028234e38
 # Longer heads are not remembered, since thousands of them would fill the memory.
@@ -54,7 +54,7 @@ def _append(site: Site, values: Iterable[Value], tags: list[str], payload: bytea
     for value in values:
         if len(payload) > LARGEST_MESSAGE:
             return
-        if type(value) is str:
+        if isinstance(value, str):
             tags.append("s")
             payload += osc_string(value)
         elif type(value) is Integer:
@@ -68,6 +68,8 @@ def _append(site: Site, values: Iterable[Value], tags: list[str], payload: bytea
             payload += pack(">f", number)
         elif value is TRIGGER or value is REST:
             tags.append("T" if value is TRIGGER else "F")
+        elif type(value) is Pattern:
+            _append(site, (value.now(site),), tags, payload)
         elif isinstance(value, Flow):
             _append(site, value.values(), tags, payload)
         elif isinstance(value, Record | Row):

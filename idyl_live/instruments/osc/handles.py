@@ -47,7 +47,7 @@ class Input(Inlet):
                 self.world.host.stop_listening(self.address)
 
 
-def _address(site: Site, host: Value, port: Value) -> Address | None:
+def address_of(site: Site, host: Value, port: Value) -> Address | None:
     number = float(port) if isinstance(port, str) and port.isdecimal() else site.number(port)
     if not 1 <= number <= 65_535:
         site.warn(f"a port is a number from 1 to 65535, not {as_string(port)}")
@@ -66,7 +66,7 @@ def osc_out(site: Site, holder: Holder, host: Value, port: Value, bundle: Value 
 
     Example: out = osc_out("127.0.0.1", 57120)
     """
-    address, bundled = _address(site, host, port), site.number(bundle) != 0
+    address, bundled = address_of(site, host, port), site.number(bundle) != 0
     return hold(site, holder, (address, bundled), lambda: address and Output(address, bundled))
 
 
@@ -78,7 +78,7 @@ def osc_in(site: Site, holder: Holder, port: Value, host: Value = LOOPBACK) -> V
 
     Example: pads = osc_in(9001)
     """
-    address = _address(site, host, port)
+    address = address_of(site, host, port)
 
     def opener() -> Handle | None:
         try:

@@ -86,6 +86,15 @@ def _crash(s: Strike) -> Signal:
     return ring + s.hiss(4500, 12000, 4) * s.decay(0.35) + 0.7 * s.hiss(500, 5000, 5) * s.decay(0.07)
 
 
+def _ride(s: Strike) -> Signal:
+    ring = s.metal(3000, 9000, (*_CYMBAL[2:], 917.0, 1213.0)) * (s.decay(0.03) + 0.5 * s.decay(0.4))
+    return ring + 0.25 * s.hiss(6000, 13000, 6) * s.decay(0.3)
+
+
+def _shaker(s: Strike) -> Signal:
+    return s.hiss(5000, 11000, 7) * (s.decay(0.028) - 0.85 * s.decay(0.008))
+
+
 class Drum(NamedTuple):
     make: Callable[[Strike], Signal]
     seconds: float
@@ -104,6 +113,9 @@ KIT = {
     "low_tom": Drum(lambda s: _tom(s, 88, 0.14), 0.8, 0.6, 0.15),
     "cowbell": Drum(_cowbell, 0.55, 0.5, 0.12),
     "crash": Drum(_crash, 2.4, 0.45, 0.2),
+    "ride": Drum(_ride, 1.6, 0.36, 0.12),
+    "shaker": Drum(_shaker, 0.18, 0.32, 0.08),
+    "high_tom": Drum(lambda s: _tom(s, 190, 0.08), 0.5, 0.52, 0.15),
 }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from idyl_live.extension.arguments import Chosen, Hertz, Length, Notes, clamped, one_of
 from idyl_live.extension.module import Module
 from idyl_live.instruments.synth import events
-from idyl_live.instruments.synth.names import DRUMS, VOICES
+from idyl_live.instruments.synth.names import DRUM_WORDS, RELEASED_DRUMS, SHORT_NAMES, VOICES
 from idyl_live.runtime.natives import Choices, Temporal
 from idyl_live.runtime.players import Player
 from idyl_live.runtime.sites import Site
@@ -31,9 +31,13 @@ _RANGES = {
 
 
 def _in_range(site: Site, **settings: float | None) -> list[Any]:
-    return [
-        None if each is None else float(clamped(site, name, each, *_RANGES[name])) for name, each in settings.items()
-    ]
+    found = []
+    for name, each in settings.items():
+        low, high = _RANGES[name]
+        found.append(
+            each if each is None else float(each if low <= each <= high else clamped(site, name, each, low, high))
+        )
+    return found
 
 
 class Sounds(Player):
@@ -62,7 +66,7 @@ def play(
 ) -> None:
     """play(note, dur=1b, amp=0.5, voice="pluck", pan=0, attack, release, cutoff, reverb)
 
-    Plays a note, or a flow as a chord.
+    Plays a note, a flow as a chord, or a pattern.
 
     60 is middle C, and a rest is silent. `pan` is from -1 to 1, `cutoff` in Hz, and `reverb` from 0 to 1. The voice
     chooses what you leave out; `:help voices` lists them.
@@ -77,17 +81,23 @@ def play(
         )
 
 
+def _drum(site: Site, name: str) -> str:
+    """The kit has one of each, so the number in `bd:3` chooses nothing."""
+    name = name if name in DRUM_WORDS else one_of(site, "drum", name.partition(":")[0], DRUM_WORDS)
+    return SHORT_NAMES.get(name, name)
+
+
 @module.function(effect=True)
 def hit(
     site: Site, sounds: Sounds, name: Chosen, amp: float = 0.8, pan: float = 0, reverb: float | None = None
 ) -> None:
-    """Strikes a drum.
+    """Strikes a drum, or plays a pattern of them.
 
     `:help drums` lists them. `pan` is from -1 to 1, and `reverb`, if given, from 0 to 1.
 
     Example: on metro(1b): hit("kick")
     """
-    one_of(site, "drum", name, DRUMS)
+    name = one_of(site, "drum", name, RELEASED_DRUMS) if site.world.is_legacy else _drum(site, name)
     if amp:
         sounds.post(events.Strike(sounds.number, name, *_in_range(site, amp=amp, pan=pan, reverb=reverb)))
 
@@ -147,11 +157,14 @@ class Drone(Temporal):
 
 
 module.mark_note("play", "hit", "sample")
+module.mark_playing("play", "note", "dur")
+module.mark_playing("hit", "name")
+module.mark_playing("sample", "path")
 module.mark_choices(
     Choices("voice", VOICES, "What `play` and `drone` can sound like.", 'play(60, voice="{}")'),
     "voice",
     "play",
     "drone",
 )
-module.mark_choices(Choices("drum", DRUMS, "What `hit` can strike.", 'hit("{}")'), "name", "hit")
+module.mark_choices(Choices("drum", DRUM_WORDS, "What `hit` can strike.", 'hit("{}")'), "name", "hit")
 module.mark_path("sample", ".wav", ".flac", ".mp3", ".ogg")

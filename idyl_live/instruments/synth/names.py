@@ -23,7 +23,28 @@ DRUMS = {
     "low_tom": "low tom",
     "cowbell": "cowbell",
     "crash": "crash cymbal",
+    "ride": "ride cymbal",
+    "shaker": "shaker",
+    "high_tom": "high tom",
 }
+RELEASED_DRUMS = tuple(DRUMS)[:10]  # all that recordings of versions 1 and 2 could play
+
+# As Tidal and Strudel call them.
+SHORT_NAMES = {
+    "bd": "kick",
+    "sd": "snare",
+    "cp": "clap",
+    "hh": "hat",
+    "oh": "open_hat",
+    "rd": "ride",
+    "cr": "crash",
+    "cb": "cowbell",
+    "sh": "shaker",
+    "lt": "low_tom",
+    "mt": "tom",
+    "ht": "high_tom",
+}
+DRUM_WORDS = DRUMS | {short: DRUMS[name] for short, name in SHORT_NAMES.items()}
 
 # General MIDI's numbers, with programs counted from 0.
 PROGRAMS = {"pluck": 24, "sine": 79, "tri": 73, "saw": 81, "square": 80, "fm": 5, "bell": 14, "bass": 38, "pad": 89}
@@ -37,8 +58,11 @@ DRUM_KEYS = {
     "open_hat": 46,
     "tom": 47,
     "crash": 49,
+    "high_tom": 50,
+    "ride": 51,
     "cowbell": 56,
+    "shaker": 70,
 }
 
 # In the roll, where the others have their initials.
-DRUM_SIGNS = {"hat": "·", "open_hat": "°"}
+DRUM_SIGNS = {"hat": "·", "open_hat": "°", "shaker": "'"}

@@ -29,9 +29,11 @@ _ALLOWED, _AFTER_CTRL_C = 1.1, 0.3
 _LONGEST_PIECE = 0.1
 
 # These only build values, so they can be left at any point.
-_PURE = frozenset(
-    f"idyl_live.{name}"
-    for name in ("runtime.operators", "runtime.flows", "runtime.text", "runtime.values", "builtins.maths")
+_PATTERNS = "idyl_live.runtime.patterns."
+_PURE = (
+    *(f"idyl_live.runtime.{name}" for name in ("operators", "flows", "text", "values")),
+    *(f"idyl_live.builtins.{name}" for name in ("maths", "patterns")),
+    *(_PATTERNS + name for name in ("core", "structure", "time", "notation", "harmony")),
 )
 
 # Only ever sent from within, to reach the main thread without being mistaken for Ctrl-C.
@@ -47,8 +49,8 @@ def _signal_main_thread() -> None:
 
 def _may_leave(frame: FrameType) -> bool:
     """Only generated code, a user's module or a write to a stuck pipe, where no timer or frame is half changed."""
-    while frame.f_back and frame.f_globals.get("__name__") in _PURE:
-        if frame.f_code is show_at_length.__code__:
+    while frame.f_back and (name := frame.f_globals.get("__name__", "")) and name.startswith(_PURE):
+        if frame.f_code is show_at_length.__code__ or (name == _PATTERNS + "core" and frame.f_code.co_name == "onsets"):
             return True
         frame = frame.f_back
     if frame.f_code.co_filename == GENERATED_FILE or frame.f_code is files.write.__code__:

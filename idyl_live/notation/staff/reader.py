@@ -11,7 +11,7 @@ from idyl_live.limits import MAX_NOTE_DIVISION, MAX_SCORE_SIZE
 from idyl_live.notation.staff.syntax_hints import GLUED_SLIP, explain
 from idyl_live.notation.tunes import Step, Tune
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
-from idyl_live.syntax.parser import grammar
+from idyl_live.syntax.grammars import grammar
 from idyl_live.syntax.source import Source, Span
 
 _SEMITONES = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 10, "h": 11}

@@ -13,7 +13,7 @@ from idyl_live.notation.xipd import steps as s
 from idyl_live.notation.xipd.syntax_hints import check_pairs, explain
 from idyl_live.syntax.bounds import TOO_DEEP
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
-from idyl_live.syntax.parser import grammar
+from idyl_live.syntax.grammars import grammar
 from idyl_live.syntax.source import Source, Span
 
 # By an operator's first character.

@@ -1,0 +1,1 @@
+"""SuperDirt, the sampler of Tidal."""

@@ -1,0 +1,1 @@
+"""The notation of patterns, from text to a tree."""
