@@ -48,3 +48,20 @@ def test_example(note, code, following, files, playing):
     assert not result.diagnostics, result.messages
     if length:
         assert result.lines == following[2].splitlines()
+
+
+def moves():
+    text = (ROOT / "docs/guide/coming-from.md").read_text(encoding="utf-8")
+    rows = [line for line in text.splitlines() if line.startswith("| ") and not line.startswith("| Move")]
+    return [re.fullmatch(r".* \| (`+)(.*)\1 \|", row)[2].replace(r"\|", "|") for row in rows]
+
+
+@pytest.mark.parametrize("line", moves())
+def test_a_move_from_another_system(line):
+    if line.startswith(":"):
+        before, after = run("a: hit(`bd*4`)", 4000), run("a: hit(`bd*4`)", 4000, at=[(100, line)])
+        assert [time for time, *_ in after.events] != [time for time, *_ in before.events]
+    else:
+        after = run('module("dirt")', 8000, at=[(100, line)])
+        assert len(after.events) + len(after.sent) > 2
+    assert not after.diagnostics, after.messages

@@ -45,6 +45,11 @@ def find(name: str) -> Found | None:
     return _not_bundled(name)
 
 
+def is_newer(module: Module) -> bool:
+    """Than recordings of versions 1 and 2."""
+    return module.name in _YIELDING and module is bundled(module.name)
+
+
 def _not_bundled(name: str) -> Found | None:
     if not name.replace("-", "_").isidentifier():
         return None

@@ -16,7 +16,7 @@ from idyl_live.analysis.traps.finder import TrapFinder
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
 from idyl_live.syntax import nodes as n
-from idyl_live.syntax.diagnostics import Diagnostic, IdylError
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.parser import Parser
 from idyl_live.syntax.pieces import Item
 from idyl_live.syntax.source import Source
@@ -69,6 +69,8 @@ class Analyser:
         loader = Loader(self._parser, self._folders, read)
         scope = loader.main(items, path)
         problems = [*check_top_level(items), *loader.problems]
+        if self.is_legacy and (newer := next(filter(modules.is_newer, loader.modules), None)):
+            raise IdylError(error(f"when this was recorded there was no module named '{newer.name}'"))
         if not loader.is_readable:
             raise IdylError(*_in_source_order(problems))
         resolved = 0

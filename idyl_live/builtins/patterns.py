@@ -180,7 +180,7 @@ def linger(site: Site, p: Value, t: Value) -> Pattern:
 
 @_transform()
 def swing(site: Site, p: Value, n: Value) -> Pattern:
-    """Cuts the cycle into n slices, and delays the second half of each, as in a shuffle.
+    """Cuts the cycle into n slices, and delays the second half of each: a shuffle.
 
     Example: hit(`hh*8`.swing(4))
     """
@@ -361,7 +361,7 @@ def sometimes(site: Site, p: Value, f: Value, *arguments: Value) -> Pattern:
 def add(site: Site, p: Value, x: Value) -> Pattern:
     """The same as `p + x`, as a function that you can give to `every` or `off`.
 
-    Example: play(`c e g`.every(2, add, 12))
+    Example: play(`c e g`.add(12).every(2, add, 7))
     """
     added: Pattern = operators.add(site, as_pattern(site, p), as_pattern(site, x) if type(x) is str else x)
     return added

@@ -97,6 +97,8 @@ def _unless_a_pattern(
         place = writer.frame, writer.site(node), out.constant(native)
         out.set(result, rt.play_pattern(*place, packed(arguments), writer.owner))
     with out.otherwise(test):
+        with out.block(ir.If(ir.Operation("in", ir.Constant(node.id), writer.frame))):
+            out.do(rt.leave_pattern(writer.frame, node.id))
         yield
 
 

@@ -40,7 +40,7 @@ _BY_OWN_NAME: tuple[Any, ...] = (
     *(instance.Halt, reaching.reach, instance.too_deep, signals.read_signal, signals.caught_signal),
     *(signals.is_raised, cursor.step_cursor, delay.reach_delay, live_slot.reach_slot),
     *(bodies.Timed, calls.call_value, calls.can_be_called),
-    *(values.Pattern, calls.reach_seq, calls.play_pattern, calls.call_method),
+    *(values.Pattern, calls.reach_seq, calls.play_pattern, calls.leave_pattern, calls.call_method),
 )
 
 SUPPORT: dict[str, Any] = {

@@ -40,6 +40,8 @@ def _depth(text: str) -> int:
     tokens = list(significant(text))
     if tokens and tokens[-1].kind == "open_string":
         return 0
+    if tokens and tokens[-1].kind == "open_pattern":
+        return _depth(text[: tokens[-1].start]) + 1
     bodies = [0]  # outside the brackets and in each, how many hang from a colon at the end of a line
     for token, end in zip(tokens, [*(each.start for each in tokens[1:]), None], strict=False):
         if token.nesting > 0:

@@ -29,6 +29,7 @@ STYLE = Style.from_dict(
         "pygments.name.label": "bold",
         "pygments.literal.number": "ansicyan",
         "pygments.literal.string": "ansigreen",
+        "pygments.literal.string.backtick": "ansigreen bold",
         "pygments.error": "ansired underline",
     }
 )

@@ -11,7 +11,7 @@ from idyl_live.runtime.flows import member
 from idyl_live.runtime.functions import Closure
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.operators import beats
-from idyl_live.runtime.places import Frame, Holder, is_ticking
+from idyl_live.runtime.places import Frame, Holder, is_ticking, vacate
 from idyl_live.runtime.reaching import reach
 from idyl_live.runtime.signature import Mismatch, Signature
 from idyl_live.runtime.sites import Site, Sites
@@ -61,6 +61,13 @@ def reach_seq(
 
 def play_pattern(frame: Frame, site: Site, native: Native, arguments: tuple[Value, ...], owner: Owner | None) -> None:
     Pattern.operations.play(frame, site.node_id, site, native, arguments, owner)
+
+
+def leave_pattern(frame: Frame, node_id: int) -> None:
+    """The call has a plain value now, so it keeps time no longer. What it has sounding rings on."""
+    if holder := frame[node_id].bequest():
+        vacate(frame, node_id)
+        frame[node_id] = holder
 
 
 def call_method(

@@ -72,7 +72,7 @@ def _joining(items: list[Item], playing: Declarations, parser: Parser, compile_:
 
 def _may_join(item: Item, variables: set[str | None]) -> bool:
     node = item.node
-    if isinstance(node, n.Binding):
+    if isinstance(node, n.Binding) and node.target.name.isidentifier():
         below = n.walk(node.value)
         return any(isinstance(each, n.Call | n.Delay) or getattr(each, "name", "") in variables for each in below)
     return isinstance(node, n.Handler) or _acts(node)

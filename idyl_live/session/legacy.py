@@ -10,7 +10,7 @@ from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.pieces import Item
 from idyl_live.syntax.tokens import significant
 
-_NEWER_FUNCTIONS = ("timing::grid", "patterns::", "dirt::")
+_NEWER_FUNCTIONS = ("timing::grid", "patterns::")
 
 
 def check_items(items: Iterable[Item]) -> None:

@@ -69,7 +69,7 @@ def desk(tmp_path_factory):
         ("bass[metro(1b)].n", ["note"]),
         ("row = seq(bass)\nrow.", ["gate", "note"]),
         ("gain.", []),
-        ('hit("c', ["clap", "cowbell", "crash"]),
+        ('hit("c', ["clap", "cowbell", "crash", "cp", "cr", "cb"]),
         ('hit(amp=1, "k‸")', ["kick"]),
         ('play(60, voice="s', ["sine", "saw", "square"]),
         ('play(60, 1b, 0.5, "b', ["bell", "bass"]),

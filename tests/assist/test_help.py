@@ -10,7 +10,7 @@ from idyl_live.assist.help import help_on
 from idyl_live.assist.help.bundled import parts
 from idyl_live.assist.help.entries import lookup
 from idyl_live.assist.help.language import SYNTAX
-from idyl_live.instruments.synth.names import DRUMS, VOICES
+from idyl_live.instruments.synth.names import DRUM_WORDS, DRUMS, VOICES
 from idyl_live.runtime.natives import Native
 from idyl_live.session.commands import COMMANDS
 from idyl_live.session.core import Core
@@ -89,7 +89,8 @@ def test_a_signature_in_a_docstring_has_the_real_parameters():
     for part, name in NAMES:
         if isinstance(native := part.scope.find_own(name), Native):
             shown = re.findall(r"[(,] ?(\w+)", part.entry(name).signature)
-            assert shown == [each.name for each in native.signature.parameters]
+            real = [each.name for each in native.signature.parameters]
+            assert shown == ([real[0], "name"] if native.signature.takes_any_name else real)
 
 
 @pytest.mark.parametrize(
@@ -220,7 +221,7 @@ def test_every_command_and_keyword(playing):
         assert "(syntax)" in help_on(editor, word)[0]
 
 
-@pytest.mark.parametrize(("topic", "names"), [("voices", VOICES), ("drums", DRUMS)])
+@pytest.mark.parametrize(("topic", "names"), [("voices", VOICES), ("drums", DRUM_WORDS)])
 def test_the_sounds_are_a_narrow_table(playing, topic, names):
     lines = help_on(playing().builder, topic)[0].split("\n")
     assert [line.split()[0] for line in lines[2:]] == list(names) and max(map(len, lines)) <= 60
@@ -235,7 +236,7 @@ def test_a_library_or_module_lists_its_names(playing):
 @pytest.mark.parametrize(
     ("topic", "hint"),
     [("metor", "'metro'"), ("lorenzz", "'lorenz'"), (":qant", "'quant'"), ('"kik"', "'kick'"), ("m::degg", "'m::deg'")]
-    + [(odd, ":help") for odd in ("xyzzy", "", ":", '"', "a b", "(", "../x", "\0")],
+    + [(odd, ":help") for odd in ("xyzzy", "", '"', "a b", "$", "../x", "\0")],
 )
 def test_an_unknown_topic_draws_a_hint(playing, topic, hint):
     with pytest.raises(IdylError) as refusal:

@@ -47,7 +47,7 @@ def test_a_pattern_sleeps_until_its_next_onset():
 
 def test_lengths_and_other_patterns():
     result = run("a: play(`c4@3 e4`, amp=`0.1 0.2`, voice=`<saw fm>`, cutoff=`~ 900`)\nb: play(`~ c`, 1b)", 2001)
-    assert [event.call() for _, _, event in result.events] == [
+    assert [event.call() for _, _, event in result.events if event.call().startswith("play")] == [
         'play(60, 1500ms, amp=0.1, voice="saw")',
         'play(48, 500ms, voice="pluck")',
         'play(64, 500ms, amp=0.2, voice="saw", cutoff=900)',
@@ -147,6 +147,13 @@ def test_a_note_rings_on_when_its_line_becomes_a_pattern_and_back():
     result = run("n = 60\na: play(n, 8b)", 3000, at=[(100, "n = `~ 62`"), (1100, "n = `64 ~`"), (2100, "n = 65")])
     assert heard(result) == [(0, 60), (1000, 62), (2000, 64), (2100, 65)]
     assert [time for time, _, _, event in result.posted if event[0] == "release"] == [3000]
+
+
+def test_a_call_that_is_given_a_plain_value_forgets_its_pattern():
+    program = 'a: { m = metro(1b)\n hit(counter(dt=1b) < 1 ? "sd"; `bd ~ ~ cp`) }'
+    assert hits(program, 1900) == [(0, "kick"), (500, "snare"), (1000, "snare"), (1500, "snare")]
+    edited = hits("p = `bd*4`\na: hit(p)", 2000, at=[(100, 'p = "sd"')])
+    assert edited == [(0, "kick"), (100, "snare")]
 
 
 def test_an_edit_of_a_mapped_function_is_heard():

@@ -15,6 +15,7 @@ from idyl_live.assist.assistant import Assistant
 from idyl_live.live.monitor import ProcessRow, Reading, Snapshot
 from idyl_live.live.output.printer import Line
 from idyl_live.repl.history import history_in
+from idyl_live.repl.keys import _depth
 from idyl_live.repl.panel import panel
 from idyl_live.repl.prompt import Prompt
 from idyl_live.repl.scrollback import Scrollback, thinned, wrapped
@@ -202,3 +203,7 @@ def test_drawing_the_panel_leaves_nothing_in_prompt_toolkits_cache_of_widths():
     for count in range(200):
         draw(count)
     assert len(utils._CHAR_SIZES_CACHE) < known + 10
+
+
+def test_the_further_lines_of_a_pattern_are_indented():
+    assert [_depth(text) for text in ("a: hit(`<bd sd", "a: hit(`<bd\n    [sd", "x = `a")] == [2, 2, 1]

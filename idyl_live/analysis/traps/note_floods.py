@@ -24,8 +24,10 @@ class Sound(NamedTuple):
 
 
 def always_sounds(native: Native, named: dict[str, Facts]) -> bool:
+    at = native.pattern_position
+    choices = _CHOICES if at is None else (*_CHOICES, native.signature.parameters[at].name)
     return native.begins_sound and not any(
-        each.is_brief and (name in LEVELS or (name in _CHOICES and each.kinds & REST)) for name, each in named.items()
+        each.is_brief and (name in LEVELS or (name in choices and each.kinds & REST)) for name, each in named.items()
     )
 
 

@@ -43,7 +43,7 @@ def _table(entries: list[Entry]) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("Name", "Meaning", "Try")]
     for (summary, details, example), alike in groupby(entries, lambda each: (each.summary, each.details, each.example)):
         signatures = ", ".join(f"`{each.signature}`" for each in alike)
-        code = "<br>".join(f"`{line}`" for line in example.split("\n"))
+        code = "<br>".join(f"`` {line} ``" if "`" in line else f"`{line}`" for line in example.split("\n"))
         rows.append((signatures, " ".join(f"{summary} {details}".split()), code))
     return rows
 
