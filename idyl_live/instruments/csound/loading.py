@@ -34,9 +34,7 @@ class Loader:
             import ctcsound
         except (Exception, SystemExit) as problem:  # with no library, ctcsound fails in another way on each system
             library = f"Csound 6 ({_WHERE_FROM.get(sys.platform, 'on Debian: sudo apt install csound libcsnd-dev')})"
-            if isinstance(problem, ModuleNotFoundError):
-                raise Unavailable(f"{missing('csound', 'ctcsound')}, and {library}") from problem
-            raise Unavailable(f"csound needs {library}") from problem
+            raise Unavailable(f"{missing('csound', 'ctcsound')}, and {library}") from problem
         ctcsound.csoundInitialize(_NO_SIGNAL_HANDLERS_OR_ATEXIT)
         self._library = ctcsound
         self._parent = parent

@@ -64,7 +64,9 @@ def _chosen_card(backends: list[miniaudio.Backend], choice: int | str) -> Listed
 class Card:
     """It plays silence until `source` is set, which is then asked for so many frames, on the card's own thread."""
 
-    def __init__(self, backends: list[miniaudio.Backend], rate: int, frames: int, choice: int | str | None) -> None:
+    def __init__(
+        self, backends: list[miniaudio.Backend], rate: int, frames: int, choice: int | str | None = None
+    ) -> None:
         self.source: Callable[[int], bytes] | None = None
         self.calls = self.underruns = 0
         milliseconds = max(round(frames * 1000 / rate), 1)
