@@ -108,8 +108,24 @@ MAX_SAMPLE_FRAMES = 28_800_000
 MAX_SAMPLE_CACHE_BYTES = 256_000_000
 MAX_CACHED_SAMPLES = 1_000
 
-# Of notes and drones, and again of drums and samples. Twice a dense piece, so that releases have room to ring.
-MAX_VOICES = 128
+# Notes, drones and drums. So many plain ones take a fifth of a core.
+MAX_VOICES = 1_024
+# A sample at a changed rate costs as much as ten voices.
+MAX_SAMPLES_AT_ONCE = 128
+
+# For each sample of one sound function: about 250 sine partials, which compile in half a second.
+MAX_SOUND_OPERATIONS = 8_000
+# Expressions that are written out, or operations that are made, before that can be counted.
+MAX_SOUND_STEPS = 50_000
+MAX_SOUND_DEPTH = 40
+# In one sound function: five times as many as the hall has.
+MAX_DELAY_LINES = 64
+# Of one delay line: four bars at 96 BPM.
+MAX_DELAY_SECONDS = 10
+# All the delay lines together: some sixty echoes of a second.
+MAX_DELAY_BYTES = 64 * 2**20
+# On one process or on the whole mix, and in the session.
+MAX_EFFECTS, MAX_EFFECTS_IN_ALL = 16, 128
 
 # Values pinned under the prompt. More would leave no room for the prompt, and each is compiled again at every edit.
 MAX_WATCHES = 8

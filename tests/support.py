@@ -51,13 +51,13 @@ class Result(Host):
         return "\n".join(map(str, self.diagnostics))
 
 
-def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None, align=False):
+def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None, align=False, result=None):
     """Play `program` as main.idyl, up to but not including `ms`.
 
     `at` holds (ms, text) pairs to enter as in the REPL, or (ms, Input). `saves` holds (ms, new program), or
     (ms, {file name: new text}), to write to disk and swap in as a save does.
     """
-    result = Result()
+    result = result or Result()
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         write({"main.idyl": program, **(files or {})})
         core = Core(result, Settings(seed, only, align=align), manual)

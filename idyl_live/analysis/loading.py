@@ -11,6 +11,7 @@ from idyl_live.analysis.symbols import Constant, Definition, Namespace
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
 from idyl_live.limits import MAX_IMPORT_DEPTH, MAX_REPORTED
+from idyl_live.runtime.sounds import LIBRARIES
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, did_you_mean, error, warning
 from idyl_live.syntax.files import guess_note
@@ -104,6 +105,7 @@ class Loader:
         yield self._bundled("stdlib")
         yield from (module_scope(modules.bundled(name)) for name in IMPLICIT)
         yield PatternScope()
+        yield from map(self._bundled, LIBRARIES)
 
     def _bundled(self, name: str) -> Scope:
         if name not in self._scopes:

@@ -97,7 +97,7 @@ def module_scope(module: Module) -> Scope:
 
 
 class PatternScope(Scope):
-    """It comes last of all, so that its names yield to every other."""
+    """It loads the module only when one of its names is used."""
 
     def __init__(self) -> None:
         super().__init__("<module patterns>")

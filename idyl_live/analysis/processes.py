@@ -16,7 +16,7 @@ from idyl_live.analysis.symbols import (
     Symbol,
     Unit,
     describe,
-    is_of_patterns,
+    is_newer,
 )
 from idyl_live.analysis.temporal import assignments, in_one_scope
 from idyl_live.syntax import nodes as n
@@ -99,7 +99,7 @@ class ProcessSurroundings(Surroundings):
     in_process = True
 
     def __init__(self, outer: Surroundings) -> None:
-        super().__init__(outer.scope, outer.suggest_import)
+        super().__init__(outer.scope, outer.suggest_import, outer.sounds)
         self.bindings: dict[str, tuple[int, n.Binding]] = {}  # the first of each name, and its position
         self.functions: dict[str, Definition] = {}
         self.position = 0
@@ -122,7 +122,7 @@ class ProcessSurroundings(Surroundings):
         position, binding = self.bindings[name]
         if position < self.position:
             return not (called and is_function(self.find_outer(name, called)) and is_data(binding, self.scope))
-        if position > self.position and is_of_patterns(self.find_outer(name, called)):
+        if position > self.position and is_newer(self.find_outer(name, called)):
             return True  # as it was before there were such functions
         # Before its binding, `counter = counter()` and `gain = gain * 2` mean the outer name.
         return not (
@@ -185,7 +185,7 @@ class ProcessAnalysis:
                 binding = next((each for at, each in assigned.get(name, {}).items() if at != placed), None)
                 outer = surroundings.find_outer(name, False) if binding else None
                 hides_function = is_function(outer) and not is_called and name not in surroundings.functions
-                if binding and (outer is None or hides_function or is_of_patterns(outer)):
+                if binding and (outer is None or hides_function or is_newer(outer)):
                     surroundings.bindings[name] = (-1, binding)
 
     def _numbered(self) -> Iterator[tuple[int, Placed]]:
@@ -231,7 +231,7 @@ class ProcessAnalysis:
         if (name, is_called) in self._described:
             return self._described[name, is_called]
         surroundings = self._surroundings
-        symbols = [surroundings.find(name)]
+        symbols = [surroundings.as_value(surroundings.find(name))]
         if is_called:
             # The last is what the call falls back on, should a variable of that name hold no function.
             symbols += surroundings.find(name, called=True), surroundings.find_function(name)

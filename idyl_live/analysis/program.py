@@ -11,10 +11,13 @@ from idyl_live.analysis.names import BundledScope, Scope
 from idyl_live.analysis.processes import MAIN, Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
+from idyl_live.analysis.sounds import NO_SOUNDS, Sounds, check_bodies, find_sounds
+from idyl_live.analysis.sources import Sources
 from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader
 from idyl_live.analysis.traps.finder import TrapFinder
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
+from idyl_live.runtime.sounds import Sound
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.parser import Parser
@@ -36,6 +39,8 @@ class Program(NamedTuple):
     documents: dict[tuple[str | None, str], Any]  # the patches and scores that it names
     document_files: dict[str, File]
     traps: list[Diagnostic]  # those of the warnings that running would not give as well
+    sources: Sources
+    sounds: Sounds
 
 
 def process_keys(items: Sequence[Item]) -> dict[str, Item]:
@@ -49,6 +54,10 @@ def process_keys(items: Sequence[Item]) -> dict[str, Item]:
     return processes
 
 
+class _WrongGuess(Exception):
+    pass
+
+
 class Analyser:
     def __init__(self, parser: Parser, folders: Folders) -> None:
         self._parser = parser
@@ -56,6 +65,7 @@ class Analyser:
         self._templates = Templates()
         self._traps = TrapFinder()
         self._documents: dict[str, Loaded] = {}
+        self._sounds: set[str] = set()  # the keys of the functions that were sounds when last looked at
         self.is_legacy = False  # the input is from a recording of version 1 or 2
         self.modules: dict[Module, None] = {}  # all that any accepted text has used
 
@@ -65,7 +75,19 @@ class Analyser:
         self._traps.keep_latest()
 
     def analyse(self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None]) -> Program:
-        """The checked program, or IdylError with all its errors and warnings."""
+        """The checked program, or IdylError with all its errors and warnings.
+
+        Only resolved names tell which functions are sounds, and the name of a sound resolves in another way. So this
+        goes by the last program, and begins again if that was wrong.
+        """
+        try:
+            return self._analyse(items, path, read, may_begin_again=True)
+        except _WrongGuess:
+            return self._analyse(items, path, read, may_begin_again=False)
+
+    def _analyse(
+        self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None], *, may_begin_again: bool
+    ) -> Program:
         loader = Loader(self._parser, self._folders, read)
         scope = loader.main(items, path)
         problems = [*check_top_level(items), *loader.problems]
@@ -80,11 +102,11 @@ class Analyser:
             while resolved < len(loader.declared):
                 symbol, its_scope = loader.declared[resolved]
                 resolved += 1
-                resolve(symbol, Surroundings(its_scope, _suggest_import), problems)
+                resolve(symbol, Surroundings(its_scope, _suggest_import, self._sounds), problems)
                 find_captures(symbol.unit.nested)
 
         settle()
-        surroundings = Surroundings(scope, _suggest_import)
+        surroundings = Surroundings(scope, _suggest_import, self._sounds)
         processes = [
             ProcessAnalysis(key, item, surroundings, problems).finish(self._templates, settle)
             for key, item in process_keys(items).items()
@@ -107,20 +129,33 @@ class Analyser:
         if documents:
             problems += documents.problems
             constants.insert(0, self._digest_constant(documents))
-        problems = _in_source_order(problems)
-        if any(problem.severity == "error" for problem in problems):
-            raise IdylError(*problems)
+        _refuse_errors(problems)
         functions = [symbol for symbol in declared if isinstance(symbol, Definition)]
         functions += [nested for symbol in declared for nested in symbol.unit.nested]
         functions += [local for process in processes for local in process.functions]
+        statements = {statement.template for process in processes for statement in process.statements}
+        readers = [*constants, *functions, *statements]
+        used, sources = _implicitly_used(readers), Sources(constants, functions, processes)
+        has_sounds = modules.bundled("synth") in used and not self.is_legacy
+        sounds = find_sounds(sources, functions) if has_sounds else NO_SOUNDS
+        if may_begin_again:
+            self._check_guess(sounds, readers)
+        problems += [*sounds.problems, *check_bodies(functions, sounds)]
+        _refuse_errors(problems)
         warned = {problem.span for problem in problems}
         found = self._traps.find([each for each in constants if each.key != DOCUMENTS], functions, processes)
         traps = _in_source_order([each for each in found if each.span not in warned])
         problems = _in_source_order([*problems, *traps])
-        statements = {statement.template for process in processes for statement in process.statements}
-        self.modules |= dict.fromkeys([*loader.modules, *_implicitly_used([*constants, *functions, *statements])])
+        self.modules |= dict.fromkeys([*loader.modules, *used])
         contents, files = (documents.contents, documents.files) if documents else ({}, {})
-        return Program(constants, functions, processes, scope, problems, contents, files, traps)
+        return Program(constants, functions, processes, scope, problems, contents, files, traps, sources, sounds)
+
+    def _check_guess(self, sounds: Sounds, readers: list[Reader]) -> None:
+        named = (each for reader in readers for each in reader.references) if self._sounds else ()
+        mistaken = {each.key for each in named if isinstance(each, Sound)} - sounds.functions.keys()
+        if mistaken or sounds.unmarked:
+            self._sounds = self._sounds - mistaken | sounds.unmarked
+            raise _WrongGuess
 
     def _gather_documents(
         self, loader: Loader, processes: list[Process], read: Callable[[str], File | None]
@@ -146,6 +181,11 @@ class Analyser:
         constant = scope.declare(Parser().parse(Source("", f'digest = "{documents.digest}"'))[0].head)
         assert isinstance(constant, Constant) and constant.key == DOCUMENTS
         return constant
+
+
+def _refuse_errors(problems: list[Diagnostic]) -> None:
+    if any(problem.severity == "error" for problem in problems):
+        raise IdylError(*_in_source_order(problems))
 
 
 def _implicitly_used(readers: list[Reader]) -> list[Module]:

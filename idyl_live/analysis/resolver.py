@@ -1,18 +1,29 @@
 """Resolves the names in one piece, and checks its calls and what may stand where."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
 from idyl_live.analysis.flows import check_members
 from idyl_live.analysis.handlers import check_nested_handlers
 from idyl_live.analysis.mismatches import check_types, hint_for_method, is_plainly_a_pattern
 from idyl_live.analysis.names import MissingScope, Scope, is_data, is_function
-from idyl_live.analysis.symbols import Definition, Local, Namespace, ProcessVariable, Reader, Symbol, hidden_by
+from idyl_live.analysis.symbols import (
+    Definition,
+    Local,
+    Namespace,
+    ProcessVariable,
+    Reader,
+    Symbol,
+    hidden_by,
+    is_newer,
+    is_of_patterns,
+)
 from idyl_live.analysis.temporal import assignments, in_one_scope, split_init
 from idyl_live.limits import MAX_REPORTED
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.signature import Mismatch
+from idyl_live.runtime.sounds import sound_key, sound_of
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error, warning
 from idyl_live.syntax.syntax_hints import UNITS, hint_for_call, hint_for_word
@@ -25,13 +36,18 @@ class Surroundings:
 
     in_process = False
 
-    def __init__(self, scope: Scope, suggest_import: Callable[[str], str]) -> None:
+    def __init__(self, scope: Scope, suggest_import: Callable[[str], str], sounds: Collection[str] = ()) -> None:
+        self.sounds = sounds  # the keys of the functions that are given as voices or effects
         self.scope = scope
         self.suggest_import = suggest_import
         self.local_functions: Counter[str] = Counter()  # by key, so that namesakes are told apart by their order
 
     def find(self, name: str, *, called: bool = False) -> Symbol | None:
         return self.scope.find(name, called=called)
+
+    def as_value(self, symbol: Symbol | None) -> Symbol | None:
+        is_sound = self.sounds and isinstance(symbol, Definition) and sound_key(symbol.key) in self.sounds
+        return sound_of(symbol.key) if is_sound and isinstance(symbol, Definition) else symbol
 
     def find_function(self, name: str) -> Symbol | None:
         """The nearest function of that name, whatever variables hide it."""
@@ -111,6 +127,7 @@ class Resolver:
 
     def _name(self, node: n.Name, *, called: bool = False, qualifying: bool = False) -> Symbol | None:
         symbol = self._find(node.name, called=called)
+        symbol = symbol if called or qualifying else self._surroundings.as_value(symbol)
         if symbol is None:
             self._error(
                 f"no function named '{node.name}'" if called else f"'{node.name}' is not defined",
@@ -138,7 +155,7 @@ class Resolver:
             return f"did you mean '{name.lower()}'? {needed}"
         return hint
 
-    def _scoped(self, node: n.Scoped, *, qualifying: bool = False) -> Symbol | None:
+    def _scoped(self, node: n.Scoped, *, called: bool = False, qualifying: bool = False) -> Symbol | None:
         if isinstance(node.owner, n.Name):
             owner = self._name(node.owner, qualifying=True)
         elif isinstance(node.owner, n.Scoped):
@@ -148,6 +165,7 @@ class Resolver:
             return None
         if isinstance(owner, Namespace):
             symbol = next(owner.scope.meanings(node.name, qualified=True), None)
+            symbol = symbol if called or qualifying else self._surroundings.as_value(symbol)
             if symbol is None and not isinstance(owner.scope, MissingScope):
                 hint = did_you_mean(node.name, owner.scope.names(qualified=True))
                 self._error(f"'{owner.name}' has no name '{node.name}'", node, hint)
@@ -211,7 +229,7 @@ class Resolver:
                 self._unit.uses[hidden_by(node)] = hidden
                 self._reader.references[hidden] = None
         elif isinstance(node.callee, n.Scoped):
-            callee = self._scoped(node.callee)
+            callee = self._scoped(node.callee, called=True)
         else:
             self._visit(node.callee)
             if isinstance(node.callee, n.Member):
@@ -236,6 +254,8 @@ class Resolver:
         found = next((scope[method.name] for scope in reversed(self._scopes) if method.name in scope), None)
         is_parameter = isinstance(found, Local) and found.owner is self._function and not found.holds_data
         function = found if is_parameter or is_function(found) else self._surroundings.find_function(method.name)
+        if isinstance(function, Definition | Native) and is_newer(function) and not is_of_patterns(function):
+            function = function if function.key.startswith("maths::") else None  # `.gain(2)` is from Strudel
         if function:
             self._unit.uses[hidden_by(node)] = function
             self._reader.references[function] = None
@@ -356,11 +376,6 @@ class Resolver:
                     self._error(f"the parameter '{parameter.name}' is declared twice", parameter)
                 self._visit(parameter.default)
                 definition.parameters.append(self._new_local(parameter.name, parameter))
-            if node.body is not None and not definition.temporal:
-                message = (
-                    f"'{definition.name}' has a body but no dt or trigger parameter, so it runs its first pass only"
-                )
-                self._problems.append(warning(message, self._unit.placed.span(node.target)))
             if (definition.temporal or node.body is not None) and "age" not in self._scopes[-1]:
                 definition.age = self._new_local("age")
             self._temporal_body(definition, node.body or [])

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from idyl_live.runtime.natives import Native
 from idyl_live.runtime.signature import Parameter, Signature
+from idyl_live.runtime.sounds import LIBRARY_KEYS, Sound
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.pieces import Placed
 
@@ -16,6 +17,11 @@ if TYPE_CHECKING:
 
 # A hidden constant that changes whenever a patch or a score does, so that what reads those is run again.
 DOCUMENTS = "<documents>::digest"
+# Names that need no import, and that programs were free to use before.
+_NEWER = (
+    *("patterns::", "maths::sum", "maths::hertz", *LIBRARY_KEYS),
+    *(f"synth::{name}" for name in ("fx", "master", "level", "onset", "samples", "slice")),
+)
 
 
 class Namespace(NamedTuple):
@@ -143,14 +149,14 @@ class Definition(Reader):
         return {name[2:]: slot for name, slot in self.slots.items() if name.startswith("::")}
 
 
-Symbol: TypeAlias = Constant | Definition | Native | float | Namespace | ProcessVariable | Local
+Symbol: TypeAlias = Constant | Definition | Native | Sound | float | Namespace | ProcessVariable | Local
 
 
 def describe(symbol: Symbol, *, deep: bool = True) -> object:
     """Something hashable that is equal for symbols that compile alike."""
     if isinstance(symbol, Definition) and deep:
         return symbol.fingerprint
-    if isinstance(symbol, Reader | Native):
+    if isinstance(symbol, Reader | Native | Sound):
         return type(symbol).__name__, symbol.key
     return symbol if isinstance(symbol, float) else (type(symbol).__name__, symbol.name)
 
@@ -169,6 +175,10 @@ def is_temporal(symbol: Symbol | None) -> bool:
 
 def is_of_patterns(symbol: Symbol | None) -> bool:
     return isinstance(symbol, Native) and symbol.key.startswith("patterns::")
+
+
+def is_newer(symbol: Symbol | None) -> bool:
+    return isinstance(symbol, Native | Reader) and symbol.key.startswith(_NEWER)
 
 
 def makes_pattern(reader: Reader) -> bool:

@@ -1,6 +1,7 @@
 """What may be written next in Idƴl."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from idyl_live.analysis.modules import PATTERN_FUNCTIONS
@@ -13,6 +14,7 @@ from idyl_live.assist.signatures import open_call
 from idyl_live.assist.sounds import sounds_wanted
 from idyl_live.assist.strings import Offer
 from idyl_live.assist.vocabulary import Names, Vocabulary, not_imported
+from idyl_live.session.sounds import choices_of
 
 NEEDS = "needs "  # begins the help of a name that is not imported yet
 
@@ -43,10 +45,11 @@ def menu(vocabulary: Vocabulary, names: Names) -> Menu:
     word, previous = context.word, context.previous
     if context.string is not None:
         choices = _string_choices(names)
-        return Menu(context.string, choices(context.string, vocabulary.builder.folders) if choices else (), True)
+        offers = choices(context.string, vocabulary.builder.folders) if choices else ()
+        return Menu(context.string, chain(_samples(vocabulary, names, context.string), offers), True)
     if context.pattern is not None:
         typed = patterns.word_at_end(context.pattern)
-        return Menu(typed, patterns.steps(names, typed))
+        return Menu(typed, chain(_samples(vocabulary, names, typed), patterns.steps(names, typed)))
     if context.in_comment or context.in_number or context.text.endswith((")", "]", "}", '"', "`")):
         return Menu("")
     if previous in (".", "::"):
@@ -57,6 +60,14 @@ def menu(vocabulary: Vocabulary, names: Names) -> Menu:
     if previous in ("process", "flow", "each") and context.follows_on_line:
         return Menu(word, processes(word, vocabulary.processes) if previous == "process" else ())
     return Menu(word, _everything(names))
+
+
+def _samples(vocabulary: Vocabulary, names: Names, typed: str) -> Iterator[Offer]:
+    call = open_call(names)
+    choices = call and choices_of(call.callee, call.parameter)
+    if choices and choices.takes_samples:
+        known = vocabulary.builder.sample_names.items()
+        yield from (Offer(*each) for each in known if each[0].startswith(typed) and each[0] not in choices.words)
 
 
 def _everything(names: Names) -> Iterator[Offer]:

@@ -56,7 +56,7 @@ class _TrialBuilder(ProgramBuilder):
 
     def _analyse(self, declarations: Declarations, path: str | None, read: Callable[[str], File | None]) -> Program:
         checked = super()._analyse(declarations, path, read)
-        self._sounds |= dict.fromkeys(unknown_sounds(checked))
+        self._sounds |= dict.fromkeys(unknown_sounds(checked, self.folders.working))
         return checked
 
     def _read(self, path: str) -> File | None:

@@ -1,11 +1,12 @@
 """Voices and drums in typed text: where one belongs."""
 
 from idyl_live.analysis.names import Scope
+from idyl_live.analysis.sources import outcomes
 from idyl_live.analysis.symbols import Constant
 from idyl_live.assist.signatures import open_call
 from idyl_live.assist.vocabulary import Names
 from idyl_live.runtime.natives import Choices
-from idyl_live.session.sounds import choices_among, choices_of, outcomes
+from idyl_live.session.sounds import choices_among, choices_of
 from idyl_live.syntax import nodes as n
 
 _BEFORE_A_VALUE = ("(", "[", ",", "=")

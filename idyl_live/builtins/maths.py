@@ -6,10 +6,10 @@ from inspect import Parameter, Signature
 
 from idyl_live.builtins.maths_help import HELP
 from idyl_live.extension.module import Module
-from idyl_live.runtime.operators import int64, new_string, numeric, spread
+from idyl_live.runtime.operators import add, finite, int64, new_string, numeric, spread
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Value
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Time, Value
 
 module = Module("maths")
 module.names.update(pi=math.pi, tau=math.tau, euler=math.e)
@@ -72,6 +72,29 @@ def trigger(site: Site, x: Value) -> Value:
     if isinstance(x, Flow):
         return spread(trigger, site, x)
     return TRIGGER if site.number(x) else REST
+
+
+@module.native("sum")
+def total(site: Site, flow: Value) -> Value:
+    """The slots of a flow, added up.
+
+    Example: sum([i in 1..4 : 1 / i])
+    """
+    result: Value = 0.0
+    for slot in flow.values() if isinstance(flow, Flow) else (flow,):
+        result = add(site, result, site.number(slot) if isinstance(slot, str) else slot)
+    return result
+
+
+@module.native("hertz")
+def hertz(site: Site, x: Value) -> Value:
+    """A frequency as a plain number, whether it is written 440 or 440hz.
+
+    Example: hertz(440hz) * 2
+    """
+    if isinstance(x, Flow):
+        return spread(hertz, site, x)
+    return finite(site, 1000 / max(x.ms, 1e-300)) if isinstance(x, Time) else site.number(x)
 
 
 @module.native("len")

@@ -60,7 +60,7 @@ def _render_to_files(options: Namespace) -> None:
     from idyl_live.rendering.outputs import Outputs
     from idyl_live.rendering.progress import Progress
 
-    outputs = Outputs(options.output, options.file, options.audio_sample_rate, options.stems)
+    outputs = Outputs(options.output, options.file, options.audio_sample_rate, options.stems, options.bits or 16)
     with closing(Progress(sys.stderr)) as progress:
         host = TakeHost(sys.stdout, sys.stderr, progress, outputs.needs, times=options.times, tracing=options.trace)
         _run(options, host, host)

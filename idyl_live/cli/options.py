@@ -129,9 +129,10 @@ def _parser() -> FlagParser:
         action="append",
         default=[],
         metavar="FILE",
-        help="write a .wav, .mid, .png or .svg; repeatable",
+        help="write a .wav, .flac, .mid, .png or .svg; repeatable",
     )
-    add("--stems", nargs="?", const="", metavar="FOLDER", help="write a .wav for each process that plays the synth")
+    add("--stems", nargs="?", const="", metavar="FOLDER", help="write a file for each process that plays the synth")
+    add("--bits", type=int, choices=(16, 24), help="of each sample in a sound file (default: 16)")
     add("--times", action="store_true", help="begin each printed line with its logical milliseconds")
     add("--at", nargs=2, action="append", default=[], metavar=("TIME", "INPUT"), help="enter INPUT as in the REPL then")
 

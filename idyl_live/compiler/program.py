@@ -1,7 +1,7 @@
 """Compiles a checked program, reusing all that an earlier version had in common with it."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from idyl_live.analysis import processes, program
@@ -13,16 +13,21 @@ from idyl_live.compiler.expressions import NodeWriter
 from idyl_live.compiler.linker import Linker
 from idyl_live.compiler.names import FRAME, SITES
 from idyl_live.compiler.operands import pattern_value
+from idyl_live.compiler.sound_codes import ProgramSounds
 from idyl_live.compiler.templates import StatementCode
 from idyl_live.compiler.writer import AT_THE_TOP
 from idyl_live.runtime.functions import FunctionCode
 from idyl_live.runtime.places import Frame
 from idyl_live.runtime.sites import Sites
+from idyl_live.runtime.sounds import HALL, SoundCode, Use
 from idyl_live.runtime.values import Value
 from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
-from idyl_live.syntax.diagnostics import IdylError, error
+from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.pieces import Placed
+
+if TYPE_CHECKING:
+    from idyl_live.compiler.sound.codes import SoundCompiler
 
 
 class CompiledConstant(NamedTuple):
@@ -56,6 +61,8 @@ class CompiledProgram(NamedTuple):
     functions: list[tuple[FunctionCode, Placed]]
     processes: list[CompiledProcess]
     documents: dict[tuple[str | None, str], Any]
+    sounds: ProgramSounds
+    warnings: list[Diagnostic]
 
 
 class Compiler:
@@ -67,6 +74,7 @@ class Compiler:
         self._constants: dict[str, CompiledConstant] = {}
         self._patterned: set[str] = set()  # the keys of the constants that may hold a pattern
         self._working_on: Placed | None = None
+        self._sound_compiler: SoundCompiler | None = None
 
     def compile(self, checked: program.Program) -> CompiledProgram:
         try:
@@ -88,9 +96,23 @@ class Compiler:
             raise IdylError(error("this, or a function that it uses, is nested too deeply", span)) from None
         self._constants = {constant.fingerprint: constant for constant in constants}
         codes = ((self._linker.compiled(each), each.unit.placed) for each in checked.functions)
-        return CompiledProgram(
-            constants, [(code, placed) for code, placed in codes if code], compiled, checked.documents
-        )
+        functions: list[tuple[FunctionCode, Placed]] = [(code, placed) for code, placed in codes if code]
+        return CompiledProgram(constants, functions, compiled, checked.documents, *self._sounds(checked))
+
+    def _sounds(self, checked: program.Program) -> tuple[ProgramSounds, list[Diagnostic]]:
+        own: dict[Use, SoundCode] = {}
+        warnings: list[Diagnostic] = []
+        if checked.sounds.functions:
+            from idyl_live.compiler.sound.codes import SoundCompiler
+
+            self._sound_compiler = self._sound_compiler or SoundCompiler(self._linker.cell)
+            own, warnings = self._sound_compiler.compile(checked.sounds, checked.constants)
+        sounds = ProgramSounds(own)
+        if self._linker.world.host.makes_sound and checked.sounds.uses:
+            for use in (HALL, *checked.sounds.uses):  # now, and not on the playing path
+                if code := sounds.find(use):
+                    code.kernel()
+        return sounds, warnings
 
     def _constant(self, constant: Constant) -> CompiledConstant:
         placed = constant.unit.placed

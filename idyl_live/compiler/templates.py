@@ -38,6 +38,8 @@ class StatementCode:
             isinstance(each, Native) and each.pattern_position is not None for each in template.reachable
         )
         self.may_act = bool(template.unit.controls) or any(map(_acts, (*template.reachable, *piece.references)))
+        called = template.unit.uses.get(piece.root.callee.id) if isinstance(piece.root, n.Call) else None
+        self.is_traced = not isinstance(called, Native) or called.is_traced
         self.callees, self.uses = template.unit.callees, template.unit.uses
         self._out = out
         self._cells = {variable: out.name(ir.ARGUMENT) for variable in template.variables}

@@ -26,6 +26,8 @@ def write_temporal_call(writer: Writer, node: n.Call, callee: Definition | Nativ
         with writer.changed(is_heard=is_trigger, is_sampled=writer.is_sampled or not is_trigger):
             given.append(writer.value(argument.value))
     arguments = in_order(writer, node, callee, given)
+    if callee.signature.takes_any_name:
+        arguments.append(Operand(out.constant(callee.signature.further_names([each.label for each in node.arguments]))))
     live = []
     for position in triggers:
         operand = arguments[position]

@@ -251,7 +251,7 @@ class Engine:
             world.end_instant()
         functions = {code.key: code for code, _ in program.functions}
         new_functions = {code for code, _ in program.functions} - set(world.code.functions.values())
-        world.code = PlayingCode(functions, new_functions, program.documents)
+        world.code = PlayingCode(functions, new_functions, program.documents, program.sounds)
         for code, placed in program.functions:
             code.sites.placed = placed
         self.constants.toggle_swap = partial(self._toggle, before, self._starting.keys() - known, {})
@@ -263,6 +263,8 @@ class Engine:
             process.pending_swap = swap if process.state is State.PAUSED or process.late else None
             if not process.pending_swap:
                 swap.apply()
+        for hook in world.modules.after_swap:
+            hook()
         # At load the instances in constants share their first instant with the processes.
         if not is_first:
             world.end_instant()
@@ -428,7 +430,10 @@ class Engine:
         return value
 
     def _add_missing(self, program: CompiledProgram) -> None:
-        self.world.code = self.world.code._replace(documents=program.documents | self.world.code.documents)
+        code = self.world.code
+        self.world.code = code._replace(
+            documents=program.documents | code.documents, sounds=code.sounds.under(program.sounds)
+        )
         self.constants.add_missing(program.constants)
 
     def set_probes(self, sources: list[ProbeSource]) -> None:

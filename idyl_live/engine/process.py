@@ -261,6 +261,8 @@ class Process:
         return self._planner.plan(timers).statements
 
     def _trace(self, event: str, statements: list[Statement]) -> None:
+        if event == "tick" and statements and not any(each.compiled.code.is_traced for each in statements):
+            return
         fresh = (each for each in statements if each.target.stamp == self.world.now and each.compiled.target)
         values = "".join(f"  {each.compiled.target} = {show(each.target.value)}" for each in fresh)
         unnamed = (each for statement in self.statements for each in statement.unnamed_outputs())

@@ -21,8 +21,12 @@ class Unavailable(Exception):
     """The device cannot work on this machine. The text is the one line that says so."""
 
 
+def pip_install(package: str) -> str:
+    return f"{python_command()} -m pip install {package}"
+
+
 def missing(what: str, package: str) -> Unavailable:
-    return Unavailable(f"{what} needs {package}: {python_command()} -m pip install {package}")
+    return Unavailable(f"{what} needs {package}: {pip_install(package)}")
 
 
 class Parent:

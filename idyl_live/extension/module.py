@@ -68,15 +68,20 @@ class Module:
         for name in names:
             self._native(name).begins_sound, self._native(name).is_note = True, ends_by_itself
 
+    def mark_untraced(self, *names: str) -> None:
+        """These tick only to read their arguments, which `--trace` need not show."""
+        for name in names:
+            self._native(name).is_traced = False
+
     def mark_playing(self, name: str, parameter: str, length: str = "") -> None:
         """Given a pattern for that parameter, it is called at each onset. `length` then defaults to the event's."""
         native = self._native(name)
         native.pattern_position, native.length_position = map(native.signature.position_of, (parameter, length))
 
-    def mark_any_names(self, name: str) -> None:
-        """It takes any named arguments. Their values come as its further arguments, and then a tuple of their names."""
-        native = self._native(name)
-        native.signature = native.signature._replace(takes_any_name=True)
+    def mark_any_names(self, *names: str, unnamed_too: bool = False) -> None:
+        """These take any named arguments. Their values are the first further arguments, and their names the last."""
+        for native in map(self._native, names):
+            native.signature = native.signature._replace(takes_any_name=True, variadic=unnamed_too)
 
     def mark_choices(self, choices: Choices, parameter: str, *names: str) -> None:
         """That parameter of these takes one of some words, which are completed, explained and checked."""

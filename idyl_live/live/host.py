@@ -1,6 +1,7 @@
 """The host of a live session: it holds an instant's output until the driver gives it a deadline."""
 
 import errno
+import os
 from collections.abc import Callable
 from functools import partial
 from time import monotonic
@@ -33,6 +34,7 @@ class LiveHost(Host):
     def __init__(self, output: Sink, messages: Sink | None, *, tracing: bool = False) -> None:
         """With no sink for `messages`, they share that of the output, and keep their order with it."""
         self.tracing = tracing
+        self.makes_sound = os.environ.get("IDYL_AUDIO", "").lower() != "off"
         self.recorder: Recorder | None = None
         self.on_closed: Callable[[], None] = lambda: None
         self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened

@@ -28,7 +28,7 @@ class TakeHost(StreamHost):
         super().__init__(output, messages, **options)
         self.take = Take(tempos=[(0.0, DEFAULT_BPM)])
         self._progress = progress
-        self._needs = needs
+        self._needs, self.makes_sound = needs, "sound" in needs
         self._reader = Reader()
         self._prints_on_terminal = output.isatty()
         self._world: World | None = None

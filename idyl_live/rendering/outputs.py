@@ -39,19 +39,24 @@ def _is_blank(take: Take) -> bool:
 _SOUND = Format(("sound",), _is_silent, "is silent: only play, hit, sample and drone sound in it")
 _MIDI = Format(("midi", "notes"), _has_no_midi, "holds no notes: only play, hit, drone and MIDI output go in it")
 _PICTURE = Format(("notes", "curves"), _is_blank, "is blank: there were no notes and no control values")
-_FORMATS = {".wav": _SOUND, ".mid": _MIDI, ".midi": _MIDI, ".png": _PICTURE, ".svg": _PICTURE}
+_FORMATS = {".wav": _SOUND, ".flac": _SOUND, ".mid": _MIDI, ".midi": _MIDI, ".png": _PICTURE, ".svg": _PICTURE}
 
 
 class Outputs:
     def __init__(
-        self, names: Iterable[str], source: str | None, sample_rate: int | None, stems: str | None = None
+        self,
+        names: Iterable[str],
+        source: str | None,
+        sample_rate: int | None,
+        stems: str | None = None,
+        bits: int = 16,
     ) -> None:
         """`stems` is their folder, or empty for none of their own. Raises IdylError with all that stands in the way."""
         self._names = list(dict.fromkeys(names))
         self._source = None if source == "-" else source
-        self._sample_rate = sample_rate
+        self._sample_rate, self._bits = sample_rate, bits
         self._mix_frames: int | None = None
-        mixes = [name for name in self._names if _extension(name) == ".wav"]
+        mixes = [name for name in self._names if _FORMATS.get(_extension(name)) is _SOUND]
         self._stems = None if stems is None else Stems(stems, mixes, self._source)
         refusals = [refusal for name in self._names if (refusal := self._refusal(name))]
         # Beside a mix, they have no obstacle but its own.
@@ -66,7 +71,7 @@ class Outputs:
         extension, path = _extension(name), os.path.realpath(name)
         folder = os.path.dirname(path)
         if extension not in _FORMATS:
-            hint = did_you_mean(extension, _FORMATS) or "end it with .wav, .mid, .png or .svg"
+            hint = did_you_mean(extension, _FORMATS) or "end it with .wav, .flac, .mid, .png or .svg"
             return _cannot(name, "its extension names no format", hint)
         will_be_made = self._stems and self._stems.is_own_folder and os.path.realpath(self._stems.folder) == folder
         if not (os.path.isdir(folder) or will_be_made):
@@ -129,10 +134,12 @@ class Outputs:
 
     def _length_of_mix(self, take: Take, progress: Progress, warn: Callable[[str, str], None]) -> int:
         if self._mix_frames is None:
-            from idyl_live.rendering.audio import count_frames
+            from idyl_live.rendering.audio import Encoding, count_frames
 
             progress.begin("measuring")
-            self._mix_frames = count_frames(take, self._sample_rate, progress.show, warn)
+            self._mix_frames = count_frames(
+                take, self._sample_rate, progress.show, warn, Encoding(self._bits).most_frames
+            )
         return self._mix_frames
 
     def _write(
@@ -147,14 +154,11 @@ class Outputs:
         """Gives a few words on what the file holds."""
         progress(0.0)
         if _FORMATS[extension] is _SOUND:
-            import wave
+            from idyl_live.rendering.audio import Encoding, write_sound
 
-            from idyl_live.rendering.audio import write_wav
-
-            write_wav(path, take, self._sample_rate, progress, warn, frames)
-            with wave.open(path) as sound:
-                self._mix_frames = sound.getnframes()
-                return f"{duration(sound.getnframes() / sound.getframerate() * 1000)} at {sound.getframerate()} Hz"
+            encoding = Encoding(self._bits, is_flac=extension == ".flac")
+            self._mix_frames, rate = write_sound(path, take, self._sample_rate, progress, warn, frames, encoding)
+            return f"{duration(self._mix_frames / rate * 1000)} at {rate} Hz"
         if _FORMATS[extension] is _MIDI:
             from idyl_live.rendering.midi_file import write_midi
 

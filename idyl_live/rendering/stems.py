@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import chain, count
 
 from idyl_live.rendering.take import Take
-from idyl_live.runtime.events import Panic
 
 # Windows takes a file of such a name for a device, whatever its extension.
 _DEVICES = {"con", "prn", "aux", "nul", *(f"{port}{number}" for port in ("com", "lpt") for number in range(10))}
@@ -19,6 +18,7 @@ class Stems:
     def __init__(self, folder: str, mixes: list[str], source: str | None) -> None:
         """With no folder, they are named after the first mix, or else after the source."""
         self._mixes = mixes
+        self._ending = ".flac" if mixes and mixes[0].lower().endswith(".flac") else ".wav"
         self.is_own_folder = bool(folder)
         if folder:
             self.folder, self._prefix = folder, ""
@@ -43,12 +43,10 @@ class Stems:
         # The prompt comes first, so that a process of that name gives way.
         for process in sorted(_sounding(take), key=bool):
             name = os.path.join(self.folder, self._prefix + _file_name(process))
-            paths = chain([f"{name}.wav"], (f"{name}-{number}.wav" for number in count(2)))
+            paths = chain([name + self._ending], (f"{name}-{number}{self._ending}" for number in count(2)))
             path = next(each for each in paths if _identity(each) not in taken)
             taken.add(_identity(path))
-            # A panic comes from no process, and silences them all.
-            events = [each for each in take.events if each.process == process or isinstance(each.event, Panic)]
-            yield path, replace(take, events=events)
+            yield path, replace(take, solo=process)
 
 
 def _sounding(take: Take) -> dict[str, None]:

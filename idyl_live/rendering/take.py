@@ -30,6 +30,7 @@ class Take:
     curves: Curves = field(default_factory=Curves)
     silent_instruments: set[str] = field(default_factory=set)  # those that it played, which make no sound here
     samples: set[str] = field(default_factory=set)  # their paths
+    solo: str | None = None  # the one process that is heard, in a stem
 
     @property
     def length(self) -> float:

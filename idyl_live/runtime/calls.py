@@ -133,6 +133,8 @@ def call_value(
         return site.warn(f"{mismatch.message}, so the result is 0", mismatch.hint), any_fresh
     arguments = [*captured, *[defaults[at] if given is None else values[given] for at, given in enumerate(bound)]]
 
+    if signature.takes_any_name:
+        arguments.append(signature.further_names(labels))
     if behaviour:
         flags = _flags(bound, fresh)
         for position in behaviour.triggers:
@@ -143,8 +145,6 @@ def call_value(
         instance = reaching(frame, node_id, sites, behaviour, tuple(arguments), live, depth, owner, False)
         return instance.vars[OUTPUT], instance.stamp == world.now
     if isinstance(callee, Native):
-        if signature.takes_any_name:
-            arguments.append(signature.further_names(labels))
         if target.pattern_position is not None and type(arguments[target.pattern_position]) is Pattern:
             play_pattern(frame, site, target, tuple(arguments), owner)
             return None, any_fresh

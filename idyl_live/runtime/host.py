@@ -27,6 +27,7 @@ class Host:
 
     tracing = False
     is_live = False
+    makes_sound = False  # so sound functions must be compiled to machine code, and sent
     escapes = False  # control characters have come from outside, so from now on none is printed as it is
 
     def print(self, time: float, line: str) -> None:

@@ -65,6 +65,7 @@ class Choices(NamedTuple):
     words: dict[str, str]  # each with a few words on it
     about: str
     example: str  # with {} for a word
+    takes_samples: bool = False  # the names in the program's sample banks too
 
 
 class Native(Function):
@@ -84,6 +85,7 @@ class Native(Function):
         "is_note",
         "is_output",
         "is_setting",
+        "is_traced",
         "key",
         "length_position",
         "name",
@@ -101,6 +103,7 @@ class Native(Function):
         self.is_setting = False  # what it sends may last, so an unmute makes up for it
         self.is_note = False  # it begins a sound that ends by itself, and is left out if it is long overdue
         self.begins_sound = False
+        self.is_traced = True  # `--trace` shows its ticks
         self.pattern_position: int | None = None  # of the argument that, if it is a pattern, is played
         self.length_position: int | None = None  # of the one that is then each event's length, if it is left out
         self.choices: dict[str, Choices] = {}  # by parameter

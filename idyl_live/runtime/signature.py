@@ -25,7 +25,7 @@ class Parameter(NamedTuple):
 class Signature(NamedTuple):
     parameters: tuple[Parameter, ...]
     variadic: bool = False
-    takes_any_name: bool = False  # its further arguments are named, and a tuple of those names follows them
+    takes_any_name: bool = False  # its further arguments begin with named ones, and a tuple of those names ends them
 
     def position_of(self, name: str) -> int | None:
         return next((position for position, each in enumerate(self.parameters) if each.name == name), None)
@@ -52,8 +52,6 @@ class Signature(NamedTuple):
         for argument, label in enumerate(labels):
             if label is None and free:
                 bound[free.pop()] = argument
-            elif label is None and self.takes_any_name:
-                raise Mismatch("this argument needs a name", argument, f"as in {function}(p, name=value)")
             elif label is None and self.variadic:
                 bound.append(argument)
             elif label is None:

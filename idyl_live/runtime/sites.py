@@ -15,6 +15,13 @@ from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Span
 
 
+def locate(folder: str, source: str, path: str) -> str:
+    with suppress(ValueError):  # no user has such a name, and no file either
+        path = os.path.expanduser(path)
+    beside = on_disk(os.path.join(folder, os.path.dirname(source), path))
+    return os.path.abspath(beside if os.path.exists(beside) else on_disk(os.path.join(folder, path)))
+
+
 class Sites(dict[int, "Site"]):
     """The places of one statement or function, by node id. `placed` follows the text as it moves."""
 
@@ -75,10 +82,7 @@ class Site:
 
     def locate(self, path: str) -> str:
         """The absolute path of a file that the program names: beside this source or, failing that, from the start."""
-        with suppress(ValueError):  # no user has such a name, and no file either
-            path = os.path.expanduser(path)
-        beside = on_disk(os.path.join(self.world.folder, os.path.dirname(self.span.source.name), path))
-        return os.path.abspath(beside if os.path.exists(beside) else on_disk(os.path.join(self.world.folder, path)))
+        return locate(self.world.folder, self.span.source.name, path)
 
     def warn(self, message: str, hint: str = "") -> float:
         """Warn, the first time only. Gives the 0 that stands in for a failed result."""

@@ -12,6 +12,7 @@ from idyl_live.runtime.events import Event
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.memory import Memory
 from idyl_live.runtime.quotas import BYTES_PER_MESSAGE, OpenHandles
+from idyl_live.runtime.sounds import SoundCodes
 from idyl_live.runtime.timers import Agenda, Sounding, Timeline
 from idyl_live.runtime.turn import Turn
 from idyl_live.runtime.values import REST, TRIGGER, Value, expired
@@ -26,6 +27,7 @@ class PlayingCode(NamedTuple):
     functions: dict[str, Any]  # a FunctionCode for each key
     new_functions: set[Any]  # those that the last swap brought
     documents: dict[tuple[str | None, str], Any]  # patches and scores
+    sounds: SoundCodes
 
 
 @dataclass(slots=True)
@@ -43,6 +45,8 @@ class ModuleState:
 
     background_timers: BackgroundTimers
     shared: dict[str, Any] = field(default_factory=dict)  # by the module's name
+    after_swap: list[Callable[[], None]] = field(default_factory=list)
+    after_tempo: list[Callable[[], None]] = field(default_factory=list)  # of the main clock
     unowned_players: deque[Sounding] = field(default_factory=lambda: deque(maxlen=_UNOWNED_KEPT))
 
 
@@ -82,7 +86,7 @@ class World:
         self.timeline = Timeline(self, "")  # of the process that is running
 
         self.turn = Turn()
-        self.code = PlayingCode({}, set(), {})
+        self.code = PlayingCode({}, set(), {}, SoundCodes())
         self.usage = Usage(Memory(lambda: self.process_name))
         self.modules = ModuleState(BackgroundTimers(self))
         self.supervisor = Supervisor()
@@ -144,5 +148,7 @@ class World:
             self.agenda.reorder()
             if clock is self.clock:
                 self.host.tempo(self.time, bpm)
+                for hook in self.modules.after_tempo:
+                    hook()
             if self.host.tracing:
                 self.host.trace(self.time, f"tempo {bpm:g}" + ("" if clock is self.clock else " on a child clock"))

@@ -15,7 +15,7 @@ class Excerpt(Host):
         self.parts = parts  # the processes that are heard, if not all
         self.speaker: Callable[[], str] = lambda: ""  # names the process that is running
         self.has_prompt = False  # whose expressions must be answered, whichever parts are heard
-        self.tracing, self.is_live = host.tracing, host.is_live
+        self.tracing, self.is_live, self.makes_sound = host.tracing, host.is_live, host.makes_sound
         self._host, self._start = host, start
         self._has_arrived = not start
         self._settings: dict[tuple[str, int, Hashable], tuple[str, Event]] = {}

@@ -3,14 +3,15 @@
 from collections.abc import Iterable
 
 from idyl_live.analysis.program import Program
-from idyl_live.analysis.symbols import Definition
+from idyl_live.analysis.symbols import Definition, Reader, is_newer
 from idyl_live.runtime.natives import Native
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import IdylError, error
 from idyl_live.syntax.pieces import Item
 from idyl_live.syntax.tokens import significant
 
-_NEWER_FUNCTIONS = ("timing::grid", "patterns::")
+# How many parameters these had.
+_PARAMETERS = {"synth::play": 9, "synth::hit": 4, "synth::sample": 5, "synth::drone": 7, "<stdlib>::rcounter": 2}
 
 
 def check_items(items: Iterable[Item]) -> None:
@@ -30,15 +31,23 @@ def _has_no_parentheses(node: n.Node, text: str) -> bool:
 
 def check_program(program: Program) -> None:
     statements = (each.template for process in program.processes for each in process.statements)
-    for reader in (*program.constants, *program.functions, *statements):
+    own = (each for each in program.functions if not is_newer(each))
+    for reader in (*program.constants, *own, *statements):
         for node_id, symbol in reader.unit.uses.items():
             # Under a negative id is only what a variable of the same name hides.
-            if node_id >= 0 and isinstance(symbol, Native) and symbol.key.startswith(_NEWER_FUNCTIONS):
-                raise refusal(f"'{symbol.name}'")
-        for node in reader.unit.placed.piece.nodes:
-            callee = reader.unit.uses.get(node.callee.id) if isinstance(node, n.Call) and node.arguments[2:] else None
-            if isinstance(callee, Definition) and callee.key == "<stdlib>::rcounter":
-                raise refusal("dt for 'rcounter'")
+            if (
+                node_id >= 0
+                and isinstance(symbol, Native | Reader)
+                and (is_newer(symbol) or symbol.key == "timing::grid")
+            ):
+                raise refusal(f"'{symbol.key.rpartition('::')[2]}'")
+        for call_id, bound in reader.unit.arguments.items():
+            call = reader.unit.placed.piece.nodes[call_id]
+            assert isinstance(call, n.Call)
+            callee = reader.unit.uses[call.callee.id]
+            assert isinstance(callee, Native | Definition)
+            if any(each is not None for each in bound[_PARAMETERS.get(callee.key, len(bound)) :]):
+                raise refusal(f"such argument for '{callee.name}'")
 
 
 def refusal(what: str) -> IdylError:

@@ -16,7 +16,7 @@ from idyl_live.extension.module import Module
 from idyl_live.runtime.world import World
 from idyl_live.session import entries, legacy
 from idyl_live.session.history import History, RankingParser
-from idyl_live.session.sounds import unknown_sounds
+from idyl_live.session.sounds import sample_names, unknown_sounds
 from idyl_live.session.versions import (
     Declarations,
     Scene,
@@ -82,6 +82,10 @@ class ProgramBuilder:
     @property
     def modules(self) -> list[Module]:
         return list(self._analyser.modules)
+
+    @property
+    def sample_names(self) -> dict[str, str]:
+        return (self._checked and sample_names(self._checked, self.folders.working)) or {}
 
     def check_process(self, name: str) -> str:
         """Gives its key."""
@@ -194,8 +198,11 @@ class ProgramBuilder:
         """A program whose last statement computes it, among the variables of that process; and the traps in it."""
         checked = self._check(entries.with_expression(self.version.declarations, placed, self.parser, among))
         start, end = placed.offset, placed.offset + len(placed.piece.text)
-        traps = [each for each in checked.traps if each.span and each.span.source is placed.source]
-        return self._compiler.compile(checked), [each for each in traps if each.span and start <= each.span.start < end]
+        program = self._compiler.compile(checked)
+        traps = [
+            each for each in (*checked.traps, *program.warnings) if each.span and each.span.source is placed.source
+        ]
+        return program, [each for each in traps if each.span and start <= each.span.start < end]
 
     def remove(self, names: list[str]) -> Edit:
         names = list(map(self.check_process, names))
@@ -274,7 +281,7 @@ class ProgramBuilder:
             *(item.span.text for key, item in declarations.items() if key[0] == "import" and key not in playing),
         ]
         removed = [key[1] for key in playing if key[0] == "name" and key not in declarations]
-        news = self._take_warnings([*notes, *checked.warnings])
+        news = self._take_warnings([*notes, *checked.warnings, *program.warnings])
         return Edit(program, news, changed, removed), Version(declarations, used)
 
     def _analyse(self, declarations: Declarations, path: str | None, read: Callable[[str], File | None]) -> Program:
@@ -286,8 +293,8 @@ class ProgramBuilder:
 
     def _check_sounds(self, checked: Program) -> None:
         """A slip that was there from the start must not stand in the way of every later edit."""
-        if self._checked and (unknown := unknown_sounds(checked)):
-            known = {each.message for each in unknown_sounds(self._checked)}
+        if self._checked and (unknown := unknown_sounds(checked, self.folders.working)):
+            known = {each.message for each in unknown_sounds(self._checked, self.folders.working)}
             if news := [each._replace(severity="error") for each in unknown if each.message not in known]:
                 raise IdylError(*news)
 

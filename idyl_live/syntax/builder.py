@@ -17,7 +17,8 @@ _LEVELS = ("|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %")
 _PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators.split()}
 _NUMBER = re.compile(r"(.*?)(ms|s|hz|bpm|b)?", re.IGNORECASE)
 _IGNORED = frozenset(("_", "gap", "inline", "comma", "colon", "semicolon", "question", "next_option", "dots"))
-_SETTINGS = ("dirt_target",)
+# Each with whether a program may have several.
+_SETTINGS = {"dirt_target": False, "samples": True}
 _NESTS = frozenset(("group", "list", "block", "braces", "body", "call", "index", "delay", "members"))
 
 
@@ -74,7 +75,9 @@ class Builder:
         """A call that sets something up for the whole program is a constant, with a name that no one can write."""
         node: n.Node = self._only(match)
         if isinstance(node, n.Call) and isinstance(node.callee, n.Name) and node.callee.name in _SETTINGS:
-            return self._at(n.Binding(self._at(n.Name(node.callee.name + "()"), node.callee), node, False), node)
+            texts = [each.value if isinstance(each, n.Text) else getattr(each, "name", "") for each in n.walk(node)[2:]]
+            name = f"{node.callee.name}({''.join(texts) * _SETTINGS[node.callee.name]})"
+            return self._at(n.Binding(self._at(n.Name(name), node.callee), node, False), node)
         return node
 
     def _process_head(self, match: Match) -> n.Node:

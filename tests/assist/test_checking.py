@@ -34,7 +34,7 @@ def desk(tmp_path_factory):
         ('hit("kik")', '"kik"'),
         ('play(60, voice="piano")', '"piano"'),
         ('play(60, 1b, 1, ["piano", "fm"][0])', '"piano"'),
-        ("sound = bell", "bell"),
+        ("drum = bd", "bd"),
         ("mute drums", "mute"),
         (":stpo", ":stpo"),
         (":mute drums laed", "laed"),

@@ -12,6 +12,7 @@ from idyl_live.assist.help.entries import lookup
 from idyl_live.assist.help.language import SYNTAX
 from idyl_live.instruments.synth.names import DRUM_WORDS, DRUMS, VOICES
 from idyl_live.runtime.natives import Native
+from idyl_live.runtime.sounds import LIBRARIES
 from idyl_live.session.commands import COMMANDS
 from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
@@ -74,7 +75,8 @@ def test_a_bundled_name_has_a_summary_and_an_example_that_runs(playing, part, na
     assert entry.signature in prose and entry.summary in prose
     assert max(map(len, example.split("\n"))) <= 60
     if "(" in entry.signature.partition(" = ")[0]:
-        assert f"{name}(" in example
+        is_sound = part.name in LIBRARIES and re.search(rf"(voice=|hit\(|fx\(|master\(){name}\b", example)
+        assert is_sound or f"{name}(" in example
     check_example(example)
 
 
@@ -90,7 +92,10 @@ def test_a_signature_in_a_docstring_has_the_real_parameters():
         if isinstance(native := part.scope.find_own(name), Native):
             shown = re.findall(r"[(,] ?(\w+)", part.entry(name).signature)
             real = [each.name for each in native.signature.parameters]
-            assert shown == ([real[0], "name"] if native.signature.takes_any_name else real)
+            if native.signature.takes_any_name:  # which may stand for its keyword-only parameters too
+                real = [each.name for each in native.signature.parameters if not each.named_only]
+                real += ["name"] * (not native.signature.variadic)
+            assert shown == real
 
 
 @pytest.mark.parametrize(

@@ -62,10 +62,9 @@ def test_code_is_not_taken_for_a_command(desk, text):
 
 
 def test_a_sound_without_its_quotes(desk):
-    assert desk.enter("sound = bell")[0].hint.startswith('a voice needs quotes: "bell"')
-    assert (
-        desk.enter("gains = 1\nhats = 1\nhit(hat)")[0].hint == "a drum needs quotes: \"hat\"; or did you mean 'hats'?"
-    )
+    assert desk.enter("drum = bd")[0].hint.startswith('a drum needs quotes: "bd"')
+    assert desk.enter("hhs = 1\nhit(hh)")[0].hint == "a drum needs quotes: \"hh\"; or did you mean 'hhs'?"
+    assert not desk.enter("sound = bell\nplay(60, voice=sound)")
 
 
 def test_a_small_plain_quantum_is_milliseconds_but_draws_a_hint(desk):

@@ -13,11 +13,12 @@ from idyl_live.assist.help.notation import SIGNS
 from idyl_live.assist.help.parameters import about_parameter
 from idyl_live.instruments import IMPLICIT
 from idyl_live.runtime.natives import Native
+from idyl_live.runtime.sounds import LIBRARIES
 from idyl_live.session.commands import COMMANDS, parse
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax import nodes as n
 
-_ALWAYS_THERE = (BUILT_IN, "stdlib", "patterns", *IMPLICIT)
+_ALWAYS_THERE = (BUILT_IN, "stdlib", "patterns", *IMPLICIT, *LIBRARIES)
 _LONGEST_LIST = 60  # the notes are more, and are given as a range
 
 
@@ -123,7 +124,7 @@ def _parameter(word: str) -> Iterator[Entry]:
 
 
 def _sounds(word: str) -> Iterator[Entry]:
-    for (kind, names, about, example), module in modules.implicit_choices().values():
+    for (kind, names, about, example, _), module in modules.implicit_choices().values():
         if word in names:
             yield Entry(word, f'"{word}"', f"{names[word].capitalize()}.", example=example.format(word), origin=kind)
         elif word in (kind, kind + "s"):

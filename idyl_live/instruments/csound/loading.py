@@ -6,7 +6,7 @@ import sys
 import threading
 from typing import Any
 
-from idyl_live.extension.device import Parent, Unavailable, missing
+from idyl_live.extension.device import Parent, Unavailable, pip_install
 from idyl_live.limits import MAX_DATA_BYTES
 from idyl_live.syntax.files import guess_note, read_text, reason
 from idyl_live.syntax.source import NotText
@@ -34,7 +34,7 @@ class Loader:
             import ctcsound
         except (Exception, SystemExit) as problem:  # with no library, ctcsound fails in another way on each system
             library = f"Csound 6 ({_WHERE_FROM.get(sys.platform, 'on Debian: sudo apt install csound libcsnd-dev')})"
-            raise Unavailable(f"{missing('csound', 'ctcsound')}, and {library}") from problem
+            raise Unavailable(f"csound needs {library}, and ctcsound: {pip_install('ctcsound')}") from problem
         ctcsound.csoundInitialize(_NO_SIGNAL_HANDLERS_OR_ATEXIT)
         self._library = ctcsound
         self._parent = parent

@@ -1,150 +1,109 @@
-"""Plays drums and samples."""
+"""Plays a sample, or a part of one."""
 
-from dataclasses import dataclass
 from math import ceil, floor
+from struct import Struct
+from typing import NamedTuple
 
 import numpy as np
 
 from idyl_live.extension.audio import Signal, eased
-from idyl_live.instruments.synth.drums import KIT, kit
+from idyl_live.instruments.synth.machine import RESAMPLE, Machine, job
+from idyl_live.instruments.synth.meters import Gains
+from idyl_live.instruments.synth.resampling import Resampler
 from idyl_live.instruments.synth.samples import Loading, Sound
-from idyl_live.instruments.synth.signals import BATCH, RELEASE_FADE, STEAL_FADE, block_size, panned, ramp
-from idyl_live.limits import MAX_VOICES
 
-_DRUM_FADE = 0.25  # seconds for which a drum may ring once its code has gone
+# Seconds. A sample may be cut in mid-wave, but the start of a drum must stay sharp.
+_FADE_IN, _FADE_OUT = 0.0005, 0.003
+_SLOWEST, _FASTEST = 1e-4, 64.0
+# Four gains, their steps, the place, the speed, and the bytes from the left side to the right. The frames follow.
+_REQUEST = Struct("<8f2di12x")
 
-Gains = tuple[float, ...]  # left, right and send at the start of a block, then at its end
 
-
-@dataclass(slots=True)
-class Clip:
-    owner: int
-    start: int
+class Part(NamedTuple):
     rate: float
-    gains: tuple[float, float, float]
-    sound: Sound | None = None
-    loading: Loading | None = None  # None for a drum
-    fade: float = 1.0
-    fade_step: float = 0.0
+    begin: float = 0.0
+    end: float = 1.0
+    fit_ms: float = 0.0
 
 
-class Clips:
-    def __init__(self, rate: int) -> None:
-        self._rate, self._block = rate, block_size(rate)
-        self._kit = {name: Sound(channels, rate) for name, channels in kit(rate).items()}
-        self._ramp = ramp(self._block)
-        self._course = np.array([np.ones(self._block), np.arange(self._block)], np.float32)
-        self._clips: list[Clip] = []
-        self.now = 0
-
-    def __len__(self) -> int:
-        return len(self._clips)
-
-    def hit(self, frame: int, owner: int, name: str, amp: float, pan: float, reverb: float | None) -> None:
-        gains = _gains(amp, pan, KIT[name].reverb if reverb is None else reverb)
-        self._clips.append(Clip(owner, frame, 1, gains, self._kit[name]))
-
-    def sample(
-        self, frame: int, owner: int, loading: Loading, rate: float, amp: float, pan: float, reverb: float
+class Clip:
+    def __init__(
+        self, machine: Machine, resampler: Resampler, owner: int, start: int, loading: Loading, part: Part, gains: Gains
     ) -> None:
-        self._clips.append(Clip(owner, frame, rate, _gains(amp, pan, reverb), loading=loading))
+        self.owner, self.start = owner, start
+        self.cut = self.fade_step = 0.0
+        self._machine, self._resampler = machine, resampler
+        self._loading, self._part, self._gains = loading, part, gains
+        self._fade = 1.0
+        self._frames: Signal | None = None
+        self._size = 0
 
-    def release(self, owner: int) -> None:
-        for clip in self._clips:
-            if clip.owner == owner:
-                self._fade(clip, RELEASE_FADE if clip.loading else _DRUM_FADE)
+    def fade(self, seconds: float) -> None:
+        self.fade_step = max(self.fade_step, self._machine.block / self._machine.rate / seconds)
 
-    def silence(self, seconds: float) -> None:
-        for clip in self._clips:
-            self._fade(clip, seconds)
+    def drop(self) -> None:
+        self._fade = 0.0
 
-    def _fade(self, clip: Clip, seconds: float) -> None:
-        clip.fade_step = max(clip.fade_step, self._block / self._rate / seconds)
+    def _prepare(self, sound: Sound) -> None:
+        machine, (rate, begin, end, fit_ms) = self._machine, self._part
+        first, last = (round(each * sound.channels.shape[1]) for each in sorted((begin, end)))
+        frames = sound.channels[:, first:last]
+        rate *= (last - first) / sound.rate * 1000 / fit_ms if fit_ms else 1
+        self._speed = min(max(abs(rate) * sound.rate / machine.rate, _SLOWEST), _FASTEST)
+        self._edges = [min(int(each * sound.rate), (last - first) // 2) for each in (_FADE_IN, _FADE_OUT)]
+        is_backwards = (rate < 0) != (begin > end)
+        self._frames = frames[:, ::-1] if is_backwards else frames
+        self._edges = self._edges[:: -1 if is_backwards else 1]
+        self._filters = self._resampler.filters(self._speed)
+        self._width = ceil(machine.block * self._speed) + self._filters.taps + 2
+        self._size = _REQUEST.size + 4 * self._width * len(frames)
+        self._address = machine.take(self._size)
+        start = (self._address + _REQUEST.size) // 4
+        self._window = machine.array[start : start + self._width * len(frames)].reshape(len(frames), -1)
 
-    def render(self, bus: Signal) -> None:
-        for clip in self._clips[:-MAX_VOICES]:
-            self._fade(clip, STEAL_FADE)
-            clip.fade *= clip.start < self.now  # not yet heard, so it needs no fade
-        straight: list[tuple[Signal, Gains]] = []
-        bent: list[tuple[Signal, Gains, float, float]] = []
-        self._clips = [clip for clip in self._clips if clip.fade and self._read(clip, straight, bent)]
-        for first in range(0, len(straight), BATCH):
-            rows, gains = zip(*straight[first : first + BATCH], strict=True)
-            self._mix(np.array(rows), gains, bus)
-        for first in range(0, len(bent), BATCH):
-            rows, gains, places, speeds = zip(*bent[first : first + BATCH], strict=True)
-            self._mix(self._resampled(rows, places, speeds), gains, bus)
-        self.now += self._block
+    def job(self, signal: int) -> bytes:
+        machine, before = self._machine, eased(self._fade)
+        self._fade = max(self._fade - self.fade_step, 0)
+        if self._frames is None:
+            if not self._loading.done():
+                return b""
+            if not (before and (sound := self._loading.result())):
+                self.drop()
+                return b""
+            self._prepare(sound)
+            before *= self.start >= machine.now  # it was not ready in time, and fades in where it would be by now
+        first = max(self.start - machine.now, 0)
+        place = max(machine.now - self.start, 0) * self._speed
+        self._read(floor(place) - self._filters.behind)
+        step = (eased(self._fade) - before) / (machine.block - first)
+        gains = [each * factor for factor in (before, step) for each in (*self._gains, 0)]
+        right = 4 * self._width * (len(self._window) - 1)
+        machine.write(self._address, _REQUEST.pack(*gains, place % 1, self._speed, right))
+        address, taps, phases = self._filters
+        return job(RESAMPLE, self._address, signal, first, address, 4 * taps, phases)
 
-    def _read(
-        self, clip: Clip, straight: list[tuple[Signal, Gains]], bent: list[tuple[Signal, Gains, float, float]]
-    ) -> bool:
-        """Note what each channel needs for this block, and say whether there is more."""
-        before = eased(clip.fade)
-        clip.fade = max(clip.fade - clip.fade_step, 0)
-        after = eased(clip.fade)
-        if clip.sound is None:
-            if clip.loading and not clip.loading.done():
-                return True
-            clip.sound = clip.loading.result() if clip.loading else None
-            if clip.sound is None:
-                return False
-            before *= clip.start >= self.now  # it was not ready in time, and fades in where it would be by now
-        channels = clip.sound.channels if clip.rate > 0 else clip.sound.channels[:, ::-1]
-        speed = abs(clip.rate) * clip.sound.rate / self._rate
-        place = (self.now - clip.start) * speed
-        left, right, send = clip.gains
-        sides = [clip.gains] if len(channels) == 1 else [(left, 0, send / 2), (0, right, send / 2)]
-        first = int(place) if speed == 1 else floor(place) - 1
-        window = _window(channels, first, self._block if speed == 1 else ceil(self._block * speed) + 5)
-        for side, (left, right, send) in enumerate(sides):
-            gains = left * before, right * before, send * before, left * after, right * after, send * after
-            if speed == 1:
-                straight.append((window[side], gains))
-            else:
-                bent.append((window[side], gains, place - first, speed))
-        return bool(clip.fade and place + self._block * speed < channels.shape[1])
+    def _read(self, first: int) -> None:
+        """With silence before the start and after the end."""
+        assert self._frames is not None
+        window, length, (rise, fall) = self._window, self._frames.shape[1], self._edges
+        inside = self._frames[:, max(first, 0) : max(first + self._width, 0)]
+        if first >= rise and first + self._width <= length - fall:
+            window[:] = inside
+            return
+        frames = np.arange(max(first, 0), max(first, 0) + inside.shape[1])
+        shape = np.minimum(np.minimum((frames + 1) / max(rise, 1), (length - frames) / max(fall, 1)), 1)
+        window[:] = 0
+        window[:, max(-first, 0) :][:, : inside.shape[1]] = inside * eased(shape)
 
-    def _resampled(self, rows: tuple[Signal, ...], places: tuple[float, ...], speeds: tuple[float, ...]) -> Signal:
-        """By a cubic through the four nearest points."""
-        part = np.array([places, speeds], np.float32).T @ self._course
-        whole = np.floor(part)
-        part -= whole
-        index = whole.astype(np.intp)
-        index += np.cumsum([-1, *map(len, rows[:-1])])[:, None]
-        source = np.concatenate(rows)
-        a, b, c, d = (source[shift:].take(index, mode="wrap") for shift in range(4))
-        # In place, which is much faster: the line from b to c, less a bow that the outer points give it.
-        c -= b
-        a -= b
-        a += c
-        d -= b
-        d -= c
-        d -= c
-        d -= a
-        d *= part
-        d += a
-        d *= (part - 1) * 0.5
-        d += c
-        d *= part
-        d += b
-        return d
+    def plays_on(self) -> bool:
+        """After a block. If not, it is closed."""
+        place = (self._machine.now - self.start) * self._speed if self._frames is not None else 0
+        is_over = not self._fade or (self._frames is not None and place - self._filters.behind > self._frames.shape[1])
+        if is_over:
+            self.close()
+        return not is_over
 
-    def _mix(self, rows: Signal, gains: tuple[Gains, ...], bus: Signal) -> None:
-        mixed = np.array(gains, np.float32).T @ rows
-        bus += mixed[:3] + (mixed[3:] - mixed[:3]) * self._ramp
-
-
-def _gains(amp: float, pan: float, reverb: float) -> tuple[float, float, float]:
-    left, right = panned(pan)
-    return amp * float(left), amp * float(right), amp * reverb
-
-
-def _window(channels: Signal, first: int, length: int) -> Signal:
-    """With silence before the start and after the end."""
-    inside = channels[:, max(first, 0) : max(first + length, 0)]
-    if inside.shape[1] == length:
-        return inside
-    window = np.zeros((len(channels), length), np.float32)
-    window[:, max(-first, 0) :][:, : inside.shape[1]] = inside
-    return window
+    def close(self) -> None:
+        if self._size:
+            self._machine.give_back(self._address, self._size)
+        self._size = 0

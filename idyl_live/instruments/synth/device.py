@@ -1,6 +1,7 @@
 """The synth as a device: the mixer, played through the sound card."""
 
 import gc
+import sys
 import threading
 from contextlib import suppress
 from time import perf_counter, sleep
@@ -10,10 +11,11 @@ from idyl_live.extension.audio import DEFAULT_RATE, RATES, within
 from idyl_live.extension.device import Device, Parent, Setup, Unavailable
 from idyl_live.instruments.synth.card import Card, chosen_backends
 from idyl_live.instruments.synth.samples import Samples
-from idyl_live.instruments.synth.stream import Stream
+from idyl_live.instruments.synth.stream import Stream, in_order
 
-# At half of this, a busy machine crackles now and then.
-_DEFAULT_PERIOD = 0.02
+_DEFAULT_PERIOD = 0.01
+# The card's thread must not wait long for Python's lock.
+_SWITCH_INTERVAL = 0.0005
 _BUFFER_SIZES = 64, 8_192
 _FIRST_PAUSE = 30.0  # between two warnings of a kind; it grows, since no one restarts in mid-performance
 _RETRY_EVERY = 1.0
@@ -31,13 +33,16 @@ class Speaker(Device):
         self._warned: dict[str, tuple[float, float]] = {}  # when each kind may be repeated, and the pause after that
         self._calls = self._idle_polls = self._underruns = 0
         self._sounded_at = float("-inf")
+        self._lasting: dict[int, tuple[Any, ...]] = {}  # for a card that comes later
+        self._opening = threading.Lock()
         self._backends = chosen_backends()
+        sys.setswitchinterval(_SWITCH_INTERVAL)
         if self._backends:
             asked = DEFAULT_RATE if setup.sample_rate is None else setup.sample_rate
             self._rate = self._within("sample rate", asked, RATES)
             asked = round(_DEFAULT_PERIOD * self._rate) if setup.buffer_size is None else setup.buffer_size
             self._frames = self._within("buffer size", asked, _BUFFER_SIZES)
-            self._samples = Samples(self._rate, parent.warn)
+            self._samples = Samples(parent.warn)
             try:
                 self._open()
             except Unavailable as problem:
@@ -53,14 +58,22 @@ class Speaker(Device):
 
     def _open(self) -> None:
         card = Card(self._backends, self._rate, self._frames, self.setup.card)
-        stream = Stream(self._rate, self.setup.latency, card.latency, card.frames, self._report_fault)
+        stream = Stream(self._rate, self.setup.latency, card.latency, card.frames, self._report_fault, self.parent.warn)
         if self.setup.may_lengthen and stream.lateness:
             self.setup = self.setup._replace(latency=self.setup.latency + stream.lateness)
             self.parent.publish("latency", self.setup.latency)
-            stream = Stream(self._rate, self.setup.latency, card.latency, card.frames, self._report_fault)
+            stream.lateness = 0.0
         card.source = stream.read
         self._idle_polls = self._underruns = 0
-        self._output = card, stream
+        with self._opening:
+            for event in in_order(self._lasting):
+                stream.post(0.0, event)
+            self._output = card, stream
+
+    def open(self, number: int, *arguments: Any) -> None:
+        with self._opening:
+            self._lasting[number] = "open", number, *arguments
+            self._post(*self._lasting[number])
 
     def _post(self, *event: Any) -> None:
         if output := self._output:
@@ -75,7 +88,7 @@ class Speaker(Device):
     def drone(self, *arguments: Any) -> None:
         self._post("drone", *arguments)
 
-    def sample(self, owner: int, path: str, place: str, *settings: float) -> None:
+    def sample(self, owner: int, path: str, place: str, *settings: Any) -> None:
         if self._output:
             self._post("sample", owner, self._samples.fetch(path, place), *settings)
 

@@ -10,7 +10,20 @@ VOICES = {
     "bell": "a struck bell",
     "bass": "a round bass with a bite",
     "pad": "slow, wide strings",
+    "acid": "a squelching bass line",
+    "supersaw": "seven detuned saws, wide",
+    "organ": "a drawbar organ",
+    "sub": "a deep, plain bass",
+    "reese": "a dark, churning bass",
+    "marimba": "a struck wooden bar",
 }
+RELEASED_VOICES = tuple(VOICES)[:9]  # all that recordings of versions 1 and 2 could play
+# The names of their functions, where stdlib has the plain one.
+FUNCTIONS = {name: f"{name}_voice" for name in ("sine", "tri", "saw", "square")}
+
+EFFECTS = dict.fromkeys(
+    ("echo", "hall", "room", "chorus", "phaser", "drive", "crush", "compressor", "duck", "gain"), "an effect"
+) | dict.fromkeys(("lowpass", "highpass", "bandpass", "ladder"), "a filter")
 
 DRUMS = {
     "kick": "bass drum",
@@ -46,8 +59,23 @@ SHORT_NAMES = {
 }
 DRUM_WORDS = DRUMS | {short: DRUMS[name] for short, name in SHORT_NAMES.items()}
 
+# How much of a function of that name goes to the hall, unless the call says. Of any other, none does.
+REVERBS = {
+    **dict.fromkeys((*FUNCTIONS.values(), "organ", "snare", "rim", "tom", "low_tom", "high_tom"), 0.15),
+    **dict.fromkeys(("pluck", "fm", "supersaw", "marimba", "crash"), 0.2),
+    "bell": 0.3,
+    "pad": 0.45,
+    "clap": 0.22,
+    "hat": 0.06,
+    "open_hat": 0.1,
+    "cowbell": 0.12,
+    "ride": 0.12,
+    "shaker": 0.08,
+}
+
 # General MIDI's numbers, with programs counted from 0.
 PROGRAMS = {"pluck": 24, "sine": 79, "tri": 73, "saw": 81, "square": 80, "fm": 5, "bell": 14, "bass": 38, "pad": 89}
+PROGRAMS |= {"acid": 38, "supersaw": 90, "organ": 16, "sub": 39, "reese": 87, "marimba": 12}
 DRUM_KEYS = {
     "kick": 36,
     "rim": 37,

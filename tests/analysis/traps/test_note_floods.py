@@ -72,7 +72,7 @@ def test_the_mends_of_a_flood(mended):
     result = played(mended)
     assert not result.diagnostics, result.messages
     assert notes(result) == [60, 63, 60, 63]
-    assert len({event[-2] for event in sounds(result)}) > 1, "the cutoff moves"
+    assert len({event[9] for event in sounds(result)}) > 1, "the cutoff moves"
 
 
 @pytest.mark.parametrize(

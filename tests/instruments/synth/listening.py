@@ -4,21 +4,30 @@ import wave
 
 import numpy as np
 
-from idyl_live.instruments.synth.events import Hold, Play, PlaySample, Release, Strike
+from idyl_live.compiler.sound.codes import bundled_sound
+from idyl_live.instruments.synth.events import Hold, Load, Play, PlaySample, Release, Strike
 from idyl_live.rendering.audio import blocks
 from idyl_live.rendering.take import Posted, Take
 from idyl_live.runtime.events import Panic
+from idyl_live.runtime.sounds import HALL, VOICE, Use
+from tests.support import Result, run
 
 RATE = 48_000
 _EVENTS = {each.verb: each for each in (Hold, Play, PlaySample, Release, Strike)} | {"panic": lambda: Panic("synth")}
 
 
 def note(voice="sine", pitch=69, dur=300, amp=0.5, pan=0, attack=None, release=None, cutoff=None, reverb=0, owner=1):
-    return "note", owner, voice, pitch, dur, amp, pan, attack, release, cutoff, reverb
+    return Play(owner, voice, float(pitch), dur, amp, pan, attack, release, cutoff, reverb).message()
 
 
 def drone(*pitches, voice="sine", amp=0.5, pan=0, cutoff=None, reverb=0, owner=1):
-    return "drone", owner, voice, pitches, amp, pan, cutoff, reverb
+    return Hold(owner, voice, pitches, amp, pan, cutoff, reverb).message()
+
+
+def loads(*names):
+    """The code of those bundled sounds, and of the hall."""
+    codes = {use: bundled_sound(use) for use in (HALL, *(Use(VOICE, name) for name in names))}
+    return [Load(-at, str(use), code.name, "", code.kernel(), (), 0) for at, (use, code) in enumerate(codes.items(), 1)]
 
 
 def sample(path, rate=1, amp=1, owner=1):
@@ -28,11 +37,31 @@ def sample(path, rate=1, amp=1, owner=1):
 def take(*events, end=0, is_cut=False):
     """Each event is (ms, what the device would be sent)."""
     ordered = sorted(events, key=lambda each: each[0])
-    return Take([Posted(ms, "", _EVENTS[verb](*fields)) for ms, (verb, *fields) in ordered], end=end, is_cut=is_cut)
+    code = loads(*{event[2] for _, event in events if event[0] in ("note", "hit", "drone")}) if events else []
+    played = [Posted(ms, "", _EVENTS[verb](*fields)) for ms, (verb, *fields) in ordered]
+    return Take([*(Posted(0, "", each) for each in code), *played], end=end, is_cut=is_cut)
 
 
 def refuse(*warning):
     raise AssertionError(warning)
+
+
+class Sounding(Result):
+    makes_sound = True
+
+
+def heard(program, ms=1000, *, rate=RATE, warn=refuse, solo=None, is_clean=True, **options):
+    """That much of the sound of a program. The options are those of `run`."""
+    result = run(program, ms, result=Sounding(), **options)
+    assert not (is_clean and result.diagnostics), result.messages
+    piece = Take([Posted(*each) for each in result.events if each[0] < ms], end=ms, is_cut=True, solo=solo)
+    frames, parts = round(ms * rate / 1000), []
+    for block in blocks(piece, rate, warn):
+        parts.append(block)
+        if len(parts) * (rate // 100) > frames + rate // 50:
+            break
+    signal = np.concatenate(parts)[:frames]
+    return np.pad(signal, ((0, frames - len(signal)), (0, 0)))
 
 
 def sound(*events, end=0, rate=RATE, warn=refuse):

@@ -66,9 +66,9 @@ def test_cut_edges_and_a_release_do_not_click(tmp_path):
 
 
 def test_a_file_that_is_not_ready_joins_in_at_its_place(tmp_path):
-    ready = samples.Samples(RATE, refuse).fetch(str(write(tmp_path / "a.wav", tone(123, 1))), "")
+    ready = samples.Samples(refuse).fetch(str(write(tmp_path / "a.wav", tone(123, 1))), "")
     decoded, slow = ready.result(), Future()
-    prompt, late = Mixer(RATE), Mixer(RATE)
+    prompt, late = Mixer(RATE, refuse), Mixer(RATE, refuse)
     prompt.take(7, "sample", 1, ready, 1, 1, 0, 0)
     late.take(7, "sample", 1, slow, 1, 1, 0, 0)
     assert not np.any([late.render() for _ in range(10)])
@@ -96,7 +96,7 @@ def test_a_file_that_has_gone_warns(tmp_path):
 
 
 def test_the_cache_notices_a_change(tmp_path):
-    cache, path = samples.Samples(RATE, refuse), str(write(tmp_path / "a.wav", tone(300, 0.1)))
+    cache, path = samples.Samples(refuse), str(write(tmp_path / "a.wav", tone(300, 0.1)))
     first = cache.fetch(path, "").result()
     assert cache.fetch(path, "").result() is first
     write(path, tone(500, 0.2))
@@ -105,7 +105,7 @@ def test_the_cache_notices_a_change(tmp_path):
 
 def test_the_cache_forgets_the_least_recent(tmp_path, monkeypatch):
     monkeypatch.setattr(samples, "MAX_SAMPLE_CACHE_BYTES", 2 * 4 * 4800)
-    cache = samples.Samples(RATE, refuse)
+    cache = samples.Samples(refuse)
     paths = [str(write(tmp_path / f"{i}.wav", tone(300, 0.1))) for i in range(5)]
     sounds = [cache.fetch(path, "").result() for path in paths]
     assert cache.fetch(paths[3], "").result() is sounds[3]

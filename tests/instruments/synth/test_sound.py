@@ -1,10 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 
-from idyl_live.instruments.synth.drums import KIT
+from idyl_live.analysis.imports import bundled_source
 from idyl_live.instruments.synth.limiter import CEILING
-from idyl_live.instruments.synth.names import DRUMS, VOICES
-from idyl_live.instruments.synth.patches import PATCHES
+from idyl_live.instruments.synth.names import DRUMS, EFFECTS, FUNCTIONS, VOICES
 from idyl_live.limits import MAX_VOICES
 from tests.instruments.synth.listening import RATE, click, drone, during, level, note, onsets, pitch, sound, spectrum
 
@@ -17,7 +18,11 @@ def name_of(event):
 
 
 def test_every_name_has_a_sound():
-    assert (set(PATCHES), set(KIT)) == (set(VOICES), set(DRUMS))
+    def offered(library):
+        return set(re.findall(r"^[a-z]\w*", bundled_source(library).text, re.MULTILINE))
+
+    assert (offered("synths"), offered("kit")) == ({FUNCTIONS.get(each, each) for each in VOICES}, set(DRUMS))
+    assert offered("effects") <= set(EFFECTS) <= offered("effects") | offered("sound")
 
 
 @pytest.mark.parametrize("event", EVERYTHING, ids=name_of)

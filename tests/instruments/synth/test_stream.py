@@ -8,7 +8,7 @@ import pytest
 
 from idyl_live.instruments.synth.mixer import Mixer
 from idyl_live.instruments.synth.stream import Stream
-from tests.instruments.synth.listening import RATE, click, drone, level, note, onsets
+from tests.instruments.synth.listening import RATE, click, drone, level, loads, note, onsets, refuse
 
 BLIP = note(dur=5, release=8)
 
@@ -18,7 +18,9 @@ class Rig:
         self.time = self.due = 100.0
         self.latency, self.frames, self.drift, self.jitter = latency, frames, drift, jitter
         self.faults, self.blocks, self.chance = [], [], random.Random(1)
-        self.stream = Stream(RATE, latency, 3 * frames / RATE, frames, self.faults.append, lambda: self.time)
+        self.stream = Stream(RATE, latency, 3 * frames / RATE, frames, self.faults.append, refuse, lambda: self.time)
+        for each in loads("sine"):
+            self.stream.post(0.0, each.message())
 
     def play(self, seconds, events=(), stall=0.0):
         """Each event is (deadline, event). It takes the engine 4 ms of the latency to get one here."""

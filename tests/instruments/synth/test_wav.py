@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from idyl_live.instruments.midi.events import Send
-from idyl_live.rendering.audio import write_wav
+from idyl_live.rendering.audio import write_sound
 from idyl_live.rendering.take import Posted
 from tests.instruments.synth.listening import (
     RATE,
@@ -26,7 +26,7 @@ from tests.support import run
 @pytest.fixture
 def written(tmp_path):
     def write(piece, rate=None, progress=lambda done: None, warn=refuse):
-        write_wav(str(tmp_path / "out.wav"), piece, rate, progress, warn)
+        write_sound(str(tmp_path / "out.wav"), piece, rate, progress, warn)
         return read(tmp_path / "out.wav")
 
     return write
@@ -70,7 +70,7 @@ def test_a_long_file_is_streamed_with_progress(tmp_path):
     sound((0, note()))  # builds the tables
     reports = []
     tracemalloc.start()
-    write_wav(str(tmp_path / "out.wav"), take((0, note()), end=60_000, is_cut=True), None, reports.append, refuse)
+    write_sound(str(tmp_path / "out.wav"), take((0, note()), end=60_000, is_cut=True), None, reports.append, refuse)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < (tmp_path / "out.wav").stat().st_size / 2
