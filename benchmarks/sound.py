@@ -69,7 +69,7 @@ def cost(rounds: int) -> Iterator[str]:
 
 def _band(voices: int, port: int, edit: int) -> str:
     """Each edit changes the voice, and what is sent to the port."""
-    effects = "fx(drive)  fx(chorus)  fx(echo)  fx(hall)" * (voices > 1)
+    effects = "fx(drive)\nfx(chorus)\nfx(echo)\nfx(hall)\n" * (voices > 1)
     notes = f"play([i in {max(voices // 8, 1)} : 30 + i / 4], 600s, 0.002, own)\n" * (1 + (voices > 1))
     parts = "".join(f"process p{each}: {{ {notes} {effects} }}\n" for each in range(min(voices, 4)))
     return _OWN.format(1 + edit / 1000) + parts + f'mark: osc_send(osc_out("127.0.0.1", {port}), "/edit", {edit})'

@@ -1,6 +1,6 @@
 """Gathers a program's files: follows its imports and modules, and declares each file's names."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import chain
 
@@ -74,8 +74,14 @@ class _NotFound(IdylError):
 
 
 class Loader:
-    def __init__(self, parser: Parser, folders: Folders, read: Callable[[str], File | None]) -> None:
-        self._parser = parser
+    def __init__(
+        self,
+        parser: Parser,
+        folders: Folders,
+        read: Callable[[str], File | None],
+        resolved: Mapping[str, Constant | Definition] | None = None,
+    ) -> None:
+        self._parser, self._resolved = parser, resolved
         self._folders = folders
         self._read = cache(read)  # many files may import one
         self._refusals = 0
@@ -109,8 +115,17 @@ class Loader:
 
     def _bundled(self, name: str) -> Scope:
         if name not in self._scopes:
-            self._scopes[name] = BundledScope(name, self._implicit, lambda *entry: self.declared.append(entry))
+            self._scopes[name] = BundledScope(
+                name, self._implicit, lambda *entry: self.declared.append(entry), self._resolved
+            )
         return self._scopes[name]
+
+    def declare_needs(self, symbol: Constant | Definition) -> None:
+        """Of a bundled one that was resolved for an earlier program."""
+        for each in (used for reader in (symbol, *symbol.unit.nested) for used in reader.references):
+            if isinstance(each, Constant | Definition):
+                library, _, name = each.key.partition(">::")
+                self._bundled(library[1:]).find_own(name)
 
     def _import(self, scope: Scope, placed: Placed, node: n.Import) -> None:
         span = placed.span(node.path)

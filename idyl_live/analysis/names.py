@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, cached_property
 
 from idyl_live.analysis import modules
@@ -117,14 +117,18 @@ class BundledScope(Scope):
         name: str,
         implicit: Callable[[], Iterator[Scope]],
         declared: Callable[[Constant | Definition, Scope], None],
+        resolved: Mapping[str, Constant | Definition] | None = None,
     ) -> None:
+        """`resolved` has those that an earlier program used, by key."""
         super().__init__(f"<{name}>", implicit)
         self._name = name
-        self._declared = declared
+        self._declared, self._resolved = declared, resolved or {}
 
     def find_own(self, name: str) -> Symbol | None:
         if name not in self.own and name in _offsets(self._name):
-            self._declared(self.declare(_item(self._name, name).head), self)
+            symbol = self._resolved.get(f"{self.key}::{name}") or self.declare(_item(self._name, name).head)
+            self.own[name] = symbol
+            self._declared(symbol, self)
         return self.own.get(name)
 
     def own_names(self) -> Iterator[str]:

@@ -17,7 +17,7 @@ from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader
 from idyl_live.analysis.traps.finder import TrapFinder
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
-from idyl_live.runtime.sounds import Sound
+from idyl_live.runtime.sounds import Sound, sound_key
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.parser import Parser
@@ -65,6 +65,7 @@ class Analyser:
         self._templates = Templates()
         self._traps = TrapFinder()
         self._documents: dict[str, Loaded] = {}
+        self._bundled: dict[str, Constant | Definition] = {}  # once resolved, since no edit changes them
         self._sounds: set[str] = set()  # the keys of the functions that were sounds when last looked at
         self.is_legacy = False  # the input is from a recording of version 1 or 2
         self.modules: dict[Module, None] = {}  # all that any accepted text has used
@@ -88,7 +89,7 @@ class Analyser:
     def _analyse(
         self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None], *, may_begin_again: bool
     ) -> Program:
-        loader = Loader(self._parser, self._folders, read)
+        loader = Loader(self._parser, self._folders, read, self._bundled)
         scope = loader.main(items, path)
         problems = [*check_top_level(items), *loader.problems]
         if self.is_legacy and (newer := next(filter(modules.is_newer, loader.modules), None)):
@@ -102,6 +103,9 @@ class Analyser:
             while resolved < len(loader.declared):
                 symbol, its_scope = loader.declared[resolved]
                 resolved += 1
+                if self._bundled.get(symbol.key) is symbol:
+                    loader.declare_needs(symbol)
+                    continue
                 resolve(symbol, Surroundings(its_scope, _suggest_import, self._sounds), problems)
                 find_captures(symbol.unit.nested)
 
@@ -113,6 +117,7 @@ class Analyser:
         ]
         settle()
         declared = [symbol for symbol, _ in loader.declared]
+        self._bundled |= {each.key: each for each, its in loader.declared if isinstance(its, BundledScope)}
         constants = in_order([symbol for symbol in declared if isinstance(symbol, Constant)], problems)
         names = {process.name for process in processes if process.name}
         names |= {MAIN for process in processes if not process.name}
@@ -142,8 +147,9 @@ class Analyser:
             self._check_guess(sounds, readers)
         problems += [*sounds.problems, *check_bodies(functions, sounds)]
         _refuse_errors(problems)
+        silent = [each for each in functions if sound_key(each.key) not in sounds.functions]
         warned = {problem.span for problem in problems}
-        found = self._traps.find([each for each in constants if each.key != DOCUMENTS], functions, processes)
+        found = self._traps.find([each for each in constants if each.key != DOCUMENTS], silent, processes)
         traps = _in_source_order([each for each in found if each.span not in warned])
         problems = _in_source_order([*problems, *traps])
         self.modules |= dict.fromkeys([*loader.modules, *used])

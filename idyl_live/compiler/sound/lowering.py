@@ -226,7 +226,9 @@ class Lowering:
         if node.emits or not isinstance(local, Local):
             raise Refusal("a sound function cannot use " + ("'emit'" if node.emits else "a process's variable"), "")
         is_run = graph("not", at.kept.get(local, False))
-        value = self.value(node.value, replace(at.where(is_run, graph), target=local.name))
+        outer, at.target = at.target, local.name
+        value = self.value(node.value, at.where(is_run, graph))
+        at.target = outer
         is_set = graph("and", at.chosen, is_run)
         is_variable = local.slot is not None or (local.owner is not None and local in local.owner.parameters)
         at.locals[local] = either(graph, is_set, value, at.locals[local]) if is_variable else value
@@ -245,7 +247,8 @@ class Lowering:
             raise Refusal(f"{describe(callee)} cannot be called", "")
         function = callee.definition if isinstance(callee, Function) else callee
         try:
-            bound = function.signature.bind(function.name, [each.label for each in node.arguments])
+            labels = [each.label for each in node.arguments]
+            bound = at.unit.arguments.get(node.id) or function.signature.bind(function.name, labels)
         except Mismatch as mismatch:
             raise Refusal(mismatch.message, mismatch.hint) from None
         if isinstance(callee, Native) and (callee.effect or callee.behaviour):

@@ -60,7 +60,7 @@ class Activation:
     target: str = ""  # of the binding that is being computed
 
     def where(self, mask: Term, graph: Graph) -> Activation:
-        return replace(self, reached=graph("and", self.reached, mask))
+        return self if mask is True else replace(self, reached=graph("and", self.reached, mask))
 
     def names(self, what: str, node: n.Node) -> Names:
         """An edit may change the arguments of a call, or the name that it is bound to."""

@@ -103,17 +103,18 @@ class Card:
     def _feed(self) -> Generator[bytes, int, None]:
         frames = yield b""
         done, stock = perf_counter(), float("inf")  # seconds of sound that the card has in hand
+        was_silent = True
         while True:
             began = perf_counter()
             sound = self.source(frames) if self.source else bytes(8 * frames)
             previous, done = done, perf_counter()
             if self.source:
                 stock = min(stock, self.latency) - (done - previous)
-                self.underruns += stock < 0
+                self.underruns += stock < 0 and not was_silent  # or it only made a silence longer
                 stock = self.latency if stock < 0 else stock + _ALLOWANCE * frames / self._rate
             elif began - previous > self._period / 2:
                 self._gaps.append(began - previous)
-            self.calls += 1
+            self.calls, was_silent = self.calls + 1, sound.count(0) == len(sound)
             frames = yield sound
 
     def close(self) -> None:

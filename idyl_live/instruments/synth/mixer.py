@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from idyl_live.runtime import kernels
 # In milliseconds. Any quicker is a click, which only a drum may have.
 _SHORTEST_ATTACK, _SHORTEST_RELEASE, _DRONE_ATTACK, _DRUM_ATTACK = 1.0, 8.0, 30.0, 0.2
 _CHOKE_FADE = 0.01
+# Groups of voices and effects. Each runs twice in the block of its edit, so a crowd takes a few blocks.
+_EDITS_IN_A_BLOCK = 24
 
 
 class _Scene:
@@ -61,7 +64,7 @@ class Mixer:
         self._resampler, self._offset, self._limiter = Resampler(machine), OffsetRemover(rate), Limiter(rate)
         self.delay = self._limiter.delay  # frames by which all sound comes out late
         self._was_sounding = False
-        self._pack_at = -1
+        self._pack_at = inf
 
     @property
     def now(self) -> int:
@@ -88,10 +91,14 @@ class Mixer:
         program = Program(self._machine, name, place, kernels.Kernel(*kernel), *rest)
         self._replaced += [self._programs[sound]] if sound in self._programs else []
         self._programs[sound] = program
-        for scene in self._scene, *self._leaving:
-            for part in scene.parts():
-                if part.sound == sound:
-                    part.replace(program)
+
+    def _take_edits(self) -> bool:
+        """Says whether all that sounds has the latest code."""
+        parts = (part for scene in (self._scene, *self._leaving) for part in scene.parts())
+        outdated = [each for each in parts if each.unit.program is not self._programs[each.sound]]
+        for part in outdated[:_EDITS_IN_A_BLOCK]:
+            part.replace(self._programs[part.sound])
+        return len(outdated) <= _EDITS_IN_A_BLOCK
 
     def _tempo(self, frame: int, beat_ms: float) -> None:
         self._machine.floats[kernels.BEAT_MS // 4] = beat_ms
@@ -262,11 +269,11 @@ class Mixer:
         """The next block, as frames of left and right."""
         machine, scenes = self._machine, [self._scene, *self._leaving]
         self._was_sounding = self._has_sources()  # the limiter keeps the end of this block for the next
-        jobs = []
+        jobs, is_updated = [], not self._replaced or self._take_edits()
         for scene in scenes:
             scene.voices.begin_block()
             jobs += scene.routing.jobs()
-        while self._replaced:
+        while is_updated and self._replaced:
             self._replaced.pop().close()
         reports = machine.run(b"".join(jobs))
         sound = machine.slots(self._scene.routing.mix.signal, self.block)[:, :2].T.copy()
@@ -296,7 +303,8 @@ class Mixer:
                 self._warn(complaint, program.place)
             if not isinstance(part, Effect) and part.unit.longest_line != before:
                 voices.lines_grew(part)
-        if self.now == self._pack_at and not any(runaway for _, _, runaway in reports):
+        if self.now >= self._pack_at and not (self._replaced or any(runaway for _, _, runaway in reports)):
+            self._pack_at = inf
             for siblings in (each for channel in scene.routing.channels for each in channel.groups.values()):
                 voices.pack(siblings)
         scene.routing.tidy()

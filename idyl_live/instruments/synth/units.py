@@ -132,17 +132,13 @@ class Unit:
     # Edits
 
     def replace(self, program: Program) -> None:
-        """Its inputs must then be filled again."""
-        self._before, old = self._before or self._state, self._state
+        """Just before a block. Its inputs must then be filled again."""
+        self._before = self._state
         self._state, self._plain = _State(self._machine, program), (0, b"")
-        kept = {
-            now: self._before.rings[was]
-            for was, now in matched(self._before.program.kernel.lines, program.kernel.lines)
-        }
+        lines = self._before.program.kernel.lines
+        kept = {now: self._before.rings[was] for was, now in matched(lines, program.kernel.lines)} if lines else {}
         for _, slot in program.kernel.lines:
             self._give_line(slot, kept.get(slot) or self._new_ring(slot))
-        if old is not self._before:
-            self._drop(old, *kept.values(), *self._before.rings.values())
 
     def _hand_over(self, before: _State, source: int) -> bytes:
         """The two share their delay lines. The old version runs first, and the new one writes over what it wrote."""
@@ -242,8 +238,6 @@ class Unit:
             self._free(ring)
 
     def close(self) -> None:
-        if self._before:
-            self._drop(self._before, *self._state.rings.values())
         self._drop(self._state)
 
 

@@ -83,7 +83,7 @@ class Voices:
             voice.gate_until = voice.start + round(_DRUM_GATE * rate)
             self._at(int(voice.gate_until), self._let_go, voice)
         else:
-            self._await_silence(voice, voice.start, _LONGEST_DRUM)
+            self._await_silence(voice, voice.start)
 
     def drone(
         self, channel: Channel, sound: tuple[str, Program], owner: int, frame: int, notes: list[Arguments], gains: Gains
@@ -133,19 +133,23 @@ class Voices:
             voice.group.unit.set_gate(voice.lane, frame - self._machine.now, 0.0)
             if voice in self._held:
                 self._ringing[voice] = self._held.pop(voice)
-            self._await_silence(voice, frame, _LONGEST_RELEASE)
+            self._await_silence(voice, frame)
 
-    def _await_silence(self, voice: Voice, frame: int, at_most: float) -> None:
+    def _await_silence(self, voice: Voice, frame: int) -> None:
         self._set_patience(voice)
-        self._at(frame + round(at_most * self._machine.rate), self._give_up, voice)
+        self._at(frame + self._machine.rate, self._give_up, voice)
 
     def _set_patience(self, voice: Voice) -> None:
         patience = _SILENCE_TO_END * self._machine.rate * (2 if voice.is_drum else 1)
         voice.group.meter.end_after(voice.lane, patience + voice.group.unit.longest_line)
 
     def _give_up(self, voice: Voice, frame: int) -> None:
-        if voice.is_drum or frame - voice.gate_until >= round(_LONGEST_RELEASE * self._machine.rate):
+        """Asked each second, so that the voices that have ended are not kept for a minute."""
+        since, longest = (voice.start, _LONGEST_DRUM) if voice.is_drum else (voice.gate_until, _LONGEST_RELEASE)
+        if frame - since >= longest * self._machine.rate:
             self._fade(voice, _DRUM_FADE)
+        elif frame - since > 0 and voice in self._ringing:
+            self._at(frame + self._machine.rate, self._give_up, voice)
 
     def _fade(self, voice: Voice, seconds: float) -> None:
         voice.group.meter.fade(voice.lane, seconds)

@@ -15,7 +15,7 @@ Snapshot = dict[str, File]
 
 # How long a text must stand still, in seconds, before it is taken. The more it looks like a save
 # under way, the longer: with its end missing, still open for writing, or empty or gone.
-_SETTLED = 0.015
+_SETTLED = 0.008
 _SETTLED_IF_CUT_OFF = 0.6
 _SETTLED_IF_UNFINISHED = 2.0
 

@@ -106,6 +106,21 @@ def test_64_voices_play_through_swaps(record, perform, tmp_path):
     assert performance.end() == 0
 
 
+def test_an_instrument_and_its_effects_are_edited_while_they_sound(record, perform, tmp_path):
+    program = "mine(freq) = 0.5 * sin_osc({} * freq)\nprocess a: {{ play(69, 60s, voice=mine)  {} }}"
+    performance = perform("--watch", program=program.format(1, "fx(gain, 0.5)"))
+    with record() as tape:
+        tape.hears(440)
+        start = len(tape.all())
+        for factor, effects in (2, "fx(gain, 0.5)"), (1.5, "fx(lowpass, 5000)"), (1, ""):
+            (tmp_path / "set.idyl").write_text(program.format(factor, effects))
+            tape.hears(440 * factor)
+        heard = tape.all()[start:, 0]
+    assert min(level(part) for part in np.array_split(heard, len(heard) // 480)) > -30
+    assert np.abs(heard).max() == pytest.approx(0.25 * 0.5**0.5, rel=0.02), "no note was struck again"
+    assert performance.end() == 0
+
+
 @pytest.mark.parametrize("how", ["terminate", "kill"])
 def test_the_sound_fades_however_the_session_ends(record, perform, how):
     performance = perform(program=HELD)
@@ -197,7 +212,7 @@ def test_silly_settings_are_brought_into_range(monkeypatch):
 
 def test_an_underrun_is_counted():
     card = Card([miniaudio.Backend.NULL], RATE, 480)
-    card.source = lambda frames: time.sleep(2 * card.latency) or bytes(8 * frames)
+    card.source = lambda frames: time.sleep(2 * card.latency) or b"\1" * 8 * frames
     until(lambda: card.underruns >= 2)
     card.close()
 
@@ -209,4 +224,4 @@ def test_the_latency_grows_to_what_the_card_needs_unless_it_was_chosen(monkeypat
     write_files({"~/.idyl/modules/m.py": f"import idyl_live\nmodule = idyl_live.Module('m')\n{lead}"})
     performance = perform(*flags, program='module("m") module("synth") process: { print(lead()) }')
     assert performance.wait() == 0
-    assert float(performance.lines[0]) > 0.06 if is_lengthened else performance.lines == ["0.015"]
+    assert 0.03 < float(performance.lines[0]) <= 0.04 if is_lengthened else performance.lines == ["0.015"]
