@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pytest
 from pythonosc.osc_message import OscMessage
 
+from tests.instruments.synth import listening
 from tests.support import ROOT, output, run
 
 PIECES = {path.stem: path.read_text(encoding="utf-8") for path in sorted((ROOT / "sessions").glob("*.idyl"))}
@@ -187,3 +188,13 @@ def test_the_tutorial_can_be_followed_without_ever_stopping():
     assert {line.split()[1] for line in result.lines} >= {"boom", "note", "cutoff", "three"}
     assert {event[2] for *_, event in result.posted if event[2:]} >= {"kick", "pluck", "bass", "bell", "rim", "fm"}
     assert [OscMessage(data).params for _, _, data in result.sent[:4]] == [[57], [69], [64], [67]]
+
+
+@pytest.mark.parametrize("piece", ["13_acid", "14_break", "15_dub"])
+@pytest.mark.long
+def test_a_dance_piece_is_loud_and_clean_in_every_band(piece):
+    signal = listening.heard(PIECES[piece], 4000)
+    hertz, amplitudes = listening.spectrum(signal[:, 0])
+    bands = [listening.level(amplitudes[(hertz > low) & (hertz < 4 * low)]) for low in (40, 160, 640, 2560)]
+    assert -20 < listening.level(signal) < -10
+    assert bands == sorted(bands, reverse=True) and bands[-1] > bands[0] - 55

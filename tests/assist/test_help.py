@@ -101,7 +101,7 @@ def test_a_signature_in_a_docstring_has_the_real_parameters():
 @pytest.mark.parametrize(
     "signature",
     [
-        'play(note, dur=1b, amp=0.5, voice="pluck", pan=0, attack, release, cutoff, reverb)',
+        'play(note, dur=1b, amp=0.5, voice="pluck", pan=0, attack, release, cutoff, reverb, glide, name=value, ...)',
         "cs_chnget(h, name, dt=50ms)",
         "gate(input!, hold=100ms, dt=10ms)",
         "printf(fmt, ...)",

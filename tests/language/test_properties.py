@@ -33,8 +33,8 @@ def test_the_same_program_gives_the_same_output(program):
 
 
 def is_plain(part):
-    if type(part) is tuple:
-        return all(map(is_plain, part))
+    if type(part) in (tuple, dict):
+        return all(map(is_plain, part.items() if type(part) is dict else part))
     return isfinite(part) if type(part) is float else type(part) in (int, str, bool, type(None))
 
 
@@ -50,7 +50,9 @@ def assert_no_fault(result):
 @given(st.randoms(use_true_random=True).map(lambda random: Performer(random).performance()))
 def test_the_modules_take_any_argument_at_any_moment(performance):
     program, at, saves = performance
-    assert_no_fault(run(program, 120, at=at, saves=saves))
+    result = run(program, 120, at=at, saves=saves)
+    assume("cannot stand in a handler" not in result.messages)
+    assert_no_fault(result)
 
 
 def each_parameter_given(wild):

@@ -81,7 +81,7 @@ def test_a_recording(perform):
 @pytest.mark.parametrize(
     ("name", "reason"),
     [
-        ("a.flac", "its extension names no format; end it with .wav"),
+        ("a.aiff", "its extension names no format; end it with .wav"),
         ("a.wave", "its extension names no format; did you mean '.wav'?"),
         ("no/a.wav", "there is no folder 'no'"),
         ("folder.mid", "it is a folder"),

@@ -54,7 +54,7 @@ _TEXTS = {
         In a pattern, one of these is chosen by chance in each cycle.
         Example: hit(`bd [sd | cp | rim]`)""",
     ":": """WORD:N
-        In a pattern, the N-th sample of that name, for `dirt`. The built-in kit has one of each.
+        In a pattern, sample N of that name, from 0, in a bank or in SuperDirt. The built-in kit has one of each.
         Example: hit(`bd:1 sd:3`)""",
 }
 

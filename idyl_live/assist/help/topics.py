@@ -31,9 +31,12 @@ def meanings(builder: ProgramBuilder, word: str) -> list[Entry]:
     if word.startswith('"'):
         return [*_sounds(word.strip('"')), *_collections(builder, word.strip('"'))]
     visible = list(_visible(builder, word))
+    # A process or a variable called `bass` is likelier to be meant than the bundled voice.
+    sounds = [each for each in visible if each.origin in LIBRARIES]
     found = [
-        *visible,
+        *(each for each in visible if each not in sounds),
         *_in_processes(builder, word),
+        *sounds,
         *([SYNTAX[word]] if word in SYNTAX else []),
         *([SIGNS[word]] if word in SIGNS else []),
         *_command(word),

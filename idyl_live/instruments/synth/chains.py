@@ -85,6 +85,11 @@ class Chains:
         event = SetEffects(number, channel, wanted, all(each.is_over for each in lines), as_written, removed)
         self._world.post(event, None if channel == MASTER else channel)
 
+    def make_way(self) -> None:
+        """For a new sound. An effect of the whole mix rings out after its process only if nothing else plays on."""
+        for line in [each for each in self._lines.get(MASTER, ()) if each.is_over]:
+            line.hush()
+
     def _follow_edit(self) -> None:
         for channel, lines in self._lines.items():
             before = list(lines)

@@ -42,10 +42,12 @@ class Sounds(Player):
     rings_on = True
 
     def post(self, event: events.SynthEvent) -> None:
+        if chains := self.world.modules.shared.get("effects"):
+            chains.make_way()
         self.world.post(event, self.process)
 
     def hush(self) -> None:
-        self.post(events.Release(self.number))
+        self.world.post(events.Release(self.number), self.process)
 
 
 def _voices(site: Site) -> tuple[str, Any]:

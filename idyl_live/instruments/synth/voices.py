@@ -185,7 +185,7 @@ class Voices:
         """Keep only that share of them, the loudest."""
         voices = [*self._ringing, *self._held, *(each for drone in self._drones.values() for each in drone)]
         voices.sort(key=lambda each: each.group.meter.loudness(each.lane), reverse=True)
-        self.most = max(int(len(voices) * share), 1)
+        self.most = max(round(len(voices) * share), 1)
         for voice in voices[self.most :]:
             self._fade(voice, STEAL_FADE / 2)
 

@@ -36,7 +36,7 @@ def both(declarations, output):
         ("", "{ n = counter(DT)  bit(n, 4) + ((n >> 3 & 5 | 2) ^ 1 << 1) + ~(n % 4) }"),
         (
             "",
-            "{ x = 2 + sine(9ms, DT)  pow(x, 1.7) + pow(1 - x, 3) + pow(-x, rint(x)) / 9 + sqrt(x) }",
+            "{ x = 2 + sine(9ms, DT)  pow(x, 1.7) + pow(1 - x, 3) + pow(-x, counter(dt=5ms) % 3) / 9 + sqrt(x) }",
         ),
         (
             "",

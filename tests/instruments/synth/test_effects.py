@@ -161,6 +161,11 @@ def test_a_process_that_has_run_its_length_rings_out():
     assert onsets(signal) == [0, 14_400, 28_800, 43_200]
 
 
+def test_an_effect_of_the_mix_ends_with_its_process_if_others_play_on():
+    signal = heard(f"{TONE}process intro, dur=300ms: master(gain, 0.1)\nb: play(`69*4`, 400ms, voice=tone)", 1000)
+    assert peak(signal, 600) == pytest.approx(10 * peak(signal, 100), rel=0.01)
+
+
 def test_effects_come_back_after_a_mute_a_pause_or_a_panic():
     for away, back in (":mute a", ":unmute"), (":pause a", ":resume a"), (":panic", ":unmute"), (":stop a", ":start a"):
         signal = through("drone(57, voice=tone)", "fx(gain, 0.1)", at=[(200, away), (500, back)])

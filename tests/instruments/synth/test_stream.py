@@ -8,7 +8,8 @@ import pytest
 
 from idyl_live.instruments.synth.mixer import Mixer
 from idyl_live.instruments.synth.stream import Stream
-from tests.instruments.synth.listening import RATE, click, drone, level, loads, note, onsets, refuse
+from tests.instruments.synth.listening import RATE, Sounding, click, drone, heard, level, loads, note, onsets, spectrum
+from tests.support import ROOT, run
 
 BLIP = note(dur=5, release=8)
 
@@ -18,7 +19,12 @@ class Rig:
         self.time = self.due = 100.0
         self.latency, self.frames, self.drift, self.jitter = latency, frames, drift, jitter
         self.faults, self.blocks, self.chance = [], [], random.Random(1)
-        self.stream = Stream(RATE, latency, 3 * frames / RATE, frames, self.faults.append, refuse, lambda: self.time)
+        self.warnings = []
+
+        def warn(message, place):
+            self.warnings.append(message)
+
+        self.stream = Stream(RATE, latency, 3 * frames / RATE, frames, self.faults.append, warn, lambda: self.time)
         for each in loads("sine"):
             self.stream.post(0.0, each.message())
 
@@ -59,9 +65,9 @@ def test_sound_is_heard_at_the_deadline_if_the_latency_allows(latency, lateness)
 @pytest.mark.parametrize("drift", [-300e-6, 300e-6])
 @pytest.mark.long
 def test_drift_is_followed_smoothly(drift):
-    heard = onsets(Rig(drift=drift, jitter=0.003).play(101, blips(101, 100, 1)))
-    assert np.diff(heard) == pytest.approx(RATE, abs=25)
-    assert heard[-1] - heard[0] == pytest.approx(99 * RATE * (1 + drift), abs=0.004 * RATE)
+    frames = onsets(Rig(drift=drift, jitter=0.003).play(101, blips(101, 100, 1)))
+    assert np.diff(frames) == pytest.approx(RATE, abs=25)
+    assert frames[-1] - frames[0] == pytest.approx(99 * RATE * (1 + drift), abs=0.004 * RATE)
 
 
 @pytest.mark.parametrize("stall", [0.03, 2])
@@ -88,6 +94,23 @@ def test_a_fault_does_not_end_the_sound(monkeypatch):
     assert {type(fault) for fault in rig.faults} == {KeyError, ZeroDivisionError}
 
 
+def test_an_overload_drops_the_quietest_voices_and_names_the_costliest_sound(monkeypatch):
+    rig, render = Rig(), Mixer.render
+
+    def slowly(mixer):  # each group of four takes a tenth of the time that there is
+        rig.time += 0.001 * len(mixer._scene.voices.groups)
+        return render(mixer)
+
+    monkeypatch.setattr(Mixer, "render", slowly)
+    pitches = {48 + at: 0.05 if at % 4 == 0 else 0.005 for at in range(48)}
+    signal = rig.play(1.5, [(100.1, note(pitch=pitch, dur=5000, amp=amp)) for pitch, amp in pitches.items()])
+    levels = np.interp([440 * 2 ** ((each - 69) / 12) for each in pitches], *spectrum(signal[-RATE:, 0]))
+    assert (levels[::4] > 0.01).all()
+    assert (levels > 1e-4).sum() == 24
+    assert rig.warnings == ["the synth cannot keep up, so the quietest voices are dropped; 'sine_voice' costs most"]
+    assert len(rig.stream._mixer._scene.voices.groups) == 6
+
+
 def test_the_end_is_a_quick_fade():
     rig = Rig()
     assert level(rig.play(0.5, [(100.1, drone(45, reverb=0.5))])[-999:]) > -30
@@ -96,3 +119,11 @@ def test_the_end_is_a_quick_fade():
     rig.stream.end()
     assert click(rig.play(0.04)) < 0.003
     assert not rig.stream.is_sounding
+
+
+def test_a_live_run_sounds_as_a_render_does():
+    program = (ROOT / "sessions" / "13_acid.idyl").read_text(encoding="utf-8")
+    events = [(100.5 + time / 1000, event.message()) for time, _, event in run(program, 1000, result=Sounding()).events]
+    live = Rig(latency=0.1).play(1.5, events)
+    first = onsets(live)[0]
+    assert live[first : first + 40_000] == pytest.approx(heard(program)[:40_000], abs=0.02)

@@ -2,6 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import soundfile
 
 from idyl_live.instruments.midi.events import Send
 from idyl_live.rendering.audio import write_sound
@@ -11,6 +12,7 @@ from tests.instruments.synth.listening import (
     click,
     drone,
     during,
+    heard,
     level,
     note,
     onsets,
@@ -20,6 +22,7 @@ from tests.instruments.synth.listening import (
     sound,
     take,
 )
+from tests.performing import command
 from tests.support import run
 
 
@@ -114,3 +117,29 @@ def test_a_rest_in_a_pattern_of_names_is_silent():
 
 def test_an_empty_chord_is_a_rest_that_can_be_transposed():
     assert synth_events("play([60, [], 64, []][metro(1b)] + 12)") == [(0, "note"), (1000, "note")]
+
+
+@pytest.mark.parametrize("name", ["out.wav", "out.flac"])
+@pytest.mark.parametrize("bits", [16, 24])
+def test_sound_files_and_their_stems_hold_the_sound_to_their_last_bit(tmp_path, name, bits):
+    program = "process a: { play(`c e`, voice=acid, glide=30ms)  fx(echo)  master(lowpass, 3000) }"
+    done = command(
+        "render",
+        "-c",
+        program,
+        "--for",
+        "1500ms",
+        "--seed",
+        "0",
+        "-o",
+        name,
+        "--stems",
+        "--bits",
+        str(bits),
+        cwd=tmp_path,
+    )
+    assert (done.returncode, len(done.stderr.splitlines())) == (0, 2), done.stderr
+    for path in tmp_path / name, tmp_path / name.replace(".", "-a."):
+        facts, signal = soundfile.info(path), soundfile.read(path)[0]
+        assert (facts.format, facts.subtype, facts.frames) == (name[4:].upper(), f"PCM_{bits}", 72_000)
+        assert signal[:70_000] == pytest.approx(heard(program, 1500)[:70_000], abs=2.0 ** (1 - bits) * 1.5)
