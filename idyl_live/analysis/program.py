@@ -11,7 +11,7 @@ from idyl_live.analysis.names import BundledScope, Scope
 from idyl_live.analysis.processes import MAIN, Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
-from idyl_live.analysis.sounds import NO_SOUNDS, Sounds, check_bodies, find_sounds
+from idyl_live.analysis.sounds import NO_SOUNDS, Sounds, check_bodies, check_listening, find_sounds
 from idyl_live.analysis.sources import Sources
 from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader
 from idyl_live.analysis.traps.finder import TrapFinder
@@ -146,6 +146,7 @@ class Analyser:
         if may_begin_again:
             self._check_guess(sounds, readers)
         problems += [*sounds.problems, *check_bodies(functions, sounds)]
+        problems += check_listening(sources, sounds, {each.key for each in processes}) if sounds.uses else ()
         _refuse_errors(problems)
         silent = [each for each in functions if sound_key(each.key) not in sounds.functions]
         warned = {problem.span for problem in problems}

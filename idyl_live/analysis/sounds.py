@@ -1,13 +1,13 @@
 """Finds the functions that a program gives as voices and effects, and checks the calls that give them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from idyl_live.analysis.sound_library import library_function
 from idyl_live.analysis.sources import Call, Sources
 from idyl_live.analysis.symbols import Definition
 from idyl_live.instruments.synth.names import DRUMS, EFFECTS, SHORT_NAMES, VOICES
-from idyl_live.runtime.sounds import EFFECT, FILTERED_VOICE, LIBRARY_KEYS, VOICE, Sound, Use, sound_key
+from idyl_live.runtime.sounds import EFFECT, FILTERED_VOICE, LIBRARY_KEYS, VOICE, Sound, Use, sound_key, sound_of
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error, warning
 from idyl_live.syntax.source import Span
@@ -88,6 +88,31 @@ def check_bodies(functions: list[Definition], sounds: Sounds) -> Iterator[Diagno
             yield warning(message, each.unit.placed.span(each.node.target))
 
 
+def check_listening(sources: Sources, sounds: Sounds, processes: Collection[str]) -> Iterator[Diagnostic]:
+    """Text that goes to a sound function can only be meant as the name of a process."""
+    named = [(call.code, call.node.arguments[0].value) for call in sources.calls.get("synth::level", ())]
+    for call in (each for key in _TAKERS for each in sources.calls.get(key, ())):
+        further = _further(call)
+        named += [(call.code, each.value) for each in further]
+        effect = call.argument("f")
+        is_duck = effect and call.code.unit.uses.get(effect.id) is sound_of("::duck")
+        if is_duck and sounds.functions["::duck"].is_bundled and not further and "drums" not in processes:
+            hint = 'name another, as in fx(duck, "kick")'
+            yield warning(
+                "'duck' listens to a process named 'drums', and there is none", call.code.placed.span(call.node), hint
+            )
+    for code, node in (each for pair in named for each in sources.of(*pair)):
+        if isinstance(node, n.Text) and node.value not in processes:
+            yield warning(
+                f"no process named '{node.value}'", code.placed.span(node), did_you_mean(node.value, processes)
+            )
+
+
+def _further(call: Call) -> list[n.Argument]:
+    bound = call.code.unit.arguments[call.node.id]
+    return [call.node.arguments[at or 0] for at in bound[len(call.callee.signature.parameters) :]]
+
+
 def _words(node: n.Node) -> list[str]:
     if not isinstance(node, n.Pattern):
         return [node.value.partition(":")[0]] if isinstance(node, n.Text) else []
@@ -108,9 +133,7 @@ def _note_uses(found: Sounds, call: Call, taker: _Taker, options: list[str]) -> 
 def _check(found: Sounds, call: Call, role: str, options: list[str], is_open: bool) -> Iterator[Diagnostic]:
     """Where a call chooses among sounds, one that has the parameter is enough."""
     name, signature, span = call.callee.name, call.callee.signature, call.code.placed.span
-    further = [
-        call.node.arguments[at or 0] for at in call.code.unit.arguments[call.node.id][len(signature.parameters) :]
-    ]
+    further = _further(call)
     if role == EFFECT and isinstance(call.code.placed.piece.root, n.Handler):
         hint = "it holds for as long as its line does, so move it out"
         yield error(f"'{name}' cannot stand in a handler", span(call.node), hint)

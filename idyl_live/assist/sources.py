@@ -1,6 +1,7 @@
 """`:show` and `:edit`: the present text of a name."""
 
 from idyl_live.assist.help.entries import lookup
+from idyl_live.instruments.synth.names import SHORT_NAMES
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
 
@@ -15,7 +16,7 @@ def source_of(builder: ProgramBuilder, name: str, *, to_edit: bool) -> str:
         raise IdylError(error(f"at the prompt, an unnamed process replaces #1, not {name}", None, "give it a name"))
     declared = builder.version.declarations
     found = [declared[key] for key in (("name", name), ("process", name)) if key in declared]
-    entry = lookup(builder, name)
+    entry = lookup(builder, name) or lookup(builder, SHORT_NAMES.get(name, name))
     if found:
         has_comment = entry and entry.source and len(found) == 1 and ("name", name) in declared and not to_edit
         return entry.source if entry and has_comment else "\n".join(item.span.text for item in found)

@@ -4,7 +4,7 @@ A kernel computes four *lanes* at once: four voices, or the two channels of an e
 each of four 32-bit numbers. It exports two functions, with six integers each:
 
     run(state, first frame, end frame, source, out, frames between moves of the inputs or 0)
-    begin(state, frame, lanes as bits, source, out, 0)     the first sample of those lanes
+    begin(state, frame, lanes as bits, source, out, 1 if they sound already)     the first sample of those lanes
 """
 
 import atexit

@@ -50,7 +50,11 @@ class CompiledSound(SoundCode):
             split = passes.split(lowering.graph, wrapped.outputs)
             _check_size(definition.name, split)
         except Refusal as refusal:
-            raise IdylError(error(refusal.args[0], lowering.place() or own, refusal.args[1])) from None
+            culprit = lowering.bundled_culprit()
+            hint = (
+                f"that is inside '{culprit}': call it in a process, and pass its value" if culprit else refusal.args[1]
+            )
+            raise IdylError(error(refusal.args[0], lowering.place() or own, hint)) from None
         except RecursionError:
             raise IdylError(error(f"'{definition.name}' is nested too deeply for a sound function", own)) from None
         self._lowered = _Lowered(wrapped, split, lowering.built_ins.onset)

@@ -34,7 +34,7 @@ from idyl_live.syntax.source import Span
 # In place of an argument: what makes the value, given the default if there is one.
 Supplier = Callable[[Value | None], Value]
 
-_SAMPLE_RATE = "<sound>::sample_rate"
+_SAMPLE_RATE, _JOINING = "<sound>::sample_rate", "<sound>::_joining"
 # A constant that takes longer to work out is left to the engine.
 _STEPS_FOR_A_CONSTANT = 5_000
 _NOT_FOR_SOUND: dict[type, str] = {
@@ -77,6 +77,12 @@ class Lowering:
     def place(self) -> Span | None:
         """Where it has got to, in code that the user wrote."""
         return next((at.unit.placed.span(node) for at, node in reversed(self._places) if not at.is_bundled), None)
+
+    def bundled_culprit(self) -> str:
+        """The bundled function that the user's code called, if it has got into one."""
+        is_inside = self._places and self._places[-1][0].is_bundled
+        last = max((at for at, each in enumerate(self._calls) if not each.is_bundled), default=-1)
+        return self._calls[last + 1].key.rpartition("::")[2] if is_inside and self._calls[last + 1 :] else ""
 
     # Expressions
 
@@ -154,6 +160,8 @@ class Lowering:
     def _constant(self, constant: Constant) -> Value:
         if constant.key == _SAMPLE_RATE:
             return Number(self.graph.rate)
+        if constant.key == _JOINING:
+            return Number(self.graph("keep", self.graph.leaf("joining"), self.graph.is_first))
         if constant not in self.constants:
             depth, calls, left, was_in = len(self._places), self._calls, self._steps_left, self._is_in_constant
             self._steps_left, self._calls, self._is_in_constant = _STEPS_FOR_A_CONSTANT, [], True

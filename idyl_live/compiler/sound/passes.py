@@ -81,7 +81,7 @@ def _compensate(graph: Graph, nexts: dict[Node, Term]) -> list[Node]:
         if not (isinstance(total, Node) and total.op == "add" and state in total.parts):
             continue
         step = total.parts[total.parts[0] is state]
-        if isinstance(step, Node) and not step.depends & (VARIES | PITCHED):
+        if not (isinstance(step, Node) and step.depends & (VARIES | PITCHED)):
             errors.append(error := graph.state(below(state.about, "error")))
             wanted = graph("add", step, error)
             reached = graph("add", state, wanted)

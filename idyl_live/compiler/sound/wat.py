@@ -226,6 +226,8 @@ class _Function:
                 return _load(self._slots[node])
             case "gate" | "seed":
                 return _load(k.GATE if op == "gate" else k.SEED)
+            case "joining":
+                return "local.get $step f32.convert_i32_s f32x4.splat"
             case "rate" | "beat":
                 return f"i32.const {k.RATE if op == 'rate' else k.BEAT_MS} v128.load32_splat"
             case "source":

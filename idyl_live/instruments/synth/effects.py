@@ -7,11 +7,13 @@ from idyl_live.instruments.synth.machine import BLEND, GUARD, Machine, job
 from idyl_live.instruments.synth.meters import Meter
 from idyl_live.instruments.synth.programs import Arguments, Program
 from idyl_live.instruments.synth.units import Unit
+from idyl_live.runtime.sounds import HALL
 
 # The line that asks for it, its sound and its arguments.
 Wanted = tuple[int, str, Arguments]
 
-_RUNAWAY = 100.0
+# The second time that an effect runs away, it is caught before the limiter, and then it is left out until it changes.
+_RUNAWAY, _SECOND_RUNAWAY = 100.0, 1.0
 _BOTH_CHANNELS = 0b11
 _SILENCE_TO_END = 0.05
 
@@ -21,13 +23,15 @@ class Effect:
         self.owner, self.sound, self.arguments = wanted
         self.unit, self.meter = Unit(machine, program, 1), Meter(machine, _RUNAWAY)
         self.is_arriving, self.is_leaving = fades_in, False
-        self._machine, self._needs_start = machine, True
+        self._machine, self._needs_start, self._runaways = machine, True, 0
         self.meter.start(0)
         self.meter.start(1)
 
     @property
     def is_silent(self) -> bool:
-        return self.meter.silence() > _SILENCE_TO_END * self._machine.rate + self.unit.longest_line
+        return (
+            self._runaways > 1 or self.meter.silence() > _SILENCE_TO_END * self._machine.rate + self.unit.longest_line
+        )
 
     def _fill(self) -> None:
         for lane in 0, 1:
@@ -35,19 +39,26 @@ class Effect:
 
     def restart(self) -> None:
         self._needs_start = self.is_arriving = True
+        # The hall has no fault of its own, and only passes on a mix that was too loud.
+        self._runaways += self.sound != str(HALL)
+        self.meter.allow(_SECOND_RUNAWAY if self._runaways else _RUNAWAY)
 
     def move(self, arguments: Arguments) -> None:
         if arguments != self.arguments:
-            self.arguments = arguments
+            self.arguments, self._runaways = arguments, min(self._runaways, 1)
             for lane in () if self._needs_start else (0, 1):
                 self.unit.move(lane, 0, arguments)
 
     def replace(self, program: Program) -> None:
+        self._runaways = 0
+        self.meter.allow(_RUNAWAY)
         self.unit.replace(program)
         self._fill()
 
     def jobs(self, signal: int) -> Iterator[bytes]:
         machine = self._machine
+        if self._runaways > 1:
+            return
         # What goes in fades in too, or an echo would repeat the sudden start.
         source = machine.spare if self.is_arriving else signal
         if self.is_arriving:

@@ -38,6 +38,9 @@ module = Module(
 )
 
 
+_FOR_SAMPLES = "amp", "pan", "reverb", "begin", "end", "cut", "note", "fit", "tune"
+
+
 class Sounds(Player):
     rings_on = True
 
@@ -141,12 +144,17 @@ def hit(
     """
     if not is_function(site, name):
         if path := find_sample(site.world, word := _word(name)):
-            tune = dict(zip(further[-1], further, strict=False)).get("tune") if further else None
+            named = dict(zip(further[-1], further, strict=False)) if further else {}
+            tune = named.pop("tune", None)
+            for unknown in named:
+                site.warn(f"a sample has no parameter named '{unknown}'", did_you_mean(unknown, _FOR_SAMPLES))
             note += 0 if tune is None else site.number(tune)
             _play_file(site, sounds, path, 1, amp, pan, reverb or 0, begin, end, cut, note, fit)
             return
         name = _drum(site, word)
     name, sound, own = choose(site, VOICE, ("drum", RELEASED_DRUMS if site.world.is_legacy else DRUMS), name, further)
+    if begin or end != 1 or fit:
+        site.warn(f"'{name}' is no sample, so begin, end and fit do nothing", "decay= changes the length of a drum")
     if note != 60:
         own = {**(own or {}), "note": in_range(site, note=note)[0]}
     if amp:

@@ -7,7 +7,7 @@ from idyl_live.runtime.kernels import LANES, SLOT
 
 # Its slots. Each of the three gains has its present value, a stage of smoothing and its goal.
 _GAINS = 0, 3, 6
-_FADE, _FADE_STEP, _SILENCE, _PATIENCE, _PEAK, _USED, _RUNAWAY, _SLOTS = range(9, 17)
+_FADE, _FADE_STEP, _SILENCE, _PATIENCE, _PEAK, _USED, _RUNAWAY, _LAST_LEFT, _LAST_RIGHT, _SLOTS = range(9, 19)
 
 # Seconds in which a sound goes when its code has gone, when another needs its place, and in a panic.
 RELEASE_FADE, STEAL_FADE, PANIC_FADE = 0.06, 0.02, 0.02
@@ -27,6 +27,10 @@ class Meter:
         self.address = machine.take(_SLOTS * SLOT)
         self._first = self.address // 4
         self.slots = machine.slots(self.address, _SLOTS)
+        self.allow(runaway)
+
+    def allow(self, runaway: float) -> None:
+        """Beyond this, a sound has run away."""
         self.slots[_RUNAWAY] = runaway
 
     def start(self, lane: int, gains: Gains = (0, 0, 0)) -> None:
@@ -35,6 +39,7 @@ class Meter:
             floats[at + slot * LANES] = floats[at + (slot + 1) * LANES] = floats[at + (slot + 2) * LANES] = gain
         floats[at + _FADE * LANES], floats[at + _PEAK * LANES], floats[at + _PATIENCE * LANES] = 1, 1, inf
         floats[at + _FADE_STEP * LANES] = floats[at + _SILENCE * LANES] = 0
+        floats[at + _LAST_LEFT * LANES] = floats[at + _LAST_RIGHT * LANES] = 0
         self._machine.integers[at + _USED * LANES] = -1
 
     def stop(self, lane: int) -> None:

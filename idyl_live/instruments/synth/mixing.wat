@@ -58,6 +58,10 @@
     (local $before v128) (local $after v128)
     (local $l v128) (local $r v128) (local $s v128) (local $dl v128) (local $dr v128) (local $ds v128)
     (local.set $good (call $measure (local.get $meter) (local.get $left) (local.get $right)))
+    (call $mend (local.get $left) (i32.add (local.get $meter) (i32.const 256)) (local.get $good))
+    (if (i32.ne (local.get $left) (local.get $right))
+      (then (call $mend (local.get $right) (i32.add (local.get $meter) (i32.const 272)) (local.get $good)))
+      (else (v128.store offset=272 (local.get $meter) (v128.load offset=256 (local.get $meter)))))
     (local.set $before (call $eased (v128.load offset=144 (local.get $meter))))
     (v128.store offset=144 (local.get $meter)
       (f32x4.pmax (v128.const f32x4 0 0 0 0)
@@ -74,16 +78,15 @@
         (f32x4.ge (v128.load offset=176 (local.get $meter)) (v128.load offset=192 (local.get $meter)))))
     ;; Most voices are mono, with steady gains.
     (if (i32.and (i32.eq (local.get $left) (local.get $right))
-          (i32.and (i32x4.all_true (local.get $good))
-            (i32.eqz (v128.any_true (v128.or (v128.or (local.get $dl) (local.get $dr)) (local.get $ds))))))
+          (i32.eqz (v128.any_true (v128.or (v128.or (local.get $dl) (local.get $dr)) (local.get $ds)))))
       (then
         (call $mix_steady (local.get $left) (local.get $sums) (local.get $l) (local.get $r)
           (f32x4.add (local.get $s) (local.get $s)))
         (return)))
     (local.set $end (call $bytes))
     (loop $next
-      (local.set $a (v128.and (local.get $good) (v128.load (i32.add (local.get $left) (local.get $at)))))
-      (local.set $b (v128.and (local.get $good) (v128.load (i32.add (local.get $right) (local.get $at)))))
+      (local.set $a (v128.load (i32.add (local.get $left) (local.get $at))))
+      (local.set $b (v128.load (i32.add (local.get $right) (local.get $at))))
       (v128.store (local.get $sums)
         (f32x4.add (v128.load (local.get $sums))
           (f32x4.mul (local.get $a) (local.tee $l (f32x4.add (local.get $l) (local.get $dl))))))
@@ -96,6 +99,19 @@
             (local.tee $s (f32x4.add (local.get $s) (local.get $ds))))))
       (local.set $sums (i32.add (local.get $sums) (i32.const 48)))
       (br_if $next (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 16))) (local.get $end)))))
+
+  ;; A lane that has run away goes from its last good sample to 0, in a straight line. Notes the last sample.
+  (func $mend (param $at i32) (param $last i32) (param $good v128) (local $end i32) (local $x v128) (local $step v128)
+    (local.set $end (i32.add (local.get $at) (call $bytes)))
+    (if (i32.eqz (i32x4.all_true (local.get $good)))
+      (then
+        (local.set $step (f32x4.div (local.tee $x (v128.load (local.get $last))) (call $frames)))
+        (loop $next
+          (v128.store (local.get $at)
+            (v128.bitselect (v128.load (local.get $at))
+              (local.tee $x (f32x4.sub (local.get $x) (local.get $step))) (local.get $good)))
+          (br_if $next (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 16))) (local.get $end))))))
+    (v128.store (local.get $last) (v128.and (local.get $good) (v128.load (i32.sub (local.get $end) (i32.const 16))))))
 
   (func $mix_steady (param $at i32) (param $sums i32) (param $l v128) (param $r v128) (param $s v128)
     (local $end i32) (local $x v128)

@@ -145,7 +145,7 @@ class Unit:
         machine, state, live = self._machine, self._state, before.first + k.LIVE * k.LANES
         lanes = sum(1 << lane for lane in range(k.LANES) if machine.integers[live + lane])
         return (
-            job(self.program.begin, state.address, 0, lanes, source, machine.wet)
+            job(self.program.begin, state.address, 0, lanes, source, machine.wet, 1)
             + job(CARRY, before.address, state.address, *self.program.carried_from(before.program))
             + job(before.program.run, before.address, 0, machine.block, source, machine.older)
         )

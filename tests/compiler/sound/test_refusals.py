@@ -17,6 +17,7 @@ PLAYED = "\na: play(60, voice=mine)"
         ("mine(freq) = [1, 2, 3]" + PLAYED, "mine", "must give a number or [left, right]"),
         ("mine(freq) = `1 2`" + PLAYED, "`1 2`", "cannot use a pattern"),
         ("mine(freq) = 2 * seq([1, 2])" + PLAYED, "seq([1, 2])", "cannot use a flow with members"),
+        ('import("chaos")\nmine(freq) = lorenz()' + PLAYED, "lorenz()", "that is inside 'lorenz'"),
         ("mine(freq, dt=1) = x |> { emit x = 1 }" + PLAYED, "emit x = 1", "cannot use 'emit'"),
         ("mine(freq, dt=1) = 0 |> { age > 5 ? stop }" + PLAYED, "stop", "stops a function"),
         ("mine(freq) = (freq > 1 ? sin; cos)(1)" + PLAYED, "(freq > 1 ? sin; cos)", "between numbers"),

@@ -61,6 +61,11 @@ def test_a_misspelt_sample_is_refused_and_names_are_completed(bank, tmp_path):
     assert (desk.offers("hit(`bd z"), desk.offers('hit("st')) == (["zap"], ["steps"])
 
 
+def test_an_argument_that_would_do_nothing_draws_a_warning(bank):
+    assert "did you mean 'tune'?" in run(bank + 'a: hit("zap", tunee=1)', 1).messages
+    assert "'crash' is no sample" in run(bank + 'a: hit("cr", end=0.5)', 1).messages
+
+
 def test_a_missing_folder_is_named():
     assert "there is no folder 'nowhere' to take samples from" in run('samples("nowhere")', 1).messages
 

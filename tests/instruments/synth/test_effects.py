@@ -186,7 +186,7 @@ def test_at_the_prompt_an_effect_joins_repl():
 @pytest.mark.parametrize("effect", EFFECTS)
 def test_wild_arguments_make_finite_sound(effect):
     lines = [f"fx({effect}, {value})" for value in ("0", "-1e30", "1e30")]
-    for line in lines if effect != "duck" else ['fx(duck, "nobody", 9, 0, 0)']:
+    for line in lines if effect != "duck" else ['fx(duck, "a", 9, 0, 0)']:
         assert np.abs(through(HISS, line, ms=200, warn=lambda *warning: None)).max() <= CEILING + 1e-6
 
 
@@ -197,6 +197,26 @@ def test_runaway_feedback_is_reset_with_one_warning():
     assert [message[:6] for message, _ in warnings] == ["'howl'"]
     assert np.abs(signal).max() <= CEILING + 1e-6
     assert not during(signal, 500).any()
+
+
+def test_an_effect_that_runs_away_again_is_left_out_until_it_is_mended():
+    howl = "howl(x) = y |> { y = x + 3 * '(y, 25ms) }"
+    signal = through(HELD, "fx(howl)", others=howl, ms=1500, warn=lambda *_: None, at=[(1000, "howl(x) = 0.5 * x")])
+    assert peak(signal, 900, 90) == pytest.approx(peak(through(HELD), 900), rel=0.03)
+    assert peak(signal, 1400) == pytest.approx(peak(through(HELD), 900) / 2, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ('fx(duck, "drms")\nprocess drums: { }', "did you mean 'drums'?"),
+        ('fx(pump)\npump(x) = x * level("b")', "no process named 'b'"),
+        ("fx(duck)", "a process named 'drums', and there is none"),
+    ],
+)
+def test_listening_to_no_process_draws_a_warning(line, words):
+    (found,) = run(f"a: {line}", 1).diagnostics
+    assert (found.severity, words in str(found)) == ("warning", True)
 
 
 def test_delays_have_limits():

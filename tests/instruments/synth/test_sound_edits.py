@@ -82,9 +82,29 @@ def test_a_constant_that_only_the_engine_knows_follows_edits():
 
 def test_a_copy_of_a_bundled_voice_takes_over_its_notes():
     source = run("", 10, at=[(1, ":edit sub")]).statuses[-1]
+    assert run("", 10, at=[(1, ":edit bd")]).statuses[-1].startswith("kick(")
     program = "a: play(45, 10s, voice=sub)"
     signal = heard(program, 600, at=[(200, source.replace("0.5 *", "0.25 *"))])
     assert during(signal, 220) == pytest.approx(during(heard(program, 600), 220) / 2, abs=1e-5)
+
+
+def test_an_envelope_that_is_added_or_removed_does_not_begin_again():
+    plain, shaped = (
+        "mine(freq) = 0.5 * sin_osc(freq)",
+        "mine(freq, gate) = 0.5 * sin_osc(freq) * adsr(gate, 1s, 1, 1, 1)",
+    )
+    note = "\na: play(45, 10s, voice=mine, attack=200ms)"
+    assert heard(plain + note, 900, saves=[(303, shaped + note), (603, plain + note)]) == pytest.approx(
+        heard(plain + note, 900), abs=1e-6
+    )
+
+
+def test_an_edit_that_gives_no_number_does_not_click():
+    signal = edited(
+        "mine(freq) = sin_osc(freq, 0.25)" + NOTE, "mine(freq) = sqrt(-1 - freq)" + NOTE, warn=lambda *_: None
+    )
+    assert click(smooth(signal)) < CLICK
+    assert not during(signal, 320).any()
 
 
 def test_code_that_is_no_sound_is_refused_and_the_old_sound_plays_on():

@@ -202,6 +202,11 @@ def test_the_envelopes_take_their_times():
     assert envelope("lag(gate, 200ms)", 0, 600, 700) == pytest.approx([1, 0.1, 0.01], rel=0.01)
 
 
+def test_a_slow_lag_arrives():
+    signal = left("0.008 * max(lag(880 - 660 * (counter(dt=1ms) == 0), 5s) - 879, 0)", 20_000, rate=8000)
+    assert signal[-1] == pytest.approx(0.008, abs=1e-5)
+
+
 def test_a_drum_can_be_tuned_stretched_and_choked():
     def drum(arguments):
         return heard(f"a: hit({arguments}, reverb=0)", 2000)[:, 0]
