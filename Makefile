@@ -35,7 +35,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.playing: EXTRAS :=
-.venv/.testing: EXTRAS := [test,lint,midi,csound,serial,link,pictures]
+.venv/.testing: EXTRAS := [test,lint,midi,csound,serial,link,pictures,lsp]
 .venv/.measuring: EXTRAS := [bench]
 .venv/.playing .venv/.testing .venv/.measuring: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'

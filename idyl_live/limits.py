@@ -191,6 +191,18 @@ MAX_PATTERN_TEXT = 20_000
 # A shorter cycle would leave no time to work out the next.
 MIN_CYCLE_MS = 10.0
 
+# More faders than any desk has.
+MAX_SLIDERS = 256
+
+# Tablets and programs that are told of each move of a slider. The one that asked first makes way.
+MAX_SUBSCRIBERS = 16
+
+# Editors and page servers that follow one run.
+MAX_FEED_LISTENERS = 16
+
+# Messages that wait for one of them to read: some seconds of a dense piece. It is dropped after that.
+MAX_FEED_BACKLOG = 2_000
+
 # Characters in one line of a recording, which holds a program and all its libraries.
 MAX_RECORDING_LINE = 100_000_000
 

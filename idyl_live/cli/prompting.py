@@ -4,7 +4,7 @@ from idyl_live import __version__
 from idyl_live.assist.assistant import Assistant
 from idyl_live.live.driver import Driver
 from idyl_live.live.monitor import Monitor, MonitoredHost
-from idyl_live.live.output.recorder import state_folder
+from idyl_live.live.state_folder import state_folder
 from idyl_live.repl.history import history_in
 from idyl_live.repl.prompt import Prompt
 from idyl_live.repl.tips import Tips

@@ -7,6 +7,7 @@ import time
 import pytest
 
 from idyl_live.live.output import recorder
+from idyl_live.live.state_folder import state_folder
 from tests.performing import assert_unbroken, command, counter_program, free_port, packet, until
 from tests.support import ROOT
 
@@ -18,7 +19,7 @@ process b: {{ m = osc_recv(osc_in({port}))  print(m, now()) }}
 
 
 def automatic_recordings():
-    return sorted((recorder.state_folder() / "recordings").glob("*.jsonl"))
+    return sorted((state_folder() / "recordings").glob("*.jsonl"))
 
 
 def test_a_replay_and_a_render_give_the_original_output(perform, synth, tmp_path):
@@ -143,7 +144,7 @@ def test_a_full_disk_warns_once_and_the_music_goes_on(perform, synth, new_synth)
 
 def test_no_record_leaves_nothing_behind():
     assert command("-c", "process: { print(1) }", "--no-record").stdout == "1\n"
-    assert not recorder.state_folder().exists()
+    assert not state_folder().exists()
 
 
 def test_recording_over_a_file_loses_nothing(tmp_path):
@@ -157,7 +158,7 @@ def test_recording_over_a_file_loses_nothing(tmp_path):
 
 
 def test_old_recordings_are_pruned_but_never_the_newest_or_other_files():
-    folder = recorder.state_folder() / "recordings"
+    folder = state_folder() / "recordings"
     folder.mkdir(parents=True)
     ages = {f"run-{days:03}.jsonl": days + 0.5 for days in range(15, 60)} | {"my-gig.jsonl": 400}
     for name, days in ages.items():

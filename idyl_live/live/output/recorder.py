@@ -9,6 +9,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from time import strftime, time
 
+from idyl_live.live.state_folder import state_folder
 from idyl_live.session.inputs import Input
 from idyl_live.session.recording import Encoder, is_recording, read_recording
 from idyl_live.session.settings import Settings
@@ -19,12 +20,6 @@ ALWAYS_KEPT = 20
 KEPT_FOR_DAYS = 30
 MOST_KEPT = 1_000
 MOST_BYTES = 1_000_000_000
-
-
-def state_folder() -> Path:
-    from platformdirs import user_state_path
-
-    return user_state_path("idyl-live", appauthor=False)
 
 
 def _automatic() -> list[Path]:

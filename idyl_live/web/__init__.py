@@ -1,0 +1,1 @@
+"""The stage page, for a projector or a tablet."""
