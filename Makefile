@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lint bench soak docs
+.PHONY: demo test quick lint bench soak docs vsix
 
 demo: .venv/.playing
 	$(BIN)/idyl-live sessions/demo.idyl
@@ -29,6 +29,15 @@ docs: .venv/.playing
 
 soak: .venv/.measuring
 	$(BIN)/python -m benchmarks.soak
+
+# Packed from a copy, so that what npm fetches stays out of editors/.
+vsix:
+	rm -rf build/vscode
+	mkdir -p build dist
+	cp -R editors/vscode build/vscode
+	cd build/vscode && npm install --no-package-lock --ignore-scripts --no-audit --no-fund
+	cd build/vscode && npx --yes --ignore-scripts @vscode/vsce@3 package --skip-license --allow-missing-repository \
+		--out ../../dist/idyl-live.vsix
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'

@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.idyl setfiletype idyl

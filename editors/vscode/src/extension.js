@@ -1,0 +1,63 @@
+// The commands that a performer uses. The server has its own, named idyl.*, which take a place in a file.
+
+const path = require("node:path");
+const vscode = require("vscode");
+const { Lights } = require("./lights");
+const { Server, executable } = require("./server");
+const { Status } = require("./status");
+
+let server;
+
+const position = ({ line, character }) => ({ line, character });
+
+function send(uri, { selection }) {
+  const range = selection.isEmpty ? [] : [{ start: position(selection.start), end: position(selection.end) }];
+  return server.execute("idyl.sendBlock", uri, position(selection.active), ...range);
+}
+
+/** Panic must work from whatever file is in front. */
+function panic(status) {
+  const playing = [...status.playing.keys()];
+  if (!playing.length) return inEditor((uri) => server.execute("idyl.panic", uri))();
+  return Promise.all(playing.map((uri) => server.execute("idyl.panic", uri)));
+}
+
+async function play(_uri, { document }) {
+  const shellPath = executable();
+  if (!shellPath || !(await document.save()) || document.isUntitled) return;
+  const file = document.uri.fsPath;
+  const options = { name: path.basename(file), shellPath, shellArgs: [file], cwd: path.dirname(file) };
+  // Transient, or the music would start by itself when VS Code is next opened.
+  vscode.window.createTerminal({ ...options, isTransient: true }).show(true);
+}
+
+function inEditor(action) {
+  return () => {
+    const editor = vscode.window.activeTextEditor;
+    if (editor?.document.languageId === "idyl") return action(editor.document.uri.toString(), editor);
+  };
+}
+
+function activate({ subscriptions }) {
+  const lights = new Lights();
+  const status = new Status();
+  server = new Server(lights, status);
+  const commands = {
+    "idylLive.send": inEditor(send),
+    "idylLive.undo": inEditor((uri) => server.execute("idyl.undo", uri)),
+    "idylLive.panic": () => panic(status),
+    "idylLive.unmute": inEditor((uri) => server.execute("idyl.unmute", uri)),
+    "idylLive.play": inEditor(play),
+    "idylLive.restartServer": () => server.restart(),
+  };
+  subscriptions.push(
+    lights,
+    status,
+    ...Object.entries(commands).map(([name, action]) => vscode.commands.registerCommand(name, action)),
+    vscode.workspace.onDidChangeConfiguration((event) => event.affectsConfiguration("idyl.path") && server.restart()),
+    vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
+  );
+  server.restart();
+}
+
+module.exports = { activate, deactivate: () => server?.stop() };
