@@ -203,6 +203,28 @@ MAX_FEED_LISTENERS = 16
 # Messages that wait for one of them to read: some seconds of a dense piece. It is dropped after that.
 MAX_FEED_BACKLOG = 2_000
 
+# Open stage pages: a projector, and a tablet for each player of a large band.
+MAX_PAGES = 16
+
+# Connections to the page's server that are not yet pages. A browser makes six at a time, for a fraction of a second.
+MAX_PAGE_VISITORS = 64
+MAX_PAGE_REQUEST_SECONDS = 5
+# A browser's request, with the cookies of other servers on the same host.
+MAX_PAGE_REQUEST_BYTES = 16_384
+
+# One message from a page. The longest names every process that is soloed.
+MAX_PAGE_MESSAGE_BYTES = 4_096
+
+# From one page in a second: ten fingers on faders; and of those messages, the commands of a key that repeats.
+MAX_PAGE_MESSAGE_RATE = 1_000
+MAX_PAGE_COMMAND_RATE = 50
+
+# Messages that wait for a page to read: some seconds of music. It is dropped after that.
+MAX_PAGE_BACKLOG = 500
+
+# Characters of code on the page: some thousand lines, which a tablet still lays out within a second.
+MAX_PAGE_CODE = 100_000
+
 # Characters in one line of a recording, which holds a program and all its libraries.
 MAX_RECORDING_LINE = 100_000_000
 

@@ -22,7 +22,7 @@ PATTERN_FUNCTIONS = (
     *("sometimes", "add", "map", "in_scale", "chord", "arp"),
 )
 ENTRY_POINTS = "idyl_live.modules"
-_BUILT_IN = ("maths", "chance", "timing", "printing", "files")
+_BUILT_IN = ("maths", "chance", "timing", "printing", "files", "sliders")
 
 
 class Found(NamedTuple):

@@ -11,12 +11,14 @@ from idyl_live.analysis.names import BundledScope, Scope
 from idyl_live.analysis.processes import MAIN, Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
 from idyl_live.analysis.signals import check_controls, check_signals
+from idyl_live.analysis.sliders import find_sliders
 from idyl_live.analysis.sounds import NO_SOUNDS, Sounds, check_bodies, check_listening, find_sounds
 from idyl_live.analysis.sources import Sources
-from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader
+from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader, Symbol
 from idyl_live.analysis.traps.finder import TrapFinder
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
+from idyl_live.runtime.sliders import SliderCall
 from idyl_live.runtime.sounds import Sound, sound_key
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
@@ -41,6 +43,7 @@ class Program(NamedTuple):
     traps: list[Diagnostic]  # those of the warnings that running would not give as well
     sources: Sources
     sounds: Sounds
+    sliders: list[SliderCall]
 
 
 def process_keys(items: Sequence[Item]) -> dict[str, Item]:
@@ -140,7 +143,10 @@ class Analyser:
         functions += [local for process in processes for local in process.functions]
         statements = {statement.template for process in processes for statement in process.statements}
         readers = [*constants, *functions, *statements]
-        used, sources = _implicitly_used(readers), Sources(constants, functions, processes)
+        named = {symbol for reader in readers for symbol in reader.references}
+        used, sources = _implicitly_used(named), Sources(constants, functions, processes)
+        has_sliders = modules.built_ins().names["slider"] in named
+        sliders = find_sliders(sources, constants, processes, problems) if has_sliders else []
         has_sounds = modules.bundled("synth") in used and not self.is_legacy
         sounds = find_sounds(sources, functions) if has_sounds else NO_SOUNDS
         if may_begin_again:
@@ -155,7 +161,9 @@ class Analyser:
         problems = _in_source_order([*problems, *traps])
         self.modules |= dict.fromkeys([*loader.modules, *used])
         contents, files = (documents.contents, documents.files) if documents else ({}, {})
-        return Program(constants, functions, processes, scope, problems, contents, files, traps, sources, sounds)
+        return Program(
+            constants, functions, processes, scope, problems, contents, files, traps, sources, sounds, sliders
+        )
 
     def _check_guess(self, sounds: Sounds, readers: list[Reader]) -> None:
         named = (each for reader in readers for each in reader.references) if self._sounds else ()
@@ -195,8 +203,7 @@ def _refuse_errors(problems: list[Diagnostic]) -> None:
         raise IdylError(*_in_source_order(problems))
 
 
-def _implicitly_used(readers: list[Reader]) -> list[Module]:
-    used = {symbol for reader in readers for symbol in reader.references}
+def _implicitly_used(used: set[Symbol]) -> list[Module]:
     return [module for module in map(modules.bundled, IMPLICIT) if not used.isdisjoint(module.names.values())]
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 DOCUMENTS = "<documents>::digest"
 # Names that need no import, and that programs were free to use before.
 _NEWER = (
-    *("patterns::", "maths::sum", "maths::hertz", *LIBRARY_KEYS),
+    *("patterns::", "sliders::", "maths::sum", "maths::hertz", *LIBRARY_KEYS),
     *(f"synth::{name}" for name in ("fx", "master", "level", "onset", "samples", "slice")),
 )
 

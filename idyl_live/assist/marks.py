@@ -39,19 +39,37 @@ class MarkFinder:
 
     def regions(self, process: str, marks: Iterable[Mark]) -> list[Region]:
         """Two processes may hold the same line, and only that of the one which sounds is meant."""
-        return [
+        found = (
             _region(placed, mark)
             for mark in marks
             for owner, placed in self._pieces.get(mark.piece, ())
             if owner in ("", process) and mark.node < len(placed.piece.nodes)
-        ]
+        )
+        return list(dict.fromkeys(filter(None, found)))
 
 
-def _region(placed: Placed, mark: Mark) -> Region:
+def _region(placed: Placed, mark: Mark) -> Region | None:
     node = placed.piece.nodes[mark.node]
-    if mark.end:
-        start = placed.offset + node.start
-        return Region(placed.source.name, start + mark.start, start + mark.end, False)
-    is_call = mark.start < 0
-    span = placed.span(node.callee if is_call and isinstance(node, n.Call) else node)
-    return Region(placed.source.name, span.start, span.end, is_call)
+    if isinstance(node, n.Pattern):
+        first = placed.offset + placed.piece.text.rindex(f"`{node.text}`", node.start, node.end) + 1
+        return Region(placed.source.name, first + mark.start, first + mark.end, False)
+    part = node.callee if isinstance(node, n.Call) else _slot(node, mark.start) if type(node) is n.FlowList else None
+    return Region(placed.source.name, *placed.span(part)[1:], isinstance(node, n.Call)) if part else None
+
+
+def _slot(flow: n.FlowList, position: int) -> n.Node | None:
+    """A repeat bar makes several slots of one."""
+    for slot, repeat in zip(flow.slots, flow.repeats, strict=True):
+        inner = slot if repeat is not None and isinstance(slot, n.FlowList) else None
+        width = _length(inner) if inner else 1
+        if position < (length := width * (1 if repeat is None else repeat)):
+            return _slot(inner, position % width) if inner else slot
+        position -= length
+    return None
+
+
+def _length(flow: n.FlowList) -> int:
+    return sum(
+        1 if repeat is None else repeat * (_length(slot) if isinstance(slot, n.FlowList) else 1)
+        for slot, repeat in zip(flow.slots, flow.repeats, strict=True)
+    )

@@ -25,6 +25,7 @@ def _write(site: Site, line: str, values: tuple[Value, ...]) -> None:
     if not _LONG.isdisjoint(map(type, values)):
         world.turn.before_effect()  # it may have been set aside while the line was made
     world.timeline.quotas.messages.spend(site, 1 + len(line) // BYTES_PER_MESSAGE)
+    world.turn.call = site
     world.host.print(world.time, line)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from idyl_live.analysis.processes import key_of
 from idyl_live.cli.excerpt import core_for, start_of
 from idyl_live.cli.options import DEFAULT_LATENCY
+from idyl_live.cli.page import StagePage
 from idyl_live.cli.program import first_input, has_keyboard, settings_from
 from idyl_live.cli.token import read_token
 from idyl_live.extension.device import Setup
@@ -56,6 +57,7 @@ def replay(options: Namespace) -> int:
                 f"replaying {options.file}, which lasts {recording.end / 1000:.0f}s.\nYour first edit takes over."
             )
             console.open(driver, vi=options.vi, greeting=greeting)
+        _offer_page(driver, options, cleanup)
         return driver.play(program, RecordedInputs(recording, has_performer=bool(console)), start)
 
 
@@ -109,12 +111,12 @@ def play(options: Namespace) -> int:
     with ExitStack() as cleanup:
         console = _console(options) if has_prompt else None
         watches = has_prompt or options.watch or options.watch_poll
-        follows = options.midi_clock is not None
+        follows, has_page = options.midi_clock is not None, options.web is not None
         settings = settings_from(options, int.from_bytes(os.urandom(4)), usually_aligns=watches or follows)
         driver = _driver(options, settings._replace(waits=follows), console, cleanup)
         core, live_host = driver.core, driver.host
         program = core.prepare(given)
-        driver.stays_up, live_host.on_message = bool(watches or follows or options.listen), driver.submit
+        driver.stays_up, live_host.on_message = bool(watches or follows or options.listen or has_page), driver.submit
         driver.wants_link, driver.midi_clock = options.link, options.midi_clock
         if options.listen:
             _listen(driver, options, token, cleanup)
@@ -126,6 +128,7 @@ def play(options: Namespace) -> int:
         if console:
             cleanup.callback(console.close)
             console.open(driver, vi=options.vi)
+        _offer_page(driver, options, cleanup)
         return driver.play(program)
 
 
@@ -161,11 +164,13 @@ def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: Exit
     # An editor on this computer goes on using the loopback, whichever address the tablet has.
     for each in filter(None, (host, "127.0.0.1")):
         try:
-            control = ControlPort((each, port), TokenCheck(token), driver.submit, driver.host, driver.core.builder)
+            submit = partial(driver.submit, is_remote=True)
+            control = ControlPort((each, port), TokenCheck(token), submit, driver.host, driver.core.builder)
         except OSError as problem:
             place = f"port {port}" + f" of {host}" * (each == host)
             raise IdylError(error(f"cannot listen on {place}: {reason(problem)}")) from None
         listener = control.listener
+        control.subscribers.follow(driver.core.world.sliders)
         cleanup.callback(listener.close)
         listener.start()
         code = "code with the token" if token else "no code"
@@ -173,6 +178,14 @@ def _listen(driver: Driver, options: Namespace, token: str | None, cleanup: Exit
         driver.host.say(f"listening for OSC on {listener.host}:{port}{remark}")
         if listener.host in ("0.0.0.0", "127.0.0.1"):
             break
+
+
+def _offer_page(driver: Driver, options: Namespace, cleanup: ExitStack) -> None:
+    page = StagePage(driver, options.web_host)
+    cleanup.callback(page.close)
+    driver.host.on_page = page.request
+    if options.web is not None:
+        page.serve(options.web)
 
 
 def _processes_held(driver: Driver) -> str:

@@ -14,7 +14,8 @@ _USAGE = """%(prog)s [FILE] [options]              play, and on a terminal watch
        %(prog)s render FILE --for TIME        run a program or a recording as fast as possible
        %(prog)s replay RECORDING              play a recorded run again
        %(prog)s send [FILE] [options]         send code or a command to a session; see send --help
-       %(prog)s patch FILE.xipd [-o FILE.pd]  compile a Pure Data patch from text"""
+       %(prog)s patch FILE.xipd [-o FILE.pd]  compile a Pure Data patch from text
+       %(prog)s lsp                           the language server, which an editor starts"""
 
 
 class FlagParser(argparse.ArgumentParser):
@@ -35,6 +36,14 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     options.at = [(time, as_text(text)) for time, text in options.at]
     if options.listen is not None and not options.listen.isdecimal() and options.file is None:
         options.file, options.listen = options.listen, str(DEFAULT_PORT)  # as in `--listen set.idyl`
+    if options.web and not options.web.isdecimal() and options.file is None:
+        options.file, options.web = options.web, ""
+    if options.web_host is not None:
+        options.web = options.web or ""
+    if options.web not in (None, "", "0"):
+        parser.check_port(options.web)
+    if options.web is not None and command == "render":
+        parser.error("--web belongs to a live run or a replay, not to render")
     if options.stems and options.file is None and options.code is None and _is_a_source(options.stems):
         options.file, options.stems = options.stems, ""  # as in `--stems take.jsonl`
     if options.stems is not None and command != "render":
@@ -107,6 +116,8 @@ def _parser() -> FlagParser:
     add("-l", "--listen", nargs="?", const=str(DEFAULT_PORT), metavar="PORT", help=listen)
     add("--listen-host", metavar="ADDRESS", help="take it from the network too, at this address, or 0.0.0.0 for all")
     add("--token-file", metavar="FILE", help="holds the token that code from the network needs (default: IDYL_TOKEN)")
+    add("--web", nargs="?", const="", metavar="PORT", help="serve the stage page on 127.0.0.1, and show its address")
+    add("--web-host", metavar="ADDRESS", help="serve it to the network, at this address, or 0.0.0.0 for all")
     add(
         "--latency",
         metavar="TIME",
@@ -115,7 +126,7 @@ def _parser() -> FlagParser:
     add("--link", action="store_true", help="share the tempo and the bar with others, through Ableton Link")
     add("--midi-clock", type=_number_or_name, metavar="PORT", help="follow the MIDI clock that comes from this input")
     add("--resume", action="store_true", help="bring back the code and scenes of the last run (of FILE, if given)")
-    add("--resume-state", action="store_true", help="the same, with its tempo, quant, mutes and stopped processes")
+    add("--resume-state", action="store_true", help="the same, with its tempo, quant, mutes, stops and sliders")
     add = parser.add_argument_group("recording").add_mutually_exclusive_group().add_argument
     add("--record", metavar="PATH", help="record here, and not in the state folder")
     add("--no-record", action="store_true", help="record nothing")

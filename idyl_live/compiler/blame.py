@@ -31,6 +31,9 @@ class _LibrarySite(Site):
         caller = _users_call()
         return caller.warn(message, hint or f"inside, at {self.span}") if caller else super().warn(message, hint)
 
+    def users_call(self) -> Site | None:
+        return _users_call()
+
     def overrun(self, message: str) -> Overrun:
         return Site.overrun(_users_call() or self, message)
 

@@ -71,8 +71,9 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
         codes.insert(1, rt.Holder.dot("at")(writer.frame, node.id, out.constant(native)))
     call, result = out.constant(native.call)(*codes), out.name()
     if native.effect:
-        is_unheard = TURN.dot("silent") if native.is_output else QUIET
-        call = ir.Choice(ir.either(is_unheard, TURN.dot("is_stale")) if native.is_note else is_unheard, ir.NONE, call)
+        reasons = [TURN.dot("silent") if native.is_output else QUIET]
+        reasons += [TURN.dot("is_stale")] * native.is_note + [TURN.dot("moving")] * native.begins_sound
+        call = ir.Choice(ir.either(*reasons), ir.NONE, call)
     with _unless_a_pattern(writer, node, native, arguments, result), writer.outermost(tail, joined(given), result):
         if native.reaches_out:
             out.do(BEFORE_EFFECT)

@@ -67,7 +67,9 @@ class NodeWriter(Writer):
     def _literal(self, node: n.Node) -> Operand:
         if isinstance(node, n.Pulse):
             return literal_operand(rt.TRIGGER if node.live else rt.REST, node, self.starting)
-        return literal_operand(self.out.constant(literal_value(node, self.linker.world.clock)), node, self.starting)
+        piece = self.unit.placed.piece
+        value = literal_value(node, self.linker.world.clock, lambda node_id: (piece.meaning, node_id))
+        return literal_operand(self.out.constant(value), node, self.starting)
 
     def _name(self, node: n.Node) -> Operand:
         out, symbol = self.out, self.unit.uses[node.id]

@@ -90,7 +90,9 @@ def write_list(writer: Writer, node: n.FlowList) -> Operand:
         fresh, news, kinds = fresh | operand.fresh, news | its_news, kinds | operand.kind | (FLOW if repeat else 0)
     slots = ir.Tuple(*parts)
     is_simple = len(parts) <= _LONGEST_UNCOUNTED and not kinds & ~(NUMBER | TIME | STRING | PULSE)
-    return _finish(writer, rt.Flow(slots) if is_simple else rt.flow_of(writer.site(node), slots), FLOW, fresh, news)
+    site = writer.site(node)
+    flow = rt.Flow(slots, 0, 1, site) if is_simple else rt.flow_of(site, slots, site)
+    return _finish(writer, flow, FLOW, fresh, news)
 
 
 def write_record(writer: Writer, node: n.Record) -> Operand:

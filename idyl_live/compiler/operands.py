@@ -1,13 +1,14 @@
 """What the compiler knows about a value."""
 
 import sys
+from collections.abc import Callable
 from typing import NamedTuple
 
 from idyl_live.compiler.freshness import STALE, Fresh
 from idyl_live.compiler.ir import NONE, Expression
 from idyl_live.limits import MIN_BPM
 from idyl_live.runtime.clock import Clock
-from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Value
+from idyl_live.runtime.values import REST, TRIGGER, Beats, Flow, Milliseconds, Origin, Value
 from idyl_live.syntax import nodes as n
 
 # A kind is the set of types that a value may have. Arithmetic treats a pattern as it does a flow, and so does this.
@@ -46,15 +47,15 @@ def literal_operand(code: Expression, node: n.Node, fresh: Fresh, *, is_shared: 
     return Operand(code, _LITERAL_KINDS[type(node)], fresh, bound, least=least)
 
 
-def pattern_value(node: n.Pattern) -> Value:
+def pattern_value(node: n.Pattern, origin: Origin) -> Value:
     if node.value is None:
         from idyl_live.runtime.patterns.notation import written_pattern
 
-        node.value = written_pattern(node.tree, node.text, node)  # type: ignore[arg-type]
+        node.value = written_pattern(node.tree, node.text, origin)  # type: ignore[arg-type]
     return node.value
 
 
-def literal_value(node: n.Node, main_clock: Clock) -> Value:
+def literal_value(node: n.Node, main_clock: Clock, origin_of: Callable[[int], Origin] = lambda node_id: None) -> Value:
     if isinstance(node, n.Number | n.Text):
         return node.value
     if isinstance(node, n.Duration):
@@ -62,9 +63,9 @@ def literal_value(node: n.Node, main_clock: Clock) -> Value:
     if isinstance(node, n.Pulse):
         return TRIGGER if node.live else REST
     if isinstance(node, n.Pattern):
-        return pattern_value(node)
+        return node.value or pattern_value(node, origin_of(node.id))
     assert isinstance(node, n.FlowList)
     slots: list[Value] = []
     for slot, repeat in zip(node.slots, node.repeats, strict=True):
-        slots += [literal_value(slot, main_clock)] * (1 if repeat is None else repeat)
-    return Flow(tuple(slots), sum(slot.size if isinstance(slot, Flow) else 1 for slot in slots))
+        slots += [literal_value(slot, main_clock, origin_of)] * (1 if repeat is None else repeat)
+    return Flow(tuple(slots), sum(slot.size if isinstance(slot, Flow) else 1 for slot in slots), 1, origin_of(node.id))

@@ -19,6 +19,7 @@ from idyl_live.compiler.writer import AT_THE_TOP
 from idyl_live.runtime.functions import FunctionCode
 from idyl_live.runtime.places import Frame
 from idyl_live.runtime.sites import Sites
+from idyl_live.runtime.sliders import SliderCall
 from idyl_live.runtime.sounds import HALL, SoundCode, Use
 from idyl_live.runtime.values import Value
 from idyl_live.runtime.variables import Variable
@@ -61,6 +62,7 @@ class CompiledProgram(NamedTuple):
     functions: list[tuple[FunctionCode, Placed]]
     processes: list[CompiledProcess]
     documents: dict[tuple[str | None, str], Any]
+    sliders: list[SliderCall]
     sounds: ProgramSounds
     warnings: list[Diagnostic]
 
@@ -97,7 +99,9 @@ class Compiler:
         self._constants = {constant.fingerprint: constant for constant in constants}
         codes = ((self._linker.compiled(each), each.unit.placed) for each in checked.functions)
         functions: list[tuple[FunctionCode, Placed]] = [(code, placed) for code, placed in codes if code]
-        return CompiledProgram(constants, functions, compiled, checked.documents, *self._sounds(checked))
+        return CompiledProgram(
+            constants, functions, compiled, checked.documents, checked.sliders, *self._sounds(checked)
+        )
 
     def _sounds(self, checked: program.Program) -> tuple[ProgramSounds, list[Diagnostic]]:
         own: dict[Use, SoundCode] = {}
@@ -139,6 +143,7 @@ class Compiler:
             known = self._templates[template] = StatementCode(self._linker, template), template.outside_meaning()
             self._linker.finish()
         code, placed = known[0], statement.placed
-        written = [pattern_value(node) for node in placed.piece.patterns]  # now, and not on the playing path
+        # Now, and not on the playing path.
+        written = [pattern_value(node, (placed.piece.meaning, node.id)) for node in placed.piece.patterns]
         has_pattern = bool(written) or code.makes_pattern or not self._patterned.isdisjoint(code.constants)
         return CompiledStatement(placed, code, statement.variables, statement.target, known[1], has_pattern)

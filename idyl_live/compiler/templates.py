@@ -55,10 +55,13 @@ class StatementCode:
             with out.block(ir.Def(ir.Name(f"body{node.id}"), FRAME, CAPTURED, *self.link_names[1:])):
                 openings.append(out.set(_RUNNING, ME))
                 self._write_body(self._writer(linker, template), node, visible)
-        for opening in () if out.creates_late else openings:
+        pieces = (each.unit.placed.piece for each in (template, *template.functions))
+        may_read = self.makes_pattern or any(type(node) is n.Index for each in pieces for node in each.nodes)
+        for opening in () if out.creates_late or self.may_act or may_read else openings:
             opening.drop()
 
         self.watches = tuple(position for position, each in enumerate(template.variables) if each in watch.variables)
+        self.assigns = template.assigns
         self.has_clock = watch.has_clock
         self.may_have_clock = bool(watch.clocks)  # only running it can tell
         self.can_be_quiet = watch.can_be_quiet

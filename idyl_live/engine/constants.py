@@ -11,7 +11,7 @@ from idyl_live.runtime.live_slot import LiveSlot
 from idyl_live.runtime.overrun import Overrun
 from idyl_live.runtime.places import Frame, move, places_in, release, renew
 from idyl_live.runtime.sites import Sites
-from idyl_live.runtime.turn import PLAYING, PROBING, RERUNNING, Mode
+from idyl_live.runtime.turn import PROBING, RERUNNING, Mode
 from idyl_live.runtime.values import Value, is_same
 from idyl_live.runtime.world import World
 from idyl_live.syntax.diagnostics import Diagnostic, error
@@ -37,6 +37,7 @@ class Constants(Process):
         super().__init__(CompiledProcess("(constants)", None, []), world)
         self.order, self.state, self.timeline.process = -1, State.RUNNING, self
         self._held: dict[str, _Held] = {}
+        self.playing: list[CompiledConstant] = []  # in the order of evaluation
         # During a swap: hides the half of it that is done from those who play on, or shows it again.
         self.toggle_swap: Callable[[], None] = lambda: None
 
@@ -56,12 +57,12 @@ class Constants(Process):
     def note_lateness(self, ms: float) -> None:
         """The edit's answer says how long it took."""
 
-    def prepare(self, constants: list[CompiledConstant]) -> set[str]:
-        """Probe those whose value the new program may change, and give their keys."""
+    def prepare(self, constants: list[CompiledConstant], moved: str = "") -> set[str]:
+        """Probe those that the new program, or a slider in the one with that key, may change, and give their keys."""
         self._follow_renames(constants)
         suspects: set[str] = set()
         for constant in constants:
-            if self._differs(constant, suspects):
+            if constant.key == moved or self._differs(constant, suspects):
                 suspects.add(constant.key)
                 if constant.key in self._held and self._held[constant.key].frame:
                     self._evaluate(self._held[constant.key], PROBING)
@@ -79,19 +80,21 @@ class Constants(Process):
         held = self._held.get(constant.key)
         return not held or held.compiled.fingerprint != constant.fingerprint or not constant.reads.isdisjoint(changed)
 
-    def swap(self, constants: list[CompiledConstant], *, is_first: bool) -> list[tuple[CompiledConstant, Value]]:
+    def swap(
+        self, constants: list[CompiledConstant], mode: Mode, moved: str = ""
+    ) -> list[tuple[CompiledConstant, Value]]:
         """Evaluate those that are new or read what changed. List those that now differ, with what they were."""
-        keys = {constant.key for constant in constants}
+        self.playing, keys = list(constants), {constant.key for constant in constants}
         for key in [key for key in self._held if key not in keys]:
             release(self._held.pop(key).frame)
         self.arrange([])  # its plans hold the live slots of earlier versions
         changed: set[str] = set()
         listed = []
         for constant in constants:
-            if self._differs(constant, changed):
+            if constant.key == moved or self._differs(constant, changed):
                 held = self._held.get(constant.key)
                 before = constant.cell.value if held and held.compiled.key == constant.key else _UNSET
-                self._install(constant, PLAYING if is_first else RERUNNING)
+                self._install(constant, mode)
                 if not is_same(before, constant.cell.value):
                     changed.add(constant.key)
                     listed.append((constant, before))
@@ -102,6 +105,7 @@ class Constants(Process):
         """For an expression in the REPL, which may name a library's constant that nothing else has."""
         for constant in constants:
             if constant.key not in self._held and not self.late:
+                self.playing.append(constant)
                 self._install(constant, RERUNNING)
 
     def _install(self, constant: CompiledConstant, mode: Mode) -> None:

@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from idyl_live.analysis.processes import key_of
-from idyl_live.compiler.program import CompiledProcess, CompiledProgram, CompiledStatement
+from idyl_live.compiler.program import CompiledConstant, CompiledProcess, CompiledProgram, CompiledStatement
 from idyl_live.engine.absences import Absences, starts_on_return
 from idyl_live.engine.beats import counts_beats
 from idyl_live.engine.changes import Change, Changes
@@ -19,12 +19,15 @@ from idyl_live.engine.overlays import Attribute, Overlay
 from idyl_live.engine.probes import Probe, ProbeSource
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.resuming import recount_grids
+from idyl_live.engine.sliders import adopt_sliders, prepared_swaps
 from idyl_live.engine.swap import ProcessSwap
 from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
 from idyl_live.runtime.clock import BEATS_IN_A_BAR, Clock
 from idyl_live.runtime.sites import Site
+from idyl_live.runtime.sliders import Slider
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
-from idyl_live.runtime.values import Time
+from idyl_live.runtime.turn import MOVING, PLAYING, RERUNNING
+from idyl_live.runtime.values import Time, Value
 from idyl_live.runtime.world import PlayingCode, World
 from idyl_live.syntax.diagnostics import Diagnostic, did_you_mean, error
 
@@ -54,6 +57,7 @@ class Engine:
         self.changes.is_held = lambda: self.is_editing
         self.lateness: Lateness | None = None
         self._absences = Absences()
+        self._moves: dict[Slider, float] = {}  # that wait for a slow constant
         self._joining: set[Process] = set()  # of those about to start, the ones that an aligned edit added
         self._starting: dict[Process, bool] = {}  # and whether each was told to pause meanwhile
         self._about_to_start: dict[Process, bool] = {}  # later in the instant that is playing
@@ -95,6 +99,8 @@ class Engine:
             # An edit that was meant for the same beat follows now, since alignment keeps it in time.
             while self.world.aligns and (edit := self.changes.overdue_edit(self.world.time)):
                 self.run(edit.apply)
+            while self._moves and not self.is_editing:
+                self.run(partial(self.move_slider, *self._moves.popitem()))
             self.changes.postpone(self.world.time, self.quantum)
             self._update_resumed()
 
@@ -227,8 +233,12 @@ class Engine:
         *,
         is_first: bool = False,
         is_return: bool = False,
+        is_writing: bool = False,
     ) -> SwapReport:
-        """Make this the playing program. `starts` says which new processes begin, unless they return as they left."""
+        """Make this the playing program. `starts` says which new processes begin, unless they return as they left.
+
+        `is_writing` says that all that is new in it is where the sliders were moved to.
+        """
         self._finish_editing()
         world, report = self.world, SwapReport({}, [])
         keys = {each.key for each in program.processes}
@@ -242,8 +252,11 @@ class Engine:
             self.muting.muted |= {key for key, absence in arrivals.items() if absence.is_muted}
             starts = partial(starts_on_return, arrivals, starts)
         suspects = self.constants.prepare(program.constants)
-        known, before = set(self.processes.values()), self._code_as_it_is(program)
+        known, before = set(self.processes.values()), self._code_as_it_is(program.constants)
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
+        for swap in swaps.values():
+            swap.strikes_notes |= not is_writing
+        adopt_sliders(world, program.sliders, keeps_moves=is_writing)
         if world.aligns and not is_first:
             self._joining |= self._starting.keys() - known
         self._resumed += self.muting.apply(self.processes)
@@ -255,9 +268,36 @@ class Engine:
         for code, placed in program.functions:
             code.sites.placed = placed
         self.constants.toggle_swap = partial(self._toggle, before, self._starting.keys() - known, {})
-        changed = self.constants.swap(program.constants, is_first=is_first)
-        self.constants.toggle_swap = lambda: None
+        mode = PLAYING if is_first else MOVING if is_writing else RERUNNING
+        changed = self.constants.swap(program.constants, mode)
         report.constants.extend(each.name for each, _ in changed if not each.key.startswith("<"))
+        self._finish_swap(swaps, changed, is_first=is_first)
+        return report
+
+    def move_slider(self, slider: Slider, value: float) -> None:
+        """At once, whatever the quantum, unless a constant is still being computed."""
+        if self.is_editing:
+            self._moves[slider] = value
+            return
+        if slider.is_known and slider.within(value) == slider.value:
+            return
+        constants, call = self.constants.playing, slider.call
+        suspects = self.constants.prepare(constants, call.constant)
+        before = self._code_as_it_is(constants)
+        swaps = dict(prepared_swaps(self.processes.values(), call, suspects))
+        self.world.end_instant()
+        slider.moved = slider.within(value)
+        self.constants.toggle_swap = before.exchange
+        self._finish_swap(swaps, self.constants.swap(constants, MOVING, call.constant))
+
+    def _finish_swap(
+        self,
+        swaps: dict[Process, ProcessSwap],
+        changed: list[tuple[CompiledConstant, Value]],
+        *,
+        is_first: bool = False,
+    ) -> None:
+        world, self.constants.toggle_swap = self.world, lambda: None
         for process, swap in swaps.items():
             swap.note_constants(changed)
             process.pending_swap = swap if process.state is State.PAUSED or process.late else None
@@ -269,12 +309,12 @@ class Engine:
         if not is_first:
             world.end_instant()
         self._update_resumed()
-        return report
+        world.sliders.announce()
 
-    def _code_as_it_is(self, program: CompiledProgram) -> Overlay:
+    def _code_as_it_is(self, constants: list[CompiledConstant]) -> Overlay:
         if not self.lateness:
             return Overlay(())
-        cells = ((each.cell, "value") for each in program.constants)
+        cells = ((each.cell, "value") for each in constants)
         processes = ((each, "compiled") for each in self.processes.values())
         return Overlay.copying([*cells, *processes, (self.world, "code")])
 
@@ -305,7 +345,7 @@ class Engine:
             elif process.pending_swap:
                 swaps[process], report.processes[code.key] = process.pending_swap, process.pending_swap.match()
             else:
-                swaps[process] = swap = ProcessSwap(process)
+                swaps[process] = swap = ProcessSwap(process, strikes_notes=False)
                 # Later swaps cannot probe a paused process, whose constants will have changed by then.
                 if not process.late:
                     swap.probe(None if process.state is State.PAUSED else suspects)

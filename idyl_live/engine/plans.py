@@ -28,7 +28,7 @@ class Plan(NamedTuple):
 
 class Planner:
     def __init__(self, statements: list[Statement]) -> None:
-        self._statements = statements
+        self.statements = statements
         self._plans: dict[object, Plan] = {}
         self._size = 0
         self._readers: dict[Variable, list[int]] = defaultdict(list)
@@ -41,7 +41,7 @@ class Planner:
         key = due[0].wakes if len(due) == 1 else frozenset([timer.wakes for timer in due])
         plan = self._plans.get(key)
         if plan is None:
-            if self._size > _REMEMBERED * (len(self._statements) + _REMEMBERED):
+            if self._size > _REMEMBERED * (len(self.statements) + _REMEMBERED):
                 self._plans, self._size = {}, 0
             plan = self._plans[key] = self._make({owner for timer in due for owner in timer.wakes})
             self._size += 1 + len(plan.statements) + len(plan.slots)
@@ -55,7 +55,7 @@ class Planner:
         steps, statements = [], []
         while waiting:
             position = heappop(waiting)
-            statement = self._statements[position]
+            statement = self.statements[position]
             statements.append(statement)
             steps.append(Step(statement.compiled.code, sure[position]))
             is_surely_fresh = sure[position] and not statement.compiled.code.can_be_quiet

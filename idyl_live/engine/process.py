@@ -91,6 +91,11 @@ class Process:
         return ordered
 
     @property
+    def in_order(self) -> list[Statement]:
+        """As `arrange` last gave them."""
+        return self._planner.statements
+
+    @property
     def coming_state(self) -> State:
         """One that is in the middle of slow code pauses only when that is done."""
         return self._leaving or self.state

@@ -14,7 +14,7 @@ from idyl_live.runtime.places import Frame, places_in
 from idyl_live.runtime.sites import Sites
 from idyl_live.runtime.timers import Owner
 from idyl_live.runtime.turn import SETTLING, Mode
-from idyl_live.runtime.values import Value, expired
+from idyl_live.runtime.values import Step, Value, expired
 from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
 from idyl_live.syntax import nodes as n
@@ -22,7 +22,7 @@ from idyl_live.syntax import nodes as n
 
 class Statement(Owner):
     __slots__ = (
-        *("compiled", "forced", "frame", "is_edited", "link", "position", "run"),
+        *("compiled", "forced", "frame", "is_edited", "link", "position", "reads", "run"),
         *("sites", "started", "target", "variables", "watches"),
     )
 
@@ -32,6 +32,7 @@ class Statement(Owner):
         self.frame: Frame = {}
         self.started = self.forced = self.position = 0
         self.is_edited = False
+        self.reads: tuple[int, list[Step]] | None = None  # with their instant; see highlights.py
 
     @property
     def root(self) -> n.Node:
@@ -50,7 +51,7 @@ class Statement(Owner):
         name = compiled.target
         self.target = Variable() if name is None else variables.get(name) or variables.setdefault(name, Variable())
         self.target.frame, self.target.pulse = self.frame, None
-        literals = [literal_value(node, clock) for node in compiled.placed.piece.shape.literals]
+        literals = [literal_value(node, clock, self.sites.__getitem__) for node in compiled.placed.piece.shape.literals]
         self.link: tuple[Any, ...] = (self.frame, self, self.target, *self.variables, *literals)
         self.run = compiled.code.linked("run", self.link)
 

@@ -1,7 +1,8 @@
 """Installs a process's new code over its old state. docs/architecture.md walks through it."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from operator import is_
 
 from idyl_live.analysis.identity import Tree, match_places, match_statements
 from idyl_live.compiler.program import CompiledConstant, CompiledStatement
@@ -11,7 +12,7 @@ from idyl_live.runtime.clock import Handle
 from idyl_live.runtime.instance import Instance
 from idyl_live.runtime.places import move, places_in, release, renew
 from idyl_live.runtime.sites import Sites
-from idyl_live.runtime.turn import PROBING, REHEARSING, RERUNNING, SETTLING
+from idyl_live.runtime.turn import MOVING, PROBING, REHEARSING, RERUNNING, SETTLING
 from idyl_live.runtime.values import Value, expired, is_same
 from idyl_live.runtime.variables import Variable
 
@@ -19,7 +20,9 @@ from idyl_live.runtime.variables import Variable
 class ProcessSwap:
     """Made before the constants and functions change, and applied after; for a paused process, at its resume."""
 
-    def __init__(self, process: Process) -> None:
+    def __init__(self, process: Process, *, strikes_notes: bool = True) -> None:
+        self.strikes_notes = strikes_notes  # in the lines with no clock, which run again
+        self.moved: set[str] = set()  # the meanings of the statements whose slider has moved
         self._process = process
         self._constants: dict[str, tuple[Variable, Value]] = {}  # each that changed, and what the process last saw
         self.match()
@@ -28,6 +31,12 @@ class ProcessSwap:
         """Pair the running statements with those of the latest code, and count what will happen."""
         old, new = self._process.statements, self._process.compiled.statements
         self._matched = old, new
+        self._is_same_code = len(old) == len(new) and all(map(is_, (each.compiled for each in old), new))
+        if self._is_same_code:
+            self._matches: Sequence[Statement | None] = old
+            self._edited: set[Statement] = set()
+            self.counts = Counter(kept=len(old))
+            return self.counts
         pairs = match_statements([each.compiled.placed.piece for each in old], [each.placed.piece for each in new])
         self._matches = [old[pairs[position]] if position in pairs else None for position in range(len(new))]
         self._edited = {was for was, now in zip(self._matches, new, strict=True) if was and _differs(was.compiled, now)}
@@ -48,7 +57,7 @@ class ProcessSwap:
         the new, under the same conditions, tells whether the edit changed it.
         """
         statements = self._process.statements
-        suspects = statements if constants is None else _affected(statements, self._edited, constants)
+        suspects = statements if constants is None else _affected(statements, self._edited | self._slid(), constants)
 
         def run() -> None:
             for statement in suspects:
@@ -56,6 +65,10 @@ class ProcessSwap:
                     statement.run_unheard(PROBING)
 
         self._process.guarded(run)
+
+    def _slid(self) -> set[Statement]:
+        statements = self._process.statements if self.moved else ()
+        return {each for each in statements if each.compiled.placed.piece.meaning in self.moved}
 
     def note_constants(self, changed: list[tuple[CompiledConstant, Value]]) -> None:
         for constant, before in changed:
@@ -77,16 +90,11 @@ class ProcessSwap:
     def _apply(self) -> None:
         process = self._process
         kept = set(self._matches)
-        for statement in process.statements:
-            if statement not in kept:
-                release(statement.frame)
-        is_renamed = self._carry_variables()
         pairs = zip(self._matches, process.compiled.statements, strict=True)
         rewritten = {was for was, now in pairs if was in self._edited and was and _is_rewritten(was.compiled, now)}
-        statements = [
-            self._install(was, now, is_renamed)
-            for was, now in zip(self._matches, process.compiled.statements, strict=True)
-        ]
+        if not self._is_same_code:
+            process.arrange(self._install_all(kept))
+        statements, edited = process.statements, self._edited | self._slid()
         changed: set[Variable] = set()
         clocked: set[Variable] = set()
         # During a pause, a constant may have changed and changed back.
@@ -94,14 +102,14 @@ class ProcessSwap:
 
         def is_touched(statement: Statement) -> bool:
             return (
-                statement in self._edited
+                statement in edited
                 or statement not in kept
                 or statement.target in changed
                 or not changed.isdisjoint(statement.variables)
                 or not statement.compiled.code.constants.isdisjoint(constants)
             )
 
-        for statement in process.arrange(statements):
+        for statement in process.in_order:
             has_clock = statement.compiled.code.has_clock or not clocked.isdisjoint(statement.watches)
             if is_touched(statement):
                 before = statement.target.value if statement in kept else object()
@@ -118,6 +126,14 @@ class ProcessSwap:
                     renew(statement.frame)
         process.set_end()
         process.run_bodies([])
+
+    def _install_all(self, kept: set[Statement | None]) -> list[Statement]:
+        for statement in self._process.statements:
+            if statement not in kept:
+                release(statement.frame)
+        is_renamed = self._carry_variables()
+        pairs = zip(self._matches, self._process.compiled.statements, strict=True)
+        return [self._install(was, now, is_renamed) for was, now in pairs]
 
     def _carry_variables(self) -> bool:
         """Keep the variables that the new code still names, and say whether any has a new name."""
@@ -162,7 +178,7 @@ class ProcessSwap:
                 if is_new or is_rewritten or isinstance(value, Handle) or _has_new_call(statement):
                     statement.target.value = value
                 return
-        with world.turn.running(RERUNNING):
+        with world.turn.running(RERUNNING if self.strikes_notes else MOVING):
             statement.start(world.now)
 
 

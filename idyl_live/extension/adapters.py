@@ -38,6 +38,7 @@ def _call(
 ) -> Value:
     arguments, keywords = parameters.convert(site, values, named)
     world, before = site.world, site.world.usage.posted
+    world.turn.call = site
     result = function(*leading, *arguments, **keywords)
     # Counted afterwards, so that no note-off, release or close is ever held back.
     world.timeline.quotas.events.spend(site, world.usage.posted - before)

@@ -76,6 +76,9 @@ class Device:
         """Whether a piece that has ended should wait for it."""
         return False
 
+    def send_waveform(self) -> None:
+        """One that makes sound publishes it as "waveform" for the next few seconds."""
+
     def panic(self) -> None:
         """Fall silent now."""
 

@@ -16,6 +16,7 @@ from idyl_live.extension.system import ask_for_fine_timers
 from idyl_live.live.host import LiveHost
 from idyl_live.live.input.input_queue import InputQueue, OnReply
 from idyl_live.live.input.recorded_inputs import RecordedInputs
+from idyl_live.live.onlookers import Onlookers
 from idyl_live.live.timing.overrun_guard import OverrunGuard
 from idyl_live.live.timing.pace import Pace
 from idyl_live.runtime.timers import MICROSECOND
@@ -25,7 +26,6 @@ from idyl_live.session.state import RunState, state_of
 
 if TYPE_CHECKING:
     from idyl_live.live.link.following import Follower
-    from idyl_live.live.monitor import Monitor
 
 # The first instant is computed before the clock starts, so it needs only a moment to reach the wire.
 _LEAD_IN = 0.002
@@ -45,7 +45,6 @@ class Driver:
     def __init__(self, core: Core, host: LiveHost) -> None:
         self.core = core
         self.host = host
-        self.monitor: Monitor | None = None
         self.wants_link = False
         self.midi_clock: int | str | None = None  # the port of one to follow
         self.link: Follower | None = None  # from the start of the music, if it is wanted and can be had
@@ -57,6 +56,7 @@ class Driver:
         self._start = 0.0
         self.inputs = InputQueue(core, host, lambda: max(self._pace.horizon(), self._start))
         self.submit = self.inputs.submit
+        self.onlookers = Onlookers(core, host, self.inputs)
         self.guard = OverrunGuard(core.engine, self.inputs.has_any, self._pace.horizon)
         self._marked = 0.0
         self._state: RunState | None = None  # as last recorded
@@ -94,6 +94,7 @@ class Driver:
             if not (self.wants_link and self._begin_linked()):
                 self._pace.begin(self._lead_in() - start / 1000)
             self._release()
+            self.onlookers.feed.start()
             self._loop()
         finally:
             if host.recorder:
@@ -148,6 +149,7 @@ class Driver:
 
     def _close(self) -> None:
         """A module's waiting output goes before its handles close, and what they send in closing before its hook."""
+        self.onlookers.feed.close()
         self.host.finish_callbacks(0.25)
         self.core.engine.close()
         self.host.release(0.0)
@@ -182,9 +184,9 @@ class Driver:
         if self.link and (given := self.link.tend()):
             self._take(given, None)
         patience = self.link.patience() if self.link else _LONGEST_SLEEP
-        if self.monitor:
-            self.monitor.tend(self._pace.horizon() - self._pace.latency * 1000, self.link.peers if self.link else None)
-            patience = min(patience, self.monitor.patience())
+        if monitor := self.onlookers.monitor():
+            monitor.tend(self._pace.horizon() - self._pace.latency * 1000, self.link.peers if self.link else None)
+            patience = min(patience, monitor.patience())
         return patience
 
     def _next_time(self) -> float:
@@ -232,14 +234,16 @@ class Driver:
 
     def _apply(self, prepared: Prepared, on_reply: OnReply | None) -> None:
         def answer(reply: Reply) -> None:
-            if self.monitor and prepared.reads_the_file:
-                self.monitor.save_took = reply.ok
+            if self.host.monitor and prepared.reads_the_file:
+                self.host.monitor.save_took = reply.ok
             if not given.is_data:
                 self._record_state()
             if on_reply:
                 self.host.once_recorded(lambda: on_reply(reply))
 
         given = prepared.input
+        if not given.is_data:
+            self.onlookers.problems.note_input(prepared)
         if self.host.recorder:
             self.host.recorder.input(self.core.world.time, given)
         if given.kind == "rejoin":

@@ -20,6 +20,7 @@ from idyl_live.syntax.diagnostics import Diagnostic, printable, warning
 if TYPE_CHECKING:
     from idyl_live.live.input.listener import Listener
     from idyl_live.live.input.packets import Message
+    from idyl_live.live.monitor import Monitor
     from idyl_live.live.output.deadline_callbacks import DeadlineCallbacks
     from idyl_live.live.output.devices import DeviceProcess
     from idyl_live.live.output.recorder import Recorder
@@ -36,6 +37,11 @@ class LiveHost(Host):
         self.tracing = tracing
         self.makes_sound = os.environ.get("IDYL_AUDIO", "").lower() != "off"
         self.recorder: Recorder | None = None
+        self.monitor: Monitor | None = None  # only while someone looks
+        self.on_report: Callable[[Diagnostic], None] = lambda diagnostic: None
+        self.on_offer: Callable[[str], None] | None = None
+        self.on_page: Callable[[str], None] = lambda request: None
+        self.on_waveform: Callable[[float, float, str], None] | None = None
         self.on_closed: Callable[[], None] = lambda: None
         self.on_message: Callable[[Input], None] | None = None  # with none, no port is opened
         self.setup = Setup(0.0)
@@ -66,18 +72,30 @@ class LiveHost(Host):
 
     def print(self, time: float, line: str) -> None:
         self._lines.append((printable(line) if self.escapes else line, "output"))
+        if self.monitor:
+            self.monitor.note(line)
 
     def trace(self, time: float, line: str) -> None:
         self._lines.append((trace_line(time, line), "trace"))
 
     def report(self, time: float, diagnostic: Diagnostic) -> None:
         self.once_recorded(partial(self.say, str(diagnostic), diagnostic.severity))
+        self.on_report(diagnostic)
 
     def status(self, time: float, line: str) -> None:
         self.once_recorded(partial(self.say, printable(line)))
 
     def code(self, time: float, text: str) -> None:
         self.once_recorded(partial(self.say, printable(text), "code"))
+
+    def offer(self, time: float, code: str) -> None:
+        if self.on_offer:
+            self.on_offer(code)
+        else:
+            self.code(time, code)
+
+    def serve_page(self, time: float, request: str) -> None:
+        self.on_page(request)
 
     def interrupted(self, time: float, process: str) -> None:
         if self.recorder:
@@ -89,6 +107,8 @@ class LiveHost(Host):
 
     def send(self, time: float, datagram: Datagram) -> None:
         self._datagrams.append(datagram)
+        if self.monitor:
+            self.monitor.note(datagram[1])
 
     def open_device(self, device: str, home: str) -> None:
         from idyl_live.live.output.devices import DeviceCallbacks, DeviceProcess
@@ -101,6 +121,10 @@ class LiveHost(Host):
             self._devices[device].wait_until_ready()
 
     def _published(self, name: str, value: Any) -> None:
+        if name == "waveform":
+            if on_waveform := self.on_waveform:
+                on_waveform(*value)
+            return
         if name == "latency":
             self.setup = self.setup._replace(latency=max(value, self.lead))
             self.on_latency(self.lead)
@@ -113,6 +137,8 @@ class LiveHost(Host):
     def post(self, time: float, process: str, event: Event) -> None:
         if event.instrument in self._devices:
             self._events.setdefault(event.instrument, []).append(event.message())
+        if self.monitor:
+            self.monitor.note_event(time, process, event)
 
     def published(self, device: str, name: str) -> Any:
         return self._devices[device].published.get(name)
@@ -152,6 +178,11 @@ class LiveHost(Host):
     def has_datagrams(self) -> bool:
         return bool(self._datagrams)
 
+    def ask_for_waveforms(self) -> None:
+        """A device sends them only for a moment, so that none is left doing so for no one."""
+        for device in list(self._devices.values()):
+            device.post(0.0, [("send_waveform",)])
+
     def release(self, deadline: float) -> None:
         if self._datagrams:
             self.osc_output.post(deadline, self._datagrams)
@@ -165,6 +196,8 @@ class LiveHost(Host):
             for text, kind in self._lines:
                 (self._output if kind == "output" else self._messages).add(Line(deadline, text, kind))
             self._lines.clear()
+        if self.monitor and self.monitor.publisher:
+            self.monitor.publisher.release(deadline)
 
     def _release_actions(self, deadline: float) -> None:
         from idyl_live.live.output.deadline_callbacks import DeadlineCallbacks

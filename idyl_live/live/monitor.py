@@ -1,91 +1,42 @@
-"""Looks at the engine from its own thread, and hands the prompt a picture that it can keep."""
+"""Looks at the engine from its own thread, and hands the prompt and the feed a picture that they can keep."""
 
 from collections import deque
 from collections.abc import Callable
 from itertools import islice
 from math import floor
 from time import perf_counter, thread_time
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 from idyl_live.engine.probes import Probe
 from idyl_live.engine.process import State
-from idyl_live.live.host import LiveHost
+from idyl_live.live.feed.messages import ProcessRow, Reading, SliderRow, Snapshot
 from idyl_live.live.roll import CELLS_KEPT, Item, Lane, cell_of
 from idyl_live.rendering.notes import Reader, process_label
 from idyl_live.runtime.events import Event, Text
-from idyl_live.runtime.host import Datagram
+from idyl_live.runtime.sliders import Slider
 from idyl_live.runtime.text import brief
 from idyl_live.runtime.values import Pulse, Time
 from idyl_live.session.core import Core
 from idyl_live.session.probes import probe_label
 
+if TYPE_CHECKING:
+    from idyl_live.live.feed.publisher import Publisher
+
 MOST_SHOWN = 24  # processes
+_MOST_LISTED = 128  # the same for the feed; the others have no light and no roll
 _LOOK_EVERY, _WHEN_SILENT = 0.04, 0.125
 _SAMPLE_EVERY = 0.125
 _SAMPLES_KEPT = 64
 
 
-class ProcessRow(NamedTuple):
-    name: str
-    state: str  # running, paused, stopped, muted or solo
-    is_lit: bool
-    roll: str = ""
-    latest: str = ""
-
-
-class Reading(NamedTuple):
-    label: str
-    value: str
-    samples: tuple[float, ...]
-
-
-class Snapshot(NamedTuple):
-    bpm: float = 120.0
-    beat: int = 0
-    players: tuple[ProcessRow, ...] = ()
-    more_players: int = 0
-    readings: tuple[Reading, ...] = ()
-    quant: str = ""
-    pending: str = ""
-    file: str = ""
-    save_took: bool | None = None
-    peers: int | None = None
-    load: int = 0  # percent
-
-
-class MonitoredHost(LiveHost):
-    """Also notes who sent what. It is apart from LiveHost so that a run with no prompt pays nothing for that."""
-
-    monitor: "Monitor"
-    on_offer: Callable[[str], None]
-
-    def print(self, time: float, line: str) -> None:
-        super().print(time, line)
-        self.monitor.note(line)
-
-    def send(self, time: float, datagram: Datagram) -> None:
-        super().send(time, datagram)
-        self.monitor.note(datagram[1])
-
-    def post(self, time: float, process: str, event: Event) -> None:
-        super().post(time, process, event)
-        for item in self.monitor.reader.read(time, process, event) or _texts(event):
-            self.monitor.note(item, process_label(process))
-
-    def offer(self, time: float, code: str) -> None:
-        self.on_offer(code)
-
-
-def _texts(event: Event) -> list[Item]:
-    return [each.text for each in event.meanings() if isinstance(each, Text)]
-
-
 class Monitor:
-    def __init__(self, core: Core, show: Callable[[Snapshot], None], wants_roll: Callable[[], bool]) -> None:
-        self.reader = Reader()
-        self._wants_roll = wants_roll
+    def __init__(self, core: Core) -> None:
+        self.show: Callable[[Snapshot], None] | None = None  # the prompt's
+        self.wants_roll: Callable[[], bool] = lambda: False
+        self.publisher: Publisher | None = None  # while the feed has listeners
         self.save_took: bool | None = None
-        self._core, self._world, self._show = core, core.world, show
+        self._reader = Reader()
+        self._core, self._world = core, core.world
         self._lanes: dict[str, Lane] = {}
         self._rolls: tuple[int, dict[str, str]] = -1, {}  # as of that cell
         self._samples: dict[str, tuple[deque[float], int]] = {}  # and the triggers counted by then
@@ -96,9 +47,15 @@ class Monitor:
     def note(self, item: Item, process: str = "") -> None:
         world = self._world
         name = process or world.process_name
+        if self.publisher and name in self._core.engine.processes:
+            self.publisher.note(item, name)
         if name in self._lanes or (name in self._core.engine.processes and len(self._lanes) < MOST_SHOWN):
             lane = self._lanes.get(name) or self._lanes.setdefault(name, Lane())
             lane.add(world.present, world.clock.beat_at(world.present) - world.clock.moved, item)
+
+    def note_event(self, time: float, process: str, event: Event) -> None:
+        for item in self._reader.read(time, process, event) or _texts(event):
+            self.note(item, process_label(process))
 
     def patience(self) -> float:
         return max(self._look_at - perf_counter(), 0.0)
@@ -110,9 +67,14 @@ class Monitor:
         snapshot = self._look(max(heard, 0.0))._replace(peers=peers)
         is_busy = snapshot.pending or any(each.state not in ("stopped", "paused") for each in snapshot.players)
         self._look_at = perf_counter() + (_LOOK_EVERY if is_busy else _WHEN_SILENT)
-        if snapshot != self._snapshot:
-            self._snapshot = snapshot
-            self._show(snapshot)
+        if self.show and snapshot != self._snapshot:
+            self.show(snapshot)
+        self._snapshot = snapshot
+        if self.publisher:
+            self.publisher.show(snapshot._replace(players=tuple(each._replace(roll="") for each in snapshot.players)))
+
+    def look_now(self) -> None:
+        self._look_at = 0.0
 
     def _look(self, heard: float) -> Snapshot:
         engine, builder, clock = self._core.engine, self._core.builder, self._world.clock
@@ -121,21 +83,24 @@ class Monitor:
             change = engine.changes.first()
             left = max(change.time - heard, 0) / clock.beat_ms
             pending = f"{change.label}{f' +{len(engine.changes) - 1}' * (len(engine.changes) > 1)} in {left:.1f}b"
+        players = self._players(heard, beat - clock.moved)
         return Snapshot(
             bpm=clock.bpm,
             beat=floor(beat + 1e-6),
-            players=self._players(heard, beat - clock.moved),
-            more_players=max(len(engine.processes) - MOST_SHOWN, 0),
+            players=players,
+            more_players=len(engine.processes) - len(players),
             readings=self._readings(engine.probes),
             quant=brief(engine.quantum, 12) if engine.quantum else "",
             pending=pending,
             file=builder.folders.shown(builder.path) if builder.path else "",
             save_took=self.save_took,
             load=self._load(),
+            sliders=tuple(_slider_row(each) for each in self._world.sliders.by_name.values() if each.is_known),
+            scenes=tuple(builder.scenes),
         )
 
     def _players(self, heard: float, beat: float) -> tuple[ProcessRow, ...]:
-        engine, has_roll = self._core.engine, self._wants_roll()
+        engine, has_roll = self._core.engine, self.wants_roll()
         shown = dict(islice(engine.processes.items(), MOST_SHOWN))
         self._lanes = {name: self._lanes.get(name) or Lane() for name in shown}
         if has_roll and self._rolls[0] != cell_of(beat):
@@ -145,8 +110,8 @@ class Monitor:
                 {name: lane.picture(heard, beat, beat_ms) for name, lane in self._lanes.items()},
             )
         players = []
-        for name, process in shown.items():
-            lane, state = self._lanes[name], engine.state_of(process)
+        for name, process in islice(engine.processes.items(), _MOST_LISTED if self.publisher else MOST_SHOWN):
+            lane, state = self._lanes.get(name) or Lane(), engine.state_of(process)
             word = engine.mixing(process) if state is State.RUNNING else ""
             roll = (self._rolls[1].get(name, " " * CELLS_KEPT), lane.latest(heard)) if has_roll else ("", "")
             players.append(ProcessRow(name, word or state.value, lane.is_lit(heard), *roll))
@@ -179,3 +144,12 @@ class Monitor:
             return self._snapshot.load
         self._spent = now, thread_time()
         return round(100 * (self._spent[1] - spent) / (now - wall))
+
+
+def _texts(event: Event) -> list[Item]:
+    return [each.text for each in event.meanings() if isinstance(each, Text)]
+
+
+def _slider_row(slider: Slider) -> SliderRow:
+    cc = slider.controller.number if slider.controller else None
+    return SliderRow(slider.name, slider.value, slider.low, slider.high, slider.step, slider.unit, cc)

@@ -56,7 +56,7 @@ class Lane:
         cell = self._heard(time)
         if cell and cell.notes:
             return " ".join(each.name if each.pitch is None else note_name(round(each.pitch)) for each in cell.notes)
-        return _in_words(cell.other) if cell else ""
+        return in_words(cell.other) if cell else ""
 
     def picture(self, time: float, beat: float, beat_ms: float) -> str:
         """A character for each cell, the last being the present one."""
@@ -88,7 +88,7 @@ def cell_of(beat: float) -> int:
     return floor(beat * CELLS_A_BEAT + 1e-6)
 
 
-def _in_words(item: Item) -> str:
+def in_words(item: Item) -> str:
     if isinstance(item, Control):
         return f"{item.name} {item.value:.4g}"
     if isinstance(item, bytes):

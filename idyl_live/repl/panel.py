@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from prompt_toolkit.utils import get_cwidth
 
-from idyl_live.live.monitor import ProcessRow, Reading, Snapshot
+from idyl_live.live.feed.messages import ProcessRow, Reading, Snapshot
 from idyl_live.live.roll import HEIGHTS
 from idyl_live.runtime.clock import BEATS_IN_A_BAR
 from idyl_live.syntax.diagnostics import printable

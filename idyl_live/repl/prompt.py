@@ -20,7 +20,7 @@ from prompt_toolkit.output import Output, create_output
 from prompt_toolkit.renderer import print_formatted_text
 
 from idyl_live.assist.assistant import Assistant
-from idyl_live.live.monitor import Snapshot
+from idyl_live.live.feed.messages import Snapshot
 from idyl_live.live.output.printer import Line
 from idyl_live.repl.advice import Advice
 from idyl_live.repl.completer import IdylCompleter

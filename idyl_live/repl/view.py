@@ -17,7 +17,7 @@ from prompt_toolkit.layout.processors import (
 from prompt_toolkit.lexers import PygmentsLexer
 from prompt_toolkit.widgets import SearchToolbar
 
-from idyl_live.live.monitor import Snapshot
+from idyl_live.live.feed.messages import Snapshot
 from idyl_live.repl.advice import Advice
 from idyl_live.repl.menu import menu
 from idyl_live.repl.panel import Row, panel

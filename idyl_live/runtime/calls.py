@@ -152,9 +152,9 @@ def call_value(
             return None, None
         if target.reaches_out:
             world.turn.before_effect()
-        if target.effect and (
-            (world.turn.silent if target.is_output else world.turn.quiet) or (target.is_note and world.turn.is_stale)
-        ):
+        turn = world.turn
+        is_left_out = (target.is_note and turn.is_stale) or (target.begins_sound and turn.moving)
+        if target.effect and (is_left_out or (turn.silent if target.is_output else turn.quiet)):
             return None, any_fresh
         holder = [Holder.at(frame, node_id, target)] if target.holds else []
         return target.call(site, *holder, *arguments), any_fresh

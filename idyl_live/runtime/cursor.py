@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Iterator
 
 from idyl_live.runtime import memory
 from idyl_live.runtime.flows import not_a_flow
 from idyl_live.runtime.places import Frame, Place
 from idyl_live.runtime.sites import Sites
 from idyl_live.runtime.timers import Metronome, multiples_until
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Timing, Value, expired
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Step, Timing, Value, expired
 from idyl_live.runtime.world import World
 
 # Sums of the same lengths differ by less than this, and any two rows by more.
@@ -48,6 +49,13 @@ class Cursor(Place):
         self._rows = steps
         self._member_positions = {name: taken[name] % (len(each.slots) or 1) for name, each in flow.members.items()}
         self.held = Row({name: _last_taken(each, taken[name]) for name, each in flow.members.items()})
+
+    def last_taken(self, flow: Value) -> Iterator[Step]:
+        if isinstance(flow, Flow) and flow.slots:
+            yield flow.origin, (self.position - 1) % len(flow.slots), 0
+        for name, member in flow.members.items() if type(flow) is Record else ():
+            if member.slots and name in self._member_positions:
+                yield member.origin, (self._member_positions[name] - 1) % len(member.slots), 0
 
     def next_row(self, record: Record) -> Row:
         if record.timing:
@@ -127,6 +135,8 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
             if sites.world.turn.is_joining and type(flow) is Record and flow.timing:
                 return _rest_until_entry(sites.world, flow.timing)
             return _first(flow) if isinstance(flow, Flow | Record) else not_a_flow(sites[node_id], flow)
+        if sites.world.on_read:
+            sites.world.on_read(cursor.last_taken(flow))
         return cursor.held
     if cursor is None:
         cursor = frame[node_id] = Cursor()
@@ -148,6 +158,8 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
         value = cursor.next_row(flow)
     else:
         return not_a_flow(sites[node_id], flow)
+    if sites.world.on_read:
+        sites.world.on_read(cursor.last_taken(flow))
     cursor.started = True
     cursor.held = REST if value is TRIGGER else expired(value) if type(value) is Row else value
     return value

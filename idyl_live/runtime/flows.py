@@ -14,6 +14,7 @@ from idyl_live.runtime.values import (
     Flow,
     LiveFlow,
     Milliseconds,
+    Origin,
     Record,
     Row,
     Time,
@@ -44,7 +45,7 @@ def check_size(site: Site, size: float, what: str = "flow") -> None:
         raise site.overrun(f"this {what} would pass the limit of {MAX_SLOTS:,} slots")
 
 
-def flow_of(site: Site, values: Iterable[Value]) -> Flow:
+def flow_of(site: Site, values: Iterable[Value], origin: Origin = None) -> Flow:
     slots, size, depth, nested, kind = [], 0, 0, 0, Flow
     for value in values:
         slots.append(value)
@@ -60,7 +61,7 @@ def flow_of(site: Site, values: Iterable[Value]) -> Flow:
     check_size(site, size)
     if depth >= MAX_FLOW_DEPTH:
         raise site.overrun(f"this flow would pass the limit of {MAX_FLOW_DEPTH:,} flows within one another")
-    flow = kind(tuple(slots), size, depth + 1)
+    flow = kind(tuple(slots), size, depth + 1, origin)
     site.world.usage.memory.note(site, flow, SLOT * len(slots) + SMALL_VALUE * (1 + nested))
     return flow
 
@@ -125,16 +126,22 @@ def pick(site: Site, flow: Value, index: Value) -> Value:
     """`flow[index]` for any index but a trigger."""
     if type(index) is not float:
         if isinstance(index, Flow):
-            return flow_of(site, (pick(site, flow, each) for each in index.values()))
+            return flow_of(site, (pick(site, flow, each) for each in index.values()), index.origin)
         if isinstance(index, str) and isinstance(flow, Record | Row):
             return member(site, flow, index)
         index = site.number(index)
+    if on_read := site.world.on_read:
+        on_read((each.origin, _position(index, len(each.slots)), 0) for each in columns_of(flow) if each.slots)
     if isinstance(flow, Flow):
         return flow.at(_position(index, len(flow.slots))) if flow.slots else 0.0
     if isinstance(flow, Record):
         members = flow.members.items()
         return Row({name: each.at(_position(index, len(each.slots))) if each.slots else 0.0 for name, each in members})
     return not_a_flow(site, flow)
+
+
+def columns_of(value: Value) -> Iterable[Flow]:
+    return (value,) if isinstance(value, Flow) else value.members.values() if isinstance(value, Record) else ()
 
 
 def _position(index: float, length: int) -> int:

@@ -47,6 +47,10 @@ class Host:
         """Code for the performer to change and enter."""
         self.code(time, code)
 
+    def serve_page(self, time: float, request: str) -> None:
+        """`:web`, with a port, off, or nothing."""
+        self.status(time, "only a live run has a stage page")
+
     def interrupted(self, time: float, process: str) -> None:
         """A long computation was cut short, which a recording must know."""
 

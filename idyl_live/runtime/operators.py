@@ -23,9 +23,9 @@ def spread(function: Callable[..., Value], site: Site, *operands: Value) -> Flow
     if Pattern in map(type, operands):
         return Pattern.operations.spread(site, function, *operands)
     columns = [operand.values() if isinstance(operand, Flow) else (operand,) for operand in operands]
-    length = max(len(operand.slots) for operand in operands if isinstance(operand, Flow))
-    rows = islice(zip(*map(cycle, columns), strict=False), length)
-    return flow_of(site, (function(site, *row) for row in rows))
+    longest = max((each for each in operands if isinstance(each, Flow)), key=lambda each: len(each.slots))
+    rows = islice(zip(*map(cycle, columns), strict=False), len(longest.slots))
+    return flow_of(site, (function(site, *row) for row in rows), longest.origin)
 
 
 def numeric(function: Callable[..., float], name: str) -> Callable[..., Value]:

@@ -91,6 +91,10 @@ class Site:
             self.world.host.report(self.world.time, warning(message, self.span, hint))
         return 0.0
 
+    def users_call(self) -> Site | None:
+        """While it runs: the call in the user's own text that led here."""
+        return self
+
     def overrun(self, message: str) -> Overrun:
         return Overrun(error(message, self.span))
 

@@ -15,11 +15,13 @@ class Mode(NamedTuple):
     quiet: bool = False  # no output, no trigger heard, no random number used up
     rehearsing: bool = False  # nothing is created either, and handlers run without their trigger
     probing: bool = False  # nothing changes at all: instances only note the dt they would be given
+    moving: bool = False  # a slider has moved, and no note is struck for that
 
 
 PLAYING = Mode()
 PURE = Mode(quiet=True)  # a function that a transform of patterns calls
 RERUNNING = Mode(swapping=True)
+MOVING = Mode(swapping=True, moving=True)
 SETTLING = Mode(swapping=True, quiet=True)
 REHEARSING = Mode(swapping=True, quiet=True, rehearsing=True)
 PROBING = Mode(swapping=True, quiet=True, rehearsing=True, probing=True)
@@ -40,7 +42,7 @@ class Turn:
     __slots__ = (
         *("effects", "is_joining", "is_stale", "late_present", "lets_notes_ring", "mode", "muted", "on_stop"),
         *("probing", "pulses", "quiet", "quiet_random", "rehearsed", "rehearsing", "silent", "statement", "stop_at"),
-        *("may_wait", "onset", "swapping", "transforms"),
+        *("call", "may_wait", "moving", "onset", "swapping", "transforms"),
     )
 
     def __init__(self, on_stop: Callable[[], None] = lambda: None) -> None:
@@ -49,9 +51,11 @@ class Turn:
         self.lets_notes_ring = False  # the places being released ended by themselves
         self._enter(PLAYING)
 
+        self.call: Any = None  # the site of the last that may have sent something out
+
         # For alignment.
         self.is_joining = False  # a call that an edit added is making its first value
-        self.statement: Owner | None = None  # the last to run, of those that may create state at any time
+        self.statement: Owner | None = None  # the last to run, of those that create state, read flows or act
         self.pulses: dict[int, Metronome | None] = {}  # behind the arguments of the call being made
         self.rehearsed: list[Rehearsed] | None = None
 
@@ -69,7 +73,7 @@ class Turn:
 
     def _enter(self, mode: Mode) -> None:
         self.mode = mode
-        self.swapping, self.quiet, self.rehearsing, self.probing = mode
+        self.swapping, self.quiet, self.rehearsing, self.probing, self.moving = mode
         self.silent = self.quiet or self.muted
 
     @contextmanager

@@ -10,6 +10,10 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 from idyl_live.runtime.clock import MILLISECONDS, Clock, Handle
 
 Value: TypeAlias = Any
+# Where a flow or a pattern is written: a Site, or else the meaning of its piece and the id of its node.
+Origin: TypeAlias = Any
+# An origin, and the start and end of a step between its backticks; or an origin, the number of a slot, and 0.
+Step: TypeAlias = tuple[Origin, int, int]
 
 
 class Pulse:
@@ -126,10 +130,11 @@ class Pattern(Many):
 class Flow(Many):
     # `size` counts nested slots too. `echo` is the instant, if any, in which the flow was built anew
     # only because a live slot ticked; an index does not count that as news.
-    __slots__ = ("__weakref__", "depth", "echo", "size", "slots")
+    __slots__ = ("__weakref__", "depth", "echo", "origin", "size", "slots")
 
-    def __init__(self, slots: tuple[Value, ...], size: int = 0, depth: int = 1) -> None:
+    def __init__(self, slots: tuple[Value, ...], size: int = 0, depth: int = 1, origin: Origin = None) -> None:
         self.slots = slots
+        self.origin = origin
         self.depth = depth
         self.size = size or len(slots)
         self.echo = 0

@@ -1,7 +1,7 @@
 """What all of one session's code shares. Generated code knows this as `W`."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, NamedTuple
@@ -12,10 +12,11 @@ from idyl_live.runtime.events import Event
 from idyl_live.runtime.host import Host
 from idyl_live.runtime.memory import Memory
 from idyl_live.runtime.quotas import BYTES_PER_MESSAGE, OpenHandles
+from idyl_live.runtime.sliders import Sliders
 from idyl_live.runtime.sounds import SoundCodes
 from idyl_live.runtime.timers import Agenda, Sounding, Timeline
 from idyl_live.runtime.turn import Turn
-from idyl_live.runtime.values import REST, TRIGGER, Value, expired
+from idyl_live.runtime.values import REST, TRIGGER, Step, Value, expired
 from idyl_live.runtime.variables import Variable
 
 _UNOWNED_KEPT = 256
@@ -65,7 +66,8 @@ class World:
 
     __slots__ = (
         *("agenda", "aligns", "clock", "clocks", "code", "expiring", "expiring_slots", "folder", "host", "modules"),
-        *("is_legacy", "now", "seed", "serials", "supervisor", "time", "timeline", "turn", "usage"),
+        *("is_legacy", "now", "on_read", "seed", "serials", "sliders", "supervisor", "time", "timeline", "turn"),
+        "usage",
     )
 
     def __init__(self, host: Host, seed: int, folder: str = "") -> None:
@@ -90,6 +92,9 @@ class World:
         self.usage = Usage(Memory(lambda: self.process_name))
         self.modules = ModuleState(BackgroundTimers(self))
         self.supervisor = Supervisor()
+        self.sliders = Sliders()
+        # Told of the steps and slots that code reads, while an editor or a page lights them up.
+        self.on_read: Callable[[Iterable[Step]], None] | None = None
 
     @property
     def present(self) -> float:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from idyl_live.session.editing import Editing
 from idyl_live.session.inputs import Action
 from idyl_live.session.inspection import Inspection
+from idyl_live.session.sliders import SliderControls
 from idyl_live.session.sounds import choices_among
 from idyl_live.session.transport import Transport
 from idyl_live.syntax.diagnostics import IdylError, did_you_mean, error
@@ -32,6 +33,7 @@ class Parts(NamedTuple):
     editing: Editing
     transport: Transport
     inspection: Inspection
+    sliders: SliderControls
 
 
 class Call(NamedTuple):
@@ -62,7 +64,8 @@ class Call(NamedTuple):
 
 
 # What an argument is, for completion: one of these, or the usual words with what each means.
-Argument = Literal["", "process", "processes", "name", "topic", "file", "scene", "expression", "watch"] | dict[str, str]
+_Kind = Literal["", "process", "processes", "name", "topic", "file", "scene", "slider", "expression", "watch"]
+Argument = _Kind | dict[str, str]
 
 
 class Command(NamedTuple):
@@ -108,6 +111,10 @@ COMMANDS: dict[str, Command] = {
     "mute": _steering("mix", "silence processes, which keep their time; alone, all", Trait.REPEATABLE),
     "unmute": _steering("mix", "let them be heard again; alone, all", Trait.REPEATABLE),
     "solo": _steering("mix", "hear only these; alone, end the solo", Trait.REPEATABLE),
+    "set": Command("mix", "[NAME VALUE]", "move a slider; alone, list the sliders",
+        lambda parts, call: parts.sliders.set(call.rest), "slider", Trait.ASKS | Trait.CHECKED | Trait.NEWER),
+    "learn": Command("mix", "[NAME]", "let the next MIDI knob that you turn move that slider; NAME off forgets it",
+        lambda parts, call: parts.sliders.learn(call.rest), "slider", Trait.NEWER),
     "panic": Command("play", "", "silence everything at once, and mute all processes",
         lambda parts, call: parts.transport.panic, "", Trait.OVERTAKES | Trait.REPEATABLE),
     "list": Command("look", "", "show the processes and their states",
@@ -118,6 +125,8 @@ COMMANDS: dict[str, Command] = {
         lambda parts, call: parts.editing.probes.add(call.rest), "expression", _LOOKING),
     "unwatch": Command("look", "[EXPR]", "take it away; alone, all",
         lambda parts, call: parts.editing.probes.remove(call.rest), "watch", Trait.LOOKS),
+    "web": Command("look", "[PORT|off]", "serve the stage page, and show its address",
+        lambda parts, call: parts.inspection.page(call.rest), {"off": "stop serving it"}, Trait.LOOKS | Trait.NEWER),
     "show": Command("look", "[NAME]", "show the source of a name; alone, the whole program",
         lambda parts, call: parts.inspection.source(call.rest, to_edit=False), "name", _LOOKING),
     "edit": Command("edit", "NAME", "put its source in the prompt, to change it",

@@ -6,7 +6,7 @@ same order, between two instants.
 """
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -27,7 +27,9 @@ from idyl_live.session.loaded_modules import LoadedModules
 from idyl_live.session.program_builder import ProgramBuilder
 from idyl_live.session.refusals import explained, was_an_edit
 from idyl_live.session.settings import Settings
+from idyl_live.session.sliders import SliderControls, is_from_a_knob
 from idyl_live.session.transport import Transport
+from idyl_live.session.versions import Listing
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, capped, error
 from idyl_live.syntax.source import Source
 
@@ -41,6 +43,7 @@ class Prepared(NamedTuple):
     refusal: IdylError | None = None
     statements: int = 0  # that applying it must go through
     is_read_only: bool = False  # it changes nothing that is heard
+    warnings: Sequence[Diagnostic] = ()  # those that checking it found
 
     @property
     def reads_the_file(self) -> bool:
@@ -67,7 +70,9 @@ class Core:
         self._modules = LoadedModules(self.world)
         self._transport = Transport(self.engine, self._modules.panic)
         self._editing = Editing(self.builder, self.engine, self._transport, settings.only)
-        self._parts = commands.Parts(self._editing, self._transport, Inspection(self.builder, self.engine, manual))
+        self._sliders = SliderControls(self.builder, self.engine, self._transport)
+        inspection = Inspection(self.builder, self.engine, manual)
+        self._parts = commands.Parts(self._editing, self._transport, inspection, self._sliders)
         self.probes = self._editing.probes
         if settings.quant:
             self.engine.quantum = self._transport.quantum(settings.quant, "--quant")
@@ -75,6 +80,10 @@ class Core:
     @property
     def has_quit(self) -> bool:
         return self._transport.has_quit
+
+    @property
+    def playing(self) -> Listing:
+        return self._editing.playing
 
     def take(self, given: Input) -> Reply:
         """The reply is empty if slow code that a recording sets aside is holding it up."""
@@ -91,6 +100,8 @@ class Core:
                 self.song.wait()
         else:
             self.engine.run(lambda: on_reply(prepared.apply()))
+        if not prepared.input.is_data:
+            self._sliders.listen()
 
     def follow(self, recording: "Recording") -> None:
         """Have slow code set aside and cut short where it was then."""
@@ -127,11 +138,16 @@ class Core:
             return Prepared(given, partial(self._take_back, *given.message))
         if given.kind == "transport":
             return Prepared(given, partial(self._follow_sequencer, *given.message))
+        if given.kind == "slider":
+            return Prepared(given, partial(self._sliders.move, *given.message))
+        if is_from_a_knob(given):
+            return Prepared(given, partial(self._sliders.turn_knob, *given.message[2:]))
         if given.is_data:
             return Prepared(given, partial(deliver, self.world, given))
         prepared = self.read(given, snapshot)
         if not prepared.refusal:
             self._modules.load(self.builder.modules)
+            self._sliders.load_midi(given, self._modules)
         return prepared
 
     def _take_back(self, number: int, interrupts: bool) -> Reply:
@@ -164,9 +180,8 @@ class Core:
             if given.kind in ("load", "resume"):
                 raise refusal from None
             return self.refused(given._replace(files=builder.files_read), *refusal.diagnostics)
-        return Prepared(
-            given._replace(files=builder.files_read), action, None, editing.statements, editing.is_read_only
-        )
+        given = given._replace(files=builder.files_read)
+        return Prepared(given, action, None, editing.statements, editing.is_read_only, editing.warnings)
 
     def _prepare(self, given: Input) -> Action:
         editing = self._editing

@@ -33,6 +33,7 @@ class Editing:
         self.probes = Probes(builder, engine, transport)
         self.scenes = Scenes(builder)
         self.playing_names: Collection[str] = ()  # the processes of the last version that was applied
+        self.playing = builder.listing  # the version that the engine has
         self._transport, self._only = transport, only
         self._written: dict[str, str] = {}
         self._expects_own_save = False  # the watcher sees what `:save` wrote as it sees any save
@@ -43,6 +44,7 @@ class Editing:
         self._began = perf_counter()
         self.statements = 0  # that applying it must go through
         self.is_read_only = False
+        self.warnings: list[Diagnostic] = []  # that applying it will report
 
     def saved(self) -> Action:
         is_own, self._expects_own_save = self._expects_own_save, False
@@ -87,8 +89,10 @@ class Editing:
         edit, state = self.first_edit(given), given.state
         self.builder.scenes = dict(given.scenes or {})
         quantum = self._transport.quantum(state.quant, "the recording") if state and state.quant else None
+        listing, self.warnings = self.builder.listing, edit.warnings
 
         def apply() -> Reply:
+            self.playing = listing
             self._warn(edit)
             self.playing_names = {each.key for each in edit.program.processes}
             if state:
@@ -104,6 +108,7 @@ class Editing:
         world, muting = self.world, self.engine.muting
         muting.muted, muting.soloed = set(state.muted), None if state.soloed is None else set(state.soloed)
         world.set_tempo(world.clock, state.tempo)
+        world.sliders.resume(state.sliders)
         starts = self._starts_at_load if self._only else lambda key: key not in state.stopped
         self.engine.swap(edit.program, starts, is_first=True)
         self.engine.advance(world.time)
@@ -149,11 +154,11 @@ class Editing:
         took = perf_counter() - self._began
         self.statements = sum(len(process.statements) for process in edit.program.processes)
 
-        probes = self.probes.renewed()
+        probes, listing, self.warnings = self.probes.renewed(), self.builder.listing, edit.warnings
         failures: list[str] = []
 
         def swap() -> str:
-            began = perf_counter()
+            began, self.playing = perf_counter(), listing
             report = self.engine.swap(
                 edit.program, lambda key: key == REPL or self._starts_at_load(key), is_return=is_return()
             )
@@ -211,26 +216,52 @@ class Editing:
 
     def save(self, given: str, *, overwrite: bool) -> Action:
         from idyl_live.session import saving
+        from idyl_live.session.slider_text import with_sliders
 
-        builder = self.builder
+        builder, elsewhere = self.builder, list[str]()
         if not (given := given or builder.path or ""):
             raise IdylError(error(":save needs a file name"))
         path = builder.absolute(given)
         if builder.given_files is None:
-            text = saving.save(builder, path, self._written, overwrite=overwrite)
+            written, elsewhere = with_sliders(builder.text, list(self.world.sliders.by_name.values()), builder.parser)
+            saving.save(builder, path, written, self._written, overwrite=overwrite)
             # A replay writes nothing, but must know that this save went through.
-            builder.files_read[path] = File(path, text)
+            builder.files_read[path] = File(path, written)
         elif path in builder.given_files:
             builder.files_read[path] = builder.given_files[path]  # for the recording of a takeover
+            written = builder.text if builder.is_legacy else builder.given_files[path].text
         else:
             raise IdylError(error(f"'{builder.folders.shown(path)}' was not written"))
-        if builder.path in (None, path):
-            self._expects_own_save |= builder.text != builder.file_text
-            builder.adopt_file(path, builder.text)
+        adopt = self._adopt(path, written) if builder.path in (None, path) else lambda: None
         text = f"saved {builder.folders.shown(path)}"
         if builder.path and folder_of(path) != folder_of(builder.path) and builder.version.libraries:
             text += "; it is in another folder, so copy the files that it imports or reads along with it"
-        return lambda: self._transport.say(text + self._tempo_remark())
+        if elsewhere:
+            text += f"; the sliders in imported files were not written: {', '.join(elsewhere)}"
+
+        def apply() -> Reply:
+            adopt()
+            return self._transport.say(text + self._tempo_remark())
+
+        return apply
+
+    def _adopt(self, path: str, text: str) -> Callable[[], None]:
+        """Where sliders were written in, the code that plays follows the file, and nothing is heard of that."""
+        builder, is_as_playing = self.builder, text == self.builder.text
+        self._expects_own_save |= text != builder.file_text
+        builder.adopt_file(path, text)
+        program = None if is_as_playing else builder.play_as_saved().program
+        listing, probes = builder.listing, self.probes.renewed() if program else []
+
+        def swap() -> None:
+            self.playing = listing
+            if program:
+                self.engine.swap(program, self._starts_at_load, is_writing=True)
+            for action in probes:
+                action()
+
+        # It must not pass an edit that is waiting for its beat.
+        return lambda: self.engine.on_grid(swap, EDIT) if self.engine.changes.quantised else swap()
 
     def _tempo_remark(self) -> str:
         playing, written = self.world.clock.bpm, self.world.clock.written_bpm

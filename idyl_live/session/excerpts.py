@@ -92,6 +92,9 @@ class Excerpt(Host):
         if not self.is_skipping(time):
             self._host.offer(time, code)
 
+    def serve_page(self, time: float, request: str) -> None:
+        self._host.serve_page(time, request)
+
     def interrupted(self, time: float, process: str) -> None:
         self._host.interrupted(time, process)
 

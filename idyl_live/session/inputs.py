@@ -13,7 +13,8 @@ from idyl_live.session.versions import Scene
 # device: input from MIDI, a serial port or the like.
 # rejoin: slow code that was set aside is taken back.
 # transport: an outside sequencer says "start", "stop" or "continue", at some beat.
-Kind = Literal["load", "resume", "save", "entry", "eval", "osc", "device", "rejoin", "transport"]
+# slider: its name, a number, and whether that is a position from 0 to 1.
+Kind = Literal["load", "resume", "save", "entry", "eval", "osc", "device", "rejoin", "transport", "slider"]
 
 
 class Input(NamedTuple):
@@ -31,7 +32,11 @@ class Input(NamedTuple):
     @property
     def is_data(self) -> bool:
         """For the program to receive, and no change to it."""
-        return self.kind in ("osc", "device", "rejoin", "transport")
+        return self.kind in ("osc", "device", "rejoin", "transport", "slider")
+
+    def replaces(self, earlier: "Input") -> bool:
+        """Of two moves of one slider that both wait, only the later matters."""
+        return self.kind == earlier.kind == "slider" and self.message[0] == earlier.message[0]
 
     @property
     def names_a_file(self) -> bool:

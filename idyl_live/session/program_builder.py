@@ -13,16 +13,17 @@ from idyl_live.analysis.program import Analyser, Program
 from idyl_live.analysis.symbols import Definition
 from idyl_live.compiler.program import CompiledProgram, Compiler
 from idyl_live.extension.module import Module
+from idyl_live.runtime.sliders import SliderCall
 from idyl_live.runtime.world import World
 from idyl_live.session import entries, legacy
 from idyl_live.session.history import History, RankingParser
 from idyl_live.session.sounds import sample_names, unknown_sounds
 from idyl_live.session.versions import (
     Declarations,
+    Listing,
     Scene,
     Version,
     after_save,
-    as_text,
     is_unnamed,
     keyed,
     mean_the_same,
@@ -73,11 +74,23 @@ class ProgramBuilder:
     @property
     def text(self) -> str:
         """The playing program."""
-        return as_text(self.version.declarations, self._saved, self.saved_text)
+        return self.listing.text
 
     @property
     def process_names(self) -> list[str]:
         return [name for kind, name in self.version.declarations if kind == "process"]
+
+    @property
+    def listing(self) -> Listing:
+        return Listing(self.path or "", self.version, self._saved, self.saved_text, self.documents)
+
+    @property
+    def sliders(self) -> list[SliderCall]:
+        return self._checked.sliders if self._checked else []
+
+    @property
+    def slider_names(self) -> list[str]:
+        return [each.name for each in self.sliders]
 
     @property
     def modules(self) -> list[Module]:
@@ -166,6 +179,10 @@ class ProgramBuilder:
         source = Source(self.folders.shown(path), text)
         self.path, self.saved_text, self._saved = path, source.text, keyed(self.parser.parse(source))
         self.file_text = source.text
+
+    def play_as_saved(self) -> Edit:
+        """After `adopt_file`, of a text that has the sliders written in."""
+        return self._make(self._saved, self.version.libraries, [])
 
     def load(self, source: Source, notes: list[Diagnostic]) -> Edit:
         """Add another file's declarations. Its unnamed processes join those that play."""

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, get_args
 from idyl_live.analysis.imports import File, Folders
 from idyl_live.limits import MAX_BPM, MAX_RECORDING_LINE, MIN_BPM
 from idyl_live.runtime.host import Deferral
+from idyl_live.runtime.sliders import Controller, Setting
 from idyl_live.session.inputs import Input, Kind
 from idyl_live.session.settings import Settings
 from idyl_live.session.state import RunState
@@ -201,6 +202,8 @@ class _Reader:
             raise ValueError
         if record["kind"] == "transport" and not _is_transport(*message):
             raise ValueError
+        if record["kind"] == "slider" and list(map(type, message)) not in ([str, float, bool], [str, int, bool]):
+            raise ValueError
         is_first, is_program = not self.inputs, record["kind"] in ("load", "resume")
         if is_first != is_program or (record["kind"] in ("osc", "device") and len(message) < 3):
             raise ValueError
@@ -234,7 +237,12 @@ def _state(record: dict[str, Any]) -> RunState:
         tuple(map(_text, record["muted"])),
         None if soloed is None else tuple(map(_text, soloed)),
         tuple(map(_text, record["stopped"])),
+        tuple(_setting(*each) for each in record.get("sliders", ())),
     )
+
+
+def _setting(name: object, moved: Any, learned: Any) -> Setting:
+    return Setting(_text(name), None if moved is None else float(moved), learned and Controller(*map(int, learned)))
 
 
 def _text(value: object) -> str:

@@ -31,9 +31,9 @@ def diff(builder: ProgramBuilder) -> str:
     return "\n".join(lines) or f"what is playing is the same as {name}"
 
 
-def save(builder: ProgramBuilder, path: str, written: dict[str, str], *, overwrite: bool) -> str:
-    """Write the playing program, and give its text. `written` holds what earlier saves wrote."""
-    name, text = builder.folders.shown(path), builder.text
+def save(builder: ProgramBuilder, path: str, text: str, written: dict[str, str], *, overwrite: bool) -> None:
+    """`written` holds what earlier saves wrote."""
+    name = builder.folders.shown(path)
     is_own = builder.path is not None and os.path.realpath(path) == os.path.realpath(builder.path)
     known = builder.file_text if is_own else written.get(path)
     if not overwrite and _text_on_disk(path) not in (None, known, text):
@@ -45,4 +45,3 @@ def save(builder: ProgramBuilder, path: str, written: dict[str, str], *, overwri
     except (OSError, ValueError) as problem:
         raise IdylError(error(f"cannot write '{name}': {getattr(problem, 'strerror', problem)}")) from None
     written[path] = text
-    return text

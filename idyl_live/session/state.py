@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from idyl_live.engine.engine import Engine
 from idyl_live.engine.process import State
+from idyl_live.runtime.sliders import Setting
 
 
 class RunState(NamedTuple):
@@ -12,6 +13,7 @@ class RunState(NamedTuple):
     muted: tuple[str, ...]
     soloed: tuple[str, ...] | None
     stopped: tuple[str, ...]  # or paused
+    sliders: tuple[Setting, ...] = ()
 
 
 def state_of(engine: Engine) -> RunState:
@@ -22,4 +24,5 @@ def state_of(engine: Engine) -> RunState:
         tuple(sorted(muting.muted)),
         None if muting.soloed is None else tuple(sorted(muting.soloed)),
         tuple(key for key, each in engine.processes.items() if engine.state_of(each) is not State.RUNNING),
+        engine.world.sliders.settings(),
     )

@@ -28,6 +28,20 @@ class Scene(NamedTuple):
     libraries: dict[str, File]
 
 
+class Listing(NamedTuple):
+    """A version, with what it takes to write it out on any thread."""
+
+    path: str  # of the session's file, or empty
+    version: Version
+    saved: Declarations
+    saved_text: str
+    documents: dict[str, File]  # those of its libraries that are patches and scores
+
+    @property
+    def text(self) -> str:
+        return as_text(self.version.declarations, self.saved, self.saved_text)
+
+
 def keyed(items: Iterable[Item]) -> Declarations:
     """Each item under what a later one must share with it in order to replace it."""
     items = list(items)

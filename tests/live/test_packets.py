@@ -92,7 +92,9 @@ def test_an_unknown_type_costs_only_its_own_message():
     ],
 )
 def test_address_patterns(pattern, commands):
-    names = SimpleNamespace(process_names=["pad1", "pad2", "bass", "pads", "a" * 79], scenes={"drop": None})
+    names = SimpleNamespace(
+        slider_names=[], process_names=["pad1", "pad2", "bass", "pads", "a" * 79], scenes={"drop": None}
+    )
     with nullcontext() if commands else pytest.raises(Refused, match="none that matches it"):
         assert [to_input(Message(each, [1.0], 0)).text for each in addresses_for(pattern, names)] == commands
 
@@ -116,7 +118,7 @@ def test_a_pattern_on_the_real_port_which_lists_its_processes(listening, port, s
 @pytest.mark.real
 def test_a_pattern_does_not_get_code_past_the_token():
     submitted, host = [], SimpleNamespace(warn_rarely=lambda text: None, lead=0)
-    names = SimpleNamespace(process_names=[], scenes={})
+    names = SimpleNamespace(slider_names=[], process_names=[], scenes={})
     control = ControlPort(("127.0.0.1", 0), TokenCheck("x" * 12), lambda *given: submitted.append(given), host, names)
     control.listener.close()  # so that no answer leaves
     control._take(Message("/idyl/eva?", ["print(1)"], 0), ("192.0.2.1", 9))

@@ -12,7 +12,7 @@ from prompt_toolkit.output import DummyOutput
 from prompt_toolkit.output.vt100 import Vt100_Output
 
 from idyl_live.assist.assistant import Assistant
-from idyl_live.live.monitor import ProcessRow, Reading, Snapshot
+from idyl_live.live.feed.messages import ProcessRow, Reading, Snapshot
 from idyl_live.live.output.printer import Line
 from idyl_live.repl.history import history_in
 from idyl_live.repl.keys import _depth

@@ -8,7 +8,7 @@ from idyl_live.extension.device import Device, Parent, Setup
 from idyl_live.instruments.midi.clock_reader import ClockReader
 from idyl_live.instruments.midi.open_ports import OpenPort, Wanted
 from idyl_live.instruments.midi.port_names import Listed, choose, successor
-from idyl_live.instruments.midi.protocol import CLOCK_HANDLE, SYSTEM, Message
+from idyl_live.instruments.midi.protocol import ALL_SOUND_OFF, CLOCK_HANDLE, CONTROL, KNOBS_HANDLE, SYSTEM, Message
 from idyl_live.instruments.midi.system import NotRunning, System, connect
 
 _WORDS = {"in": "input", "out": "output"}
@@ -32,6 +32,7 @@ class MidiDevice(Device):
         self._open_ports: list[OpenPort] = []
         self._outputs: dict[int, OpenPort] = {}
         self._clock = ClockReader()
+        self._hears_knobs = False
         self._lock = threading.Lock()  # keeps the reader from a port that is opening or closing
         self._reader: threading.Thread | None = None
         try:
@@ -42,8 +43,12 @@ class MidiDevice(Device):
 
     def open(self, number: int, place: str, kind: str, port: int | str) -> None:
         with self._lock:
+            self._hears_knobs |= kind == "knobs"
             self._look()
-            if kind == "virtual":
+            if kind == "knobs":
+                if self._system and not self._listed["in"]:
+                    self.parent.warn("there is no MIDI input for the sliders yet; one that is plugged in is picked up")
+            elif kind == "virtual":
                 for each in _WORDS:
                     self._attach(number, Wanted(place, each, port), None)
             elif found := choose(port, self._listed[kind]):
@@ -99,6 +104,18 @@ class MidiDevice(Device):
                 del self._waiting[number]
                 self._attach(number, wanted, found)
                 self.parent.status(f"MIDI {_WORDS[wanted.kind]} '{found.name}' is connected")
+        if self._hears_knobs:
+            self._follow_knobs()
+
+    def _follow_knobs(self) -> None:
+        """Every input, but for the one that only gives back what is sent to it."""
+        for open_port in self._open_ports:
+            if not open_port.port and not open_port.refusals:
+                open_port.users.pop(KNOBS_HANDLE, None)
+        heard = [each.listed for each in self._open_ports if KNOBS_HANDLE in each.users and each.listed]
+        for port in self._listed["in"]:
+            if not any(map(port.is_same, heard)) and "Midi Through" not in port.name:
+                self._attach(KNOBS_HANDLE, Wanted("", "in", port.name), port)
 
     def _keep_system(self) -> None:
         if self._system and not self._system.is_running():
@@ -204,7 +221,10 @@ class MidiDevice(Device):
         time = perf_counter()
         for message in messages:
             for number in open_port.users:
-                if number != CLOCK_HANDLE and message[0] < SYSTEM:
+                if number == KNOBS_HANDLE:
+                    if message[0] & 0xF0 == CONTROL and message[1] < ALL_SOUND_OFF:
+                        self.parent.deliver(number, *message)
+                elif number != CLOCK_HANDLE and message[0] < SYSTEM:
                     self.parent.deliver(number, *message)
                 elif number == CLOCK_HANDLE and (reading := self._clock.take(message, time)):
                     self.parent.publish("clock", reading)

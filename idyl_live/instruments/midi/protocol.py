@@ -15,6 +15,8 @@ ALL_SOUND_OFF, ALL_NOTES_OFF = 120, 123
 
 # The handle through which the session follows an outside clock. Those of programs count from 1.
 CLOCK_HANDLE = 0
+# The one through which sliders hear the controllers of every input.
+KNOBS_HANDLE = -1
 
 _SIZES = {PROGRAM: 2, PRESSURE: 2, SONG_POSITION: 3, PULSE: 1, START: 1, CONTINUE: 1, STOP: 1}
 

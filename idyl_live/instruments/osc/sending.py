@@ -47,6 +47,7 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
     messages.left -= 1  # `spend`, written out
     if messages.left < 0:
         messages.renew(site)
+    world.turn.call = site
     world.host.send(world.time, (h.address, data, h.bundled))
     if world.host.tracing:
         shown = (each if isinstance(each, str) else Bare(show(each)) for each in values)

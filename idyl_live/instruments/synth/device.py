@@ -11,6 +11,7 @@ from idyl_live.extension.audio import DEFAULT_RATE, RATES, within
 from idyl_live.extension.device import Device, Parent, Setup, Unavailable
 from idyl_live.instruments.synth.card import Card, chosen_backends
 from idyl_live.instruments.synth.samples import Samples
+from idyl_live.instruments.synth.scope import Scope
 from idyl_live.instruments.synth.stream import Stream, in_order
 
 _DEFAULT_PERIOD = 0.01
@@ -34,6 +35,7 @@ class Speaker(Device):
         self._calls = self._idle_polls = self._underruns = 0
         self._sounded_at = float("-inf")
         self._lasting: dict[int, tuple[Any, ...]] = {}  # for a card that comes later
+        self._scope = Scope(parent)
         self._opening = threading.Lock()
         self._backends = chosen_backends()
         sys.setswitchinterval(_SWITCH_INTERVAL)
@@ -94,6 +96,10 @@ class Speaker(Device):
 
     def release(self, owner: int) -> None:
         self._post("release", owner)
+
+    def send_waveform(self) -> None:
+        if output := self._output:
+            self._scope.follow(output[1])
 
     def panic(self) -> None:
         self._post("panic")

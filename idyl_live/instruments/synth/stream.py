@@ -36,7 +36,9 @@ class Stream:
         warn: Callable[[str, str], None],
         clock: Callable[[], float] = perf_counter,
     ) -> None:
-        self._rate, self._on_fault, self._warn, self._time = rate, on_fault, warn, clock
+        self.rate = rate
+        self.heard: deque[tuple[float, bytes]] | None = None  # what it gives, each with its time, for the scope
+        self._on_fault, self._warn, self._time = on_fault, warn, clock
         self._mixer, self._clock = Mixer(rate, warn), CardClock(rate)
         self._lasting: dict[int, tuple[Any, ...]] = {}  # for a new mixer
         self._loads: deque[float] = deque(maxlen=_BLOCKS_TO_OVERLOAD)
@@ -72,15 +74,17 @@ class Stream:
                 self._take_events(now)
                 began = self._time()
                 self._ready += self._mixer.render().tobytes()
-                self._watch_load((self._time() - began) * self._rate / self._mixer.block)
+                self._watch_load((self._time() - began) * self.rate / self._mixer.block)
             except Exception as problem:
                 self._on_fault(problem)
-                self._mixer = Mixer(self._rate, self._warn)
+                self._mixer = Mixer(self.rate, self._warn)
                 self._events.extendleft((0.0, inf, each) for each in reversed(in_order(self._lasting)))
                 self._ready += bytes(self._mixer.block * _FRAME_BYTES)
             self._mixed += self._mixer.block
         sound = bytes(self._ready[: frames * _FRAME_BYTES])
         del self._ready[: len(sound)]
+        if (heard := self.heard) is not None:
+            heard.append((now + self._to_the_ear, sound))
         return sound
 
     def _watch_load(self, load: float) -> None:

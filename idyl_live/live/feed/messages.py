@@ -20,7 +20,7 @@ class Mark(NamedTuple):
 
     piece: str  # see `piece_key`
     node: int
-    start: int = 0  # of a step, from the beginning of its pattern; 0 for a slot of a flow, and -1 for a call
+    start: int = 0  # of a step, between its backticks; or the number of a slot, in a flow
     end: int = 0
 
 

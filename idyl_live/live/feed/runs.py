@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -36,6 +38,18 @@ def announce(run: RunAddress) -> None:
 def withdraw(run: RunAddress) -> None:
     with suppress(OSError):
         _note_of(run).unlink()
+
+
+def forget_the_dead() -> None:
+    """What killed runs have left. On Windows, only a listener that tries one can tell."""
+    for path in runs_folder().iterdir() if sys.platform != "win32" else ():
+        if found := re.match(r"[1-9]\d{0,8}\b", path.name):
+            try:
+                os.kill(int(found[0]), 0)  # sends nothing
+            except ProcessLookupError:
+                path.unlink(missing_ok=True)
+            except PermissionError:
+                continue
 
 
 def all_runs() -> list[RunAddress]:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from hashlib import sha256
 from hmac import compare_digest
+from math import isfinite
 from typing import Protocol
 
 from idyl_live.limits import MAX_ADDRESS_PATTERN, MAX_COMMAND_LENGTH, MAX_CONTROL_RATE
@@ -15,16 +16,21 @@ from idyl_live.live.input.backlog import size_of
 from idyl_live.live.input.listener import Listener
 from idyl_live.live.input.packets import Message, pack_reply
 from idyl_live.live.input.rate_limits import is_local
+from idyl_live.live.input.subscribers import Subscribers
 from idyl_live.runtime.host import Address
 from idyl_live.session.inputs import Input, Reply
+from idyl_live.session.sliders import no_such_slider
 from idyl_live.syntax.diagnostics import printable
+from idyl_live.syntax.source import composed
 
-Submit = Callable[[Input, Callable[[Reply], None]], None]
+Submit = Callable[[Input, Callable[[Reply], None] | None], None]
 
 _LIST = "/idyl/process/list"
 _VERBS = ("start", "stop", "pause", "resume", "mute", "unmute", "solo")
 _PROCESS = re.compile(rf"/idyl/process/({'|'.join(_VERBS)})(?:/(.+))?")
 _OTHERS = (_LIST, "/idyl/panic", "/idyl/eval", "/idyl/tempo", "/idyl/mark", "/idyl/back")
+_SLIDER = re.compile(r"/idyl/(set|knob)/(.+)")
+_SUBSCRIBING = "/idyl/subscribe", "/idyl/unsubscribe"
 _SCENE = re.compile(r"/idyl/(mark|back)(?:/(.+))?")
 
 
@@ -39,6 +45,9 @@ class Names(Protocol):
     @property
     def scenes(self) -> Iterable[str]: ...
 
+    @property
+    def slider_names(self) -> list[str]: ...
+
 
 def addresses_for(address: str, names: Names) -> list[str]:
     """All that it matches, if it is a pattern. The processes for one verb come together, as one command."""
@@ -48,7 +57,8 @@ def addresses_for(address: str, names: Names) -> list[str]:
         raise Refused(f"an address pattern passed the limit of {MAX_ADDRESS_PATTERN} characters")
     verbs, processes = [f"/idyl/process/{verb}" for verb in _VERBS], names.process_names
     scenes = (f"/idyl/back/{each}" for each in list(names.scenes))
-    found = [each for each in (*verbs, *_OTHERS, *scenes) if matches(address, each)]
+    sliders = (f"/idyl/{verb}/{each}" for verb in ("set", "knob") for each in names.slider_names)
+    found = [each for each in (*verbs, *_OTHERS, *scenes, *sliders) if matches(address, each)]
     for verb in verbs:
         if chosen := [each for each in processes if matches(address, f"{verb}/{each}")]:
             found.append(f"{verb}/{' '.join(chosen)}")
@@ -76,6 +86,10 @@ def to_input(message: Message) -> Input | None:
         if len(names) > 1 or (found[1] == "back" and not names):
             raise Refused(f"{address} takes the name of a scene")
         return Input("entry", f":{found[1]} {''.join(names)}")
+    if found := _SLIDER.fullmatch(address):
+        if len(arguments) != 1 or not isinstance(arguments[0], int | float) or not isfinite(arguments[0]):
+            raise Refused(f"{printable(address[:100])} takes one number")
+        return Input("slider", message=(composed(found[2]), float(arguments[0]), found[1] == "knob"))
     if address == _LIST:
         # With names it is our own answer, sent back by a receiver that echoes.
         return None if is_release or any(isinstance(each, str) for each in arguments) else Input("entry", ":list")
@@ -131,6 +145,7 @@ class ControlPort:
     def __init__(self, address: Address, token_check: TokenCheck, submit: Submit, host: LiveHost, names: Names) -> None:
         self._token_check, self._submit, self._host, self._names = token_check, submit, host, names
         self.listener = Listener(address, self._take, host.warn_rarely, host.lead, MAX_CONTROL_RATE)
+        self.subscribers = Subscribers(self.listener.reply)
 
     def _take(self, message: Message, sender: Address) -> None:
         with self._refusing(message, sender):
@@ -140,8 +155,24 @@ class ControlPort:
                     size = size_of(admitted._replace(address=message.address))
                     if address != "/idyl/eval" and size > MAX_COMMAND_LENGTH:
                         raise Refused(f"a control message passed the limit of {MAX_COMMAND_LENGTH:,} characters")
-                    if given := to_input(admitted):
-                        self._submit(given, partial(self._answer, admitted, sender))
+                    self._act(admitted, sender)
+
+    def _act(self, message: Message, sender: Address) -> None:
+        if message.address in _SUBSCRIBING:
+            self._subscribe(message, sender)
+        elif given := to_input(message):
+            if given.kind == "slider" and given.message[0] not in (names := self._names.slider_names):
+                raise Refused(str(no_such_slider(given.message[0][:100], names)).removeprefix("error: "))
+            self._submit(given, partial(self._answer, message, sender))
+
+    def _subscribe(self, message: Message, sender: Address) -> None:
+        """Some tablets listen on another port than they send from. A button's 0 or 1 is no port."""
+        if len(message.arguments) > 1 or not all(type(each) in (int, float, bool) for each in message.arguments):
+            raise Refused(f"{message.address} takes nothing, or the port to send to")
+        port = next((int(each) for each in message.arguments if 1 < each < 65_536), sender[1])
+        is_joining = message.address == _SUBSCRIBING[0]
+        (self.subscribers.add if is_joining else self.subscribers.remove)((sender[0], port))
+        self._answer(message, sender, Reply(True, "subscribed" if is_joining else "unsubscribed"))
 
     @contextmanager
     def _refusing(self, message: Message, sender: Address) -> Iterator[None]:

@@ -60,6 +60,7 @@ class InputQueue:
     def __init__(self, core: Core, host: LiveHost, horizon: Callable[[], float]) -> None:
         self.recorded: RecordedInputs | None = None
         self.on_prepared: Callable[[Prepared], None] = lambda prepared: None
+        self.after_prepared: Callable[[], None] = lambda: None
         self._core, self._host, self._horizon = core, host, horizon
         self._requests: PriorityQueue[tuple[bool, int, _Request]] = PriorityQueue()
         self._arrivals = count()
@@ -73,15 +74,22 @@ class InputQueue:
 
     # From any thread
 
-    def submit(self, given: Input, on_reply: OnReply | None = None, snapshot: dict[str, File] | None = None) -> None:
-        """What the performer types or saves has no `on_reply`, is never dropped, and goes before the network."""
-        if (given.is_data or on_reply) and not self._backlogs[given.is_data].admit(_size(given)):
+    def submit(
+        self,
+        given: Input,
+        on_reply: OnReply | None = None,
+        snapshot: dict[str, File] | None = None,
+        *,
+        is_remote: bool = False,
+    ) -> None:
+        """What the performer types or saves is never dropped, and goes before the network."""
+        if (given.is_data or is_remote) and not self._backlogs[given.is_data].admit(_size(given)):
             self._host.warn_rarely("more input is arriving than can be taken, so some is dropped")
             return
         if given.is_data:
             self._messages.append(given)
         else:
-            request = _Request(given, snapshot, [on_reply] if on_reply else [], is_remote=bool(on_reply))
+            request = _Request(given, snapshot, [on_reply] if on_reply else [], is_remote)
             with self._lock:
                 self._pending[request] = None
             if given.kind == "entry" and commands.is_command(given.text):
@@ -131,6 +139,7 @@ class InputQueue:
             return self._core.refused(given, fault)
         if not given.is_data:
             self.on_prepared(prepared)
+            self.after_prepared()
         return prepared
 
     def _prepare_request(self, request: _Request) -> Prepared | None:
@@ -168,6 +177,11 @@ class InputQueue:
         if self._messages:
             given = self._messages.popleft()
             self._backlogs[True].discharge(_size(given))
+            while self._messages and self._messages[0].replaces(given):
+                given = self._messages.popleft()
+                self._backlogs[True].discharge(_size(given))
+            if self.recorded and given.kind == "slider":
+                self.recorded.cut_off()
             return Ready(self._core.prepare(given))
         return None
 

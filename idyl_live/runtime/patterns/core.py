@@ -14,14 +14,14 @@ from idyl_live.limits import MAX_PATTERN_EVENTS, MAX_PATTERN_STEPS
 from idyl_live.runtime.clock import BEATS_IN_A_BAR
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.timers import MICROSECOND
-from idyl_live.runtime.values import Beats, Flow, Pattern, Time, Value
+from idyl_live.runtime.values import Beats, Flow, Pattern, Step, Time, Value
 from idyl_live.runtime.world import World
 
 Cycles: TypeAlias = Any  # a Fraction
 
 # Its beginning and its end; the same of the part that lies in the span asked for; its value; and its steps.
-# A tuple, since a class would take as long to make as all the arithmetic. A step is (the node, start, end).
-Event: TypeAlias = tuple[Cycles, Cycles, Cycles, Cycles, Value, tuple[tuple[Any, int, int], ...]]
+# A tuple, since a class would take as long to make as all the arithmetic.
+Event: TypeAlias = tuple[Cycles, Cycles, Cycles, Cycles, Value, tuple[Step, ...]]
 BEGIN: Final = 0
 END: Final = 1
 PART_BEGIN: Final = 2
@@ -111,7 +111,14 @@ def held_now(site: Site, pattern: Pattern, *, onsets_only: bool = False) -> list
     return [each for each in pattern.query(end, end + _MOMENT, Asking(site)) if each[PART_BEGIN] == end]
 
 
+def note_read(world: World, events: list[Event]) -> None:
+    if world.on_read:
+        world.on_read(step for each in events for step in each[STEPS])
+
+
 def value_now(site: Site, pattern: Pattern) -> Value:
     """Nil in a rest, and a flow where several events last."""
-    values = [each[VALUE] for each in held_now(site, pattern)]
+    events = held_now(site, pattern)
+    note_read(site.world, events)
+    values = [each[VALUE] for each in events]
     return Flow(tuple(values)) if values[1:] else values[0] if values else None

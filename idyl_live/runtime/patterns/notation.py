@@ -1,24 +1,23 @@
 """Makes a pattern of the tree of a written one."""
 
 from math import floor
-from typing import Any
 
 from idyl_live.runtime.patterns import structure, time
 from idyl_live.runtime.patterns.core import ONE, ZERO, Cycles, Query, exact
 from idyl_live.runtime.patterns.structure import CHOOSE, DROP, Constant, silence, varying
 from idyl_live.runtime.text import as_string
-from idyl_live.runtime.values import Pattern, Value, Word
+from idyl_live.runtime.values import Origin, Pattern, Value, Word
 from idyl_live.syntax.patterns.tree import Atom, Changed, Choice, Layers, Steps, Tree
 
 
-def written_pattern(tree: Tree, text: str, node: Any = None) -> Pattern:
-    """With the node that it is written in, its events keep the places of their steps."""
-    return Pattern(_Builder(node).build(tree, ZERO, ONE), text=text)
+def written_pattern(tree: Tree, text: str, origin: Origin = None) -> Pattern:
+    """With an origin, its events keep the places of their steps."""
+    return Pattern(_Builder(origin).build(tree, ZERO, ONE), text=text)
 
 
 class _Builder:
-    def __init__(self, node: Any) -> None:
-        self._node = node
+    def __init__(self, origin: Origin) -> None:
+        self._origin = origin
 
     def build(self, tree: Tree, offset: Cycles, width: Cycles) -> Query:
         """`offset` and `width` say where in the whole cycle it stands."""
@@ -26,7 +25,7 @@ class _Builder:
             case Atom(value=None):
                 return silence
             case Atom(value=value, start=start, end=end):
-                steps = ((self._node, start, end),) if self._node and end else ()
+                steps = ((self._origin, start, end),) if self._origin and end else ()
                 return Constant(Word(value) if isinstance(value, str) else value, steps)
             case Steps():
                 return self._steps(tree, offset, width)

@@ -17,7 +17,7 @@ from quicktions import Fraction
 from idyl_live.limits import MIN_INTERVAL_MS
 from idyl_live.runtime import memory
 from idyl_live.runtime.natives import Native
-from idyl_live.runtime.patterns.core import BEGIN, END, VALUE, Event, held_now, length_of, onsets
+from idyl_live.runtime.patterns.core import BEGIN, END, VALUE, Event, held_now, length_of, note_read, onsets
 from idyl_live.runtime.places import Frame, Holder, NoOnsetYet, Place, vacate
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.timers import MICROSECOND, NEVER, Owner, Ticker, Timer
@@ -210,10 +210,11 @@ def play(
     for position, value in enumerate(arguments):
         if type(value) is Pattern and position != at:
             held = held_now(site, value)
+            note_read(world, held[:1])
             given[position] = held[0][VALUE] if held else native.default_at(position)
     is_timed = lasts is not None and given[lasts] is None
     turn.before_effect()
-    if turn.silent or turn.is_stale:
+    if turn.silent or turn.is_stale or turn.moving:
         return
     leading = (site, holder) if native.holds else (site,)
     try:
@@ -244,6 +245,7 @@ class PatternSteps(_Onsets):
         return self.vars[self.signals[name]]
 
     def show(self, events: list[Event], length: Time) -> None:
+        note_read(self.site.world, events)
         values = [each[VALUE] for each in events]
         value = values[0] if len(values) == 1 else Flow(tuple(values))
         self.vars[:] = value, TRIGGER, length
