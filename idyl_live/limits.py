@@ -225,6 +225,9 @@ MAX_PAGE_BACKLOG = 500
 # Characters of code on the page: some thousand lines, which a tablet still lays out within a second.
 MAX_PAGE_CODE = 100_000
 
+# Characters in a file that the language server helps with: some thousand lines, first read in a few seconds.
+MAX_EDITED = 200_000
+
 # Characters in one line of a recording, which holds a program and all its libraries.
 MAX_RECORDING_LINE = 100_000_000
 
