@@ -24,7 +24,7 @@ from idyl_live.engine.swap import ProcessSwap
 from idyl_live.limits import MAX_RESTARTS_PER_INSTANT
 from idyl_live.runtime.clock import BEATS_IN_A_BAR, Clock
 from idyl_live.runtime.sites import Site
-from idyl_live.runtime.sliders import Slider
+from idyl_live.runtime.sliders import Cause, Slider
 from idyl_live.runtime.timers import MICROSECOND, Timeline, multiples_until
 from idyl_live.runtime.turn import MOVING, PLAYING, RERUNNING
 from idyl_live.runtime.values import Time, Value
@@ -233,12 +233,9 @@ class Engine:
         *,
         is_first: bool = False,
         is_return: bool = False,
-        is_writing: bool = False,
+        cause: Cause = "edit",
     ) -> SwapReport:
-        """Make this the playing program. `starts` says which new processes begin, unless they return as they left.
-
-        `is_writing` says that all that is new in it is where the sliders were moved to.
-        """
+        """Make this the playing program. `starts` says which new processes begin, unless they return as they left."""
         self._finish_editing()
         world, report = self.world, SwapReport({}, [])
         keys = {each.key for each in program.processes}
@@ -255,8 +252,8 @@ class Engine:
         known, before = set(self.processes.values()), self._code_as_it_is(program.constants)
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
         for swap in swaps.values():
-            swap.strikes_notes |= not is_writing
-        adopt_sliders(world, program.sliders, keeps_moves=is_writing)
+            swap.strikes_notes |= cause != "writing"
+        adopt_sliders(world, program.sliders, cause)
         if world.aligns and not is_first:
             self._joining |= self._starting.keys() - known
         self._resumed += self.muting.apply(self.processes)
@@ -268,7 +265,7 @@ class Engine:
         for code, placed in program.functions:
             code.sites.placed = placed
         self.constants.toggle_swap = partial(self._toggle, before, self._starting.keys() - known, {})
-        mode = PLAYING if is_first else MOVING if is_writing else RERUNNING
+        mode = PLAYING if is_first else MOVING if cause == "writing" else RERUNNING
         changed = self.constants.swap(program.constants, mode)
         report.constants.extend(each.name for each, _ in changed if not each.key.startswith("<"))
         self._finish_swap(swaps, changed, is_first=is_first)

@@ -7,15 +7,15 @@ from idyl_live.compiler.operands import literal_value
 from idyl_live.engine.process import Process, State
 from idyl_live.engine.swap import ProcessSwap
 from idyl_live.runtime.sites import Sites
-from idyl_live.runtime.sliders import Controller, SliderCall
+from idyl_live.runtime.sliders import Cause, Controller, SliderCall
 from idyl_live.runtime.values import Value
 from idyl_live.runtime.world import World
 from idyl_live.syntax import nodes as n
 
 
-def adopt_sliders(world: World, calls: list[SliderCall], *, keeps_moves: bool) -> None:
+def adopt_sliders(world: World, calls: list[SliderCall], cause: Cause) -> None:
     """One whose arguments are written out can be moved before its line has ever run."""
-    world.sliders.adopt(calls, keeps_moves=keeps_moves)
+    world.sliders.adopt(calls, cause)
     for slider in world.sliders.by_name.values():
         call = slider.call
         arguments = {name: _amount(node, world) for name, node in call.arguments.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from math import floor, log10
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from idyl_live.limits import MAX_SLIDERS
 from idyl_live.syntax import nodes as n
@@ -13,6 +13,10 @@ from idyl_live.syntax.spelling import spell
 
 # A knob gives a value with as many decimals as divide its range about so finely.
 _KNOB_STEPS = 1_000
+
+
+# Where a version comes from: new text, an earlier version, or `:save`, which has only written the sliders in.
+Cause = Literal["edit", "earlier", "writing"]
 
 
 class SliderCall(NamedTuple):
@@ -39,6 +43,7 @@ class Slider:
         self.call = call
         self.moved: float | None = None
         self.learned: Controller | None = None
+        self.rewritten: set[tuple[str, ...]] = set()  # first arguments that differ only because of `:save`
         # As its arguments last were.
         self.is_known = False
         self.first = self.low = self.high = self.step = 0.0
@@ -61,6 +66,17 @@ class Slider:
     def position(self) -> float:
         """From 0 to 1."""
         return (self.value - self.low) / (self.high - self.low) if self.high != self.low else 0.0
+
+    def adopt(self, call: SliderCall, cause: Cause) -> None:
+        """What `:save` wrote is no edit, and neither is an undo or a scene that goes back past it."""
+        before, self.call = self.call, call
+        firsts = {*before.written("value"), *call.written("value")}
+        if cause == "writing":
+            self.rewritten |= firsts
+        elif len(firsts) > 1 and not (cause == "earlier" and firsts <= self.rewritten):
+            self.moved, self.rewritten = None, set()
+        if cause == "edit" and before.written("cc", "channel") != call.written("cc", "channel"):
+            self.learned = None
 
     def set_range(self, first: float, low: float, high: float, step: float) -> None:
         """It grows to take in the first value."""
@@ -107,7 +123,7 @@ class Sliders:
         place = placed.piece.meaning, node_id
         return self._by_place.get((process, *place)) or self._by_place.get(("", *place))
 
-    def adopt(self, calls: Iterable[SliderCall], *, keeps_moves: bool = False) -> None:
+    def adopt(self, calls: Iterable[SliderCall], cause: Cause) -> None:
         """Those of a new version. Each stays where it was moved to, unless its first argument is another."""
         new = {call.name: call for call in calls}
         left = {name: each for name, each in self.by_name.items() if name not in new}
@@ -116,11 +132,7 @@ class Sliders:
             renamed = (was for was, each in left.items() if spell(each.call.node) == spell(call.node))
             was = None if name in self.by_name else next(renamed, None)
             slider = sliders[name] = left.pop(was) if was else known.get(name) or Slider(call)
-            if slider.call.written("value") != call.written("value") and not keeps_moves:
-                slider.moved = None
-            if slider.call.written("cc", "channel") != call.written("cc", "channel"):
-                slider.learned = None
-            slider.call = call
+            slider.adopt(call, cause)
             if setting := self._resumed.pop(name, None):
                 _, slider.moved, slider.learned = setting
         self._gone = dict([each for each in (self._gone | left).items() if each[0] not in new][-MAX_SLIDERS:])

@@ -149,7 +149,7 @@ class Editing:
         then: Collection[Action] = (),
         *,
         only_news: bool = False,
-        is_return: Callable[[], bool] = lambda: False,
+        is_return: Callable[[], bool] | None = None,
     ) -> Action:
         took = perf_counter() - self._began
         self.statements = sum(len(process.statements) for process in edit.program.processes)
@@ -160,7 +160,10 @@ class Editing:
         def swap() -> str:
             began, self.playing = perf_counter(), listing
             report = self.engine.swap(
-                edit.program, lambda key: key == REPL or self._starts_at_load(key), is_return=is_return()
+                edit.program,
+                lambda key: key == REPL or self._starts_at_load(key),
+                is_return=bool(is_return and is_return()),
+                cause="earlier" if is_return else "edit",
             )
             summary = describe_swap(report, edit.functions, edit.removed, (took + perf_counter() - began) * 1000)
             text = prefix + summary + how_to_hear(report, edit.joined, self.engine)
@@ -256,7 +259,7 @@ class Editing:
         def swap() -> None:
             self.playing = listing
             if program:
-                self.engine.swap(program, self._starts_at_load, is_writing=True)
+                self.engine.swap(program, self._starts_at_load, cause="writing")
             for action in probes:
                 action()
 

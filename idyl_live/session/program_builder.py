@@ -181,8 +181,9 @@ class ProgramBuilder:
         self.file_text = source.text
 
     def play_as_saved(self) -> Edit:
-        """After `adopt_file`, of a text that has the sliders written in."""
-        return self._make(self._saved, self.version.libraries, [])
+        """After `adopt_file`, of a text that has the sliders written in. There is nothing in that to undo."""
+        edit, self.version = self._build(self._saved, self.version.libraries, [])
+        return edit
 
     def load(self, source: Source, notes: list[Diagnostic]) -> Edit:
         """Add another file's declarations. Its unnamed processes join those that play."""

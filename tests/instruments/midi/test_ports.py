@@ -17,6 +17,8 @@ from pathlib import Path
 import pytest
 
 from idyl_live.instruments.midi.backends import PACKAGE
+from idyl_live.live.feed.client import FeedClient
+from idyl_live.live.feed.runs import runs_of
 from tests.instruments.midi.support import sounding
 from tests.jack import jack_server
 from tests.performing import PATIENCE, command, free_port, lacking, packet, until
@@ -340,3 +342,25 @@ def test_following_a_clock_is_recorded(instrument, perform, tmp_path):
     assert beats == [*range(jump), *range(32, 32 + len(beats) - jump)]
     assert "MIDI clock: start at 9.1" in show.messages
     assert command("render", "take.jsonl", cwd=tmp_path).stdout.splitlines() == show.lines
+
+
+def test_a_slider_learns_a_knob_on_any_input_and_a_replay_follows_it(instrument, perform, tmp_path):
+    knobs = instrument("knobs")
+    program = "k = slider(0, 0, 127)\nj = slider(0, 0, 254, cc=2)\nprocess: { print(k, j) }"
+    show = perform("--watch", "--record", "take.jsonl", program=program)
+    feed = FeedClient(until(lambda: runs_of(str(tmp_path / "set.idyl")))[0], lambda news: None, lambda: None)
+    until(lambda: knobs.send([0xB0, 2, 10]) or "0 20" in show.lines)
+    knobs.send([0xB0, 2, 11], [0xB0, 2, 10])  # these come after all of those
+    until(lambda: show.lines[-2:] == ["0 22", "0 20"])
+    feed.enter(":learn k")
+    show.says("turn a knob")
+    knobs.send([0x93, 60, 99], [0xB3, 74, 64])
+    show.says("controller 74 on channel 4 moves k")
+    show.prints("64 20")
+    feed.enter(":save")
+    show.says("saved")
+    assert (tmp_path / "set.idyl").read_text().startswith("k = slider(64, 0, 127, cc=74, channel=4)\nj = slider(20, ")
+    knobs.send([0xB3, 74, 1])
+    show.prints("1 20")
+    assert show.end() == 0
+    assert command("render", tmp_path / "take.jsonl").stdout.splitlines() == show.lines
