@@ -64,7 +64,7 @@ class ShownFile:
 
 def shown_files(program: Program) -> dict[str, ShownFile]:
     """By path, with the program before its libraries."""
-    files = {program.path: ShownFile(program.name, program.text, 0, MAX_PAGE_CODE)}
+    files = {program.path: ShownFile(PurePath(program.name).name, program.text, 0, MAX_PAGE_CODE)}
     first, room = files[program.path].last, MAX_PAGE_CODE - len(program.text)
     for path, text in program.libraries.items():
         if path not in files and len(text) <= room:

@@ -1,8 +1,8 @@
 // The playing program: fitted to the screen, lit as it sounds, and marked where it was edited or went wrong.
 
 import { colourOf } from "./colours.js";
-import { byId, setAttributes, setChildren } from "./dom.js";
-import { fit } from "./fitting.js";
+import { byId, clamp, setAttributes, setChildren } from "./dom.js";
+import { LINE, PARAGRAPH_GAP, fit } from "./fitting.js";
 import { Lights } from "./lights.js";
 import { Listing } from "./listing.js";
 import { noteFor } from "./problems.js";
@@ -19,6 +19,7 @@ export class Code {
   #scroller = byId("scroller");
   #listing = new Listing(byId("listing"));
   #lights = new Lights();
+  #written = "";
   #layout = null;
   #wantsComments = null;
   #isStale = false;
@@ -35,9 +36,11 @@ export class Code {
   }
 
   follow({ files, changes }) {
-    const isFirst = !this.#listing.spans.length;
+    // A page that has just connected is also told of the last edit, which is no news.
+    const before = this.#written;
+    this.#written = JSON.stringify(files);
     this.#listing.follow(files);
-    const changed = isFirst ? [] : changes.flatMap((place) => this.#listing.at(place));
+    const changed = !before || before === this.#written ? [] : changes.flatMap((place) => this.#listing.at(place));
     if (changed.length <= MOST_FLASHED) {
       for (const span of changed) {
         this.#listing.lineOf(span).keepInView();
@@ -110,21 +113,23 @@ export class Code {
     const layout = (this.#layout = fit(paragraphs, ...room, this.#wantsComments, this.#layout));
     root.style.columnCount = layout.columns > 1 ? layout.columns : "";
     root.style.fontSize = `${layout.size}px`;
+    root.style.lineHeight = "";
     root.classList.toggle("bare", !layout.hasComments);
     this.#scroller.classList.toggle("scrolls", layout.scrolls);
     setAttributes(byId("comments"), { "aria-pressed": layout.hasComments });
-    if (!layout.scrolls) this.#shrinkToFit(layout.size, room[1]);
+    if (!layout.scrolls) this.#fill(layout.size, room[1]);
     if (this.#target?.isConnected) this.#scrollTo(this.#target, STAYS_MS);
     this.#target = null;
   }
 
-  // The counts are not exact for every font, nor for where a line is broken.
-  #shrinkToFit(size, height) {
+  // The counts are not exact for every font, nor for where a line is broken. Spare height goes between the lines.
+  #fill(size, height) {
     const { root } = this.#listing;
-    const overflows = () => root.offsetHeight > height + 0.75 * size;
+    const overflows = () => root.offsetHeight > height + PARAGRAPH_GAP * size;
     root.classList.remove("flowing");
     root.classList.toggle("flowing", [...root.children].some((each) => each.offsetHeight > height + size));
     for (let tries = 0; tries < 8 && overflows(); tries++) root.style.fontSize = `${(size *= 0.96)}px`;
+    root.style.lineHeight = LINE * clamp((0.95 * height) / root.offsetHeight, 1, 1.2);
   }
 
   #followTheMusic(lit, now) {

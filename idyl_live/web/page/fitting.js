@@ -3,16 +3,16 @@
 
 // In ems, as in code.css.
 const CHARACTER = 0.602;
-const LINE = 1.42;
-const SMALL = 0.74;
-const PARAGRAPH_GAP = 0.75;
-const COLUMN_GAP = 2.5;
+export const LINE = 1.38;
+export const SMALL = 0.74;
+export const PARAGRAPH_GAP = 0.7;
+const COLUMN_GAP = 2;
 const HANG = 2;
 
 const MOST_COLUMNS = 3;
 // What a layout loses for a second or third column, and for a line that is broken.
 const COLUMN_COST = 0.92;
-const BREAK_COST = 0.955;
+const BREAK_COST = 0.978;
 // The layout that the audience is reading stays, unless another is this much better.
 const LOYALTY = 1.12;
 // Comments are shown if they leave the code this much of its size, or a size that the back row can read.
@@ -72,7 +72,7 @@ function scrolling(paragraphs, box, hasComments) {
 // `wantsComments` is null unless the performer has chosen.
 export function fit(paragraphs, width, height, wantsComments, present) {
   const screen = Math.max(innerWidth, innerHeight);
-  const [smallest, readable, largest] = [Math.max(screen / 125, 12), Math.max(screen / 72, 16), screen / 34];
+  const [smallest, readable, largest] = [Math.max(screen / 125, 11), Math.max(screen / 72, 16), screen / 34];
   const box = { width, height, smallest, readable: Math.round(readable), largest: Math.round(largest) };
   const [full, bare] = [true, false].map((each) => wantsComments !== !each && best(paragraphs, box, each, present));
   const share = present?.hasComments ? WITH_COMMENTS / LOYALTY : WITH_COMMENTS;

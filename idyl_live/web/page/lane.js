@@ -5,6 +5,8 @@ import { clamp, element, setText } from "./dom.js";
 const NAMES = ["c", "c#", "d", "eb", "e", "f", "f#", "g", "ab", "a", "bb", "b"];
 const MOST_KEPT = 1200;
 const SHORTEST_MS = 90;
+const MOST_ROWS = 8;
+const ROW_STAYS_MS = 20000;
 const GLOW_MS = 260;
 // Words that change faster than this cannot be read.
 const READING_MS = 100;
@@ -21,6 +23,7 @@ export class Lane {
   #latest = element("span", "latest");
   #saidAt = 0;
   #range = null;
+  #rows = new Map();
 
   constructor(name) {
     this.root = element("li", "", element("span", "name", name), this.#latest);
@@ -43,7 +46,7 @@ export class Lane {
     const share = !others.length ? 1 : notes.length ? 0.7 : 0;
     pen.fillStyle = this.colour;
     if (notes.length) this.#drawNotes(pen, { ...box, height: box.height * share }, notes, now);
-    drawRows(pen, { ...box, top: box.top + box.height * share, height: box.height * (1 - share) }, others, now);
+    this.#drawRows(pen, { ...box, top: box.top + box.height * share, height: box.height * (1 - share) }, others, now);
     if (now > this.#saidAt + READING_MS && heard.length) this.#say(heard, now);
   }
 
@@ -62,6 +65,20 @@ export class Lane {
     }
   }
 
+  // Each drum has a row, and keeps it between its hits. Messages and text share one.
+  #drawRows(pen, box, sounds, now) {
+    const rowOf = (sound) => (sound.kind === "hit" ? sound.name : "");
+    for (const sound of sounds) this.#rows.set(rowOf(sound), sound.start);
+    for (const [name, last] of this.#rows) if (last < box.since - ROW_STAYS_MS) this.#rows.delete(name);
+    const rows = new Map([...this.#rows.keys()].map((name, index) => [name, index % MOST_ROWS]));
+    const each = box.height / Math.min(rows.size, MOST_ROWS);
+    const thickness = clamp(each - 1.5, 2, 18);
+    for (const sound of sounds) {
+      const y = box.top + box.height - each * (rows.get(rowOf(sound)) + 0.5) - thickness / 2;
+      drawBar(pen, box, sound, now, y, sound.kind === "hit" ? clamp(70 * box.scale, 3, 12) : 2, thickness);
+    }
+  }
+
   #say(heard, now) {
     const last = heard.at(-1);
     const text = heard.findLast((each) => each.kind === "text" && each.start > last.start - TEXT_STAYS_MS);
@@ -69,18 +86,6 @@ export class Lane {
     const words = new Set(together.map((each) => (each.kind === "note" ? noteName(each.pitch) : each.name)));
     setText(this.#latest, text?.name ?? [...words].join(" "));
     this.#saidAt = now;
-  }
-}
-
-// Each drum has a row, in the order of the alphabet, which puts bd at the bottom. Messages and text share one.
-function drawRows(pen, box, sounds, now) {
-  const rowOf = (sound) => (sound.kind === "hit" ? sound.name : "");
-  const rows = [...new Set(sounds.map(rowOf))].sort();
-  const pitch = box.height / rows.length;
-  const thickness = clamp(pitch - 1.5, 2, 18);
-  for (const sound of sounds) {
-    const y = box.top + box.height - pitch * (rows.indexOf(rowOf(sound)) + 0.5) - thickness / 2;
-    drawBar(pen, box, sound, now, y, sound.kind === "hit" ? clamp(SHORTEST_MS * box.scale * 0.6, 3, 9) : 2, thickness);
   }
 }
 

@@ -1,6 +1,10 @@
 // The program as elements. A line that an edit leaves alone keeps its element, and so its lights.
 
 import { element, setChildren } from "./dom.js";
+import { SMALL } from "./fitting.js";
+
+// A long line is not broken inside brackets that hold as little as this.
+const SHORT_GROUP = /\[[^[\]]{1,26}\]|\([^()]{1,18}\)|<[^<>]{1,18}>/g;
 
 class Line {
   constructor(tokens) {
@@ -13,13 +17,24 @@ class Line {
     this.indent = text.length - text.trimStart().length;
     // A comment beside code is small too.
     this.length = tokens.reduce((sum, [style, part]) => {
-      return sum + part.length * (style === "comment" && !this.isSmall ? 0.74 : 1);
+      return sum + part.length * (style === "comment" && !this.isSmall ? SMALL : 1);
     }, 0);
     this.isWanted = false; // a library shows only the paragraphs that have sounded, or have been edited
     this.notes = [];
     this.root.classList.toggle("small", this.isSmall);
     this.root.classList.toggle("optional", this.isSmall);
     this.root.style.setProperty("--indent", this.indent);
+    this.#keepGroupsWhole(text);
+  }
+
+  #keepGroupsWhole(text) {
+    const groups = text.matchAll(SHORT_GROUP);
+    let [at, group] = [0, groups.next().value];
+    for (const span of this.spans) {
+      while (group && at >= group.index + group[0].length) group = groups.next().value;
+      if (at > group?.index && !span.textContent.trim()) span.classList.add("tight");
+      at += span.textContent.length;
+    }
   }
 
   // A comment that was written during the performance is meant for the audience.
