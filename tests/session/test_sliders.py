@@ -10,7 +10,9 @@ from pythonosc.osc_message import OscMessage
 from idyl_live.instruments.midi.protocol import KNOBS_HANDLE
 from idyl_live.limits import MAX_SLIDERS
 from idyl_live.session.inputs import Input
-from tests.instruments.synth.listening import click, during, heard, level, pitch
+from tests.instruments.synth.listening import click, during, heard, pitch
+from tests.instruments.synth.test_effects import smooth
+from tests.instruments.synth.test_voices import CLICK
 from tests.support import output, run, value
 
 PIECE = "cutoff = slider(800, 100, 4000) // bright\nprocess a: { print(cutoff, counter(dt=100ms)) }\n"
@@ -96,10 +98,10 @@ def test_a_slider_can_set_the_tempo_or_a_period():
 def test_a_held_note_follows_without_a_click():
     program = "hz = slider(200, 100, 800)\nown(freq) = sin_osc(hz)\nprocess: { play(60, 2s, voice=own) }"
     sweep = [(300 + 7 * step, move("hz", 200 + 5 * step)) for step in range(41)]
-    signal = heard(program, 1200, at=sweep)[:, 0]
-    assert pitch(during(signal, 50, 300)) == pytest.approx(200, abs=3)
-    assert pitch(during(signal, 700, 1200)) == pytest.approx(400, abs=3)
-    assert click(during(signal, 280, 650)) < level(during(signal, 280, 650)) - 40
+    signal = heard(program, 1200, at=sweep)
+    assert pitch(during(signal[:, 0], 50, 300)) == pytest.approx(200, abs=3)
+    assert pitch(during(signal[:, 0], 700, 1200)) == pytest.approx(400, abs=3)
+    assert click(smooth(during(signal, 200, 750))) < CLICK
 
 
 @pytest.mark.parametrize(
