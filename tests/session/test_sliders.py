@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,8 +11,7 @@ from pythonosc.osc_message import OscMessage
 from idyl_live.instruments.midi.protocol import KNOBS_HANDLE
 from idyl_live.limits import MAX_SLIDERS
 from idyl_live.session.inputs import Input
-from tests.instruments.synth.listening import click, during, heard, pitch
-from tests.instruments.synth.test_effects import smooth
+from tests.instruments.synth.listening import RATE, click, during, heard, pitch
 from tests.instruments.synth.test_voices import CLICK
 from tests.support import output, run, value
 
@@ -101,7 +101,7 @@ def test_a_held_note_follows_without_a_click():
     signal = heard(program, 1200, at=sweep)
     assert pitch(during(signal[:, 0], 50, 300)) == pytest.approx(200, abs=3)
     assert pitch(during(signal[:, 0], 700, 1200)) == pytest.approx(400, abs=3)
-    assert click(smooth(during(signal, 200, 750))) < CLICK
+    assert click(during(signal, 200, 700) * np.hanning(RATE // 2)[:, None]) < CLICK / 10
 
 
 @pytest.mark.parametrize(
