@@ -61,6 +61,8 @@ class Completer:
                 return typed, files(".idyl")(typed, folders)
             case "scene":
                 return rest, one_of(dict.fromkeys(vocabulary.builder.scenes, "a scene"))(rest, folders)
+            case "slider":
+                return rest, one_of(dict.fromkeys(vocabulary.builder.slider_names, "a slider"))(rest, folders)
             case "watch":
                 return rest, one_of(dict.fromkeys(self._watched(), ""))(rest, folders)
             case dict():

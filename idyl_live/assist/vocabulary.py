@@ -30,10 +30,10 @@ _WATCH = re.compile(r"\s*:watch\s+(?:([\w#]+)\s*:(?!:))?")
 class Vocabulary:
     """Keeps a scope of its own, because looking a name up in the builder's may add to that."""
 
-    def __init__(self, builder: ProgramBuilder) -> None:
+    def __init__(self, builder: ProgramBuilder, parser: Parser | None = None) -> None:
         self.builder = builder
         self._lock = threading.Lock()
-        self._parser = Parser()
+        self._parser = parser or Parser()
         self._latest: tuple[Version, list[str], Scope] | None = None
 
     @property

@@ -21,6 +21,8 @@ def main(arguments: list[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
+        if arguments[:1] == ["lsp"]:
+            return _serve_editor(arguments[1:])
         return _run_tool(arguments) if arguments[:1] in (["send"], ["patch"]) else _run(arguments)
     except KeyboardInterrupt:
         return 130
@@ -31,6 +33,25 @@ def _restart_in_utf8() -> None:
     if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys._xoptions:
         os.environ["PYTHONUTF8"] = "1"  # for the devices' processes
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
+def _serve_editor(arguments: list[str]) -> int:
+    from argparse import ArgumentParser
+    from importlib.util import find_spec
+
+    about = "The language server. An editor starts it, and speaks to it on standard input and output."
+    parser = ArgumentParser("idyl-live lsp", description=about)
+    parser.add_argument("--stdio", action="store_true", help="changes nothing; some editors always give it")
+    parser.parse_args(arguments)
+    if not find_spec("pygls"):
+        from idyl_live.extension.device import missing
+
+        print(f"error: {missing('the language server', 'pygls')}", file=sys.stderr)
+        return 1
+    from idyl_live import __version__
+    from idyl_live.lsp.server import serve
+
+    return serve(__version__)
 
 
 def _run_tool(arguments: list[str]) -> int:

@@ -31,6 +31,10 @@ class Entry(NamedTuple):
     origin: str = ""  # such as "stdlib", "module midi", "set.idyl:12" or "built-in"
 
 
+# A full menu describes hundreds of them, and they never change.
+_of_bundled: dict[tuple[str, str], Entry] = {}
+
+
 def lookup(builder: ProgramBuilder, name: str) -> Entry | None:
     """What `name` or `ns::name` means in the playing program."""
     first, *inner = name.split("::")
@@ -42,7 +46,11 @@ def lookup(builder: ProgramBuilder, name: str) -> Entry | None:
 
 def describe(name: str, symbol: Symbol) -> Entry:
     if isinstance(symbol, Definition | Constant):
-        return _written(name, symbol)
+        if not symbol.is_bundled:
+            return _written(name, symbol)
+        if (name, symbol.key) not in _of_bundled:
+            _of_bundled[name, symbol.key] = _written(name, symbol)
+        return _of_bundled[name, symbol.key]
     if isinstance(symbol, Native):
         return _native(name, symbol)
     if isinstance(symbol, Namespace):

@@ -1,0 +1,1 @@
+"""Help with whole files, as an editor holds them. Nothing here runs a program, or a module's Python."""
