@@ -9,8 +9,9 @@ import { noteFor } from "./problems.js";
 
 const FLASH = [{ background: "#fff", color: "#000" }, { background: "#ffffff38", color: "#fff", offset: 0.2 }, {}];
 const FLASH_MS = 1800;
-// More than this is a new piece and no edit, and would be slow to animate.
+// More tokens would be slow to animate. More lines are a new piece, whose comments need not all be shown.
 const MOST_FLASHED = 400;
+const MOST_LINES_KEPT = 12;
 // A long program stays where it was edited or scrolled. It moves on when nothing in view has sounded for a while.
 const STAYS_MS = 10000;
 const QUIET_MS = 4000;
@@ -41,12 +42,9 @@ export class Code {
     this.#written = JSON.stringify(files);
     this.#listing.follow(files);
     const changed = !before || before === this.#written ? [] : changes.flatMap((place) => this.#listing.at(place));
-    if (changed.length <= MOST_FLASHED) {
-      for (const span of changed) {
-        this.#listing.lineOf(span).keepInView();
-        span.animate(FLASH, { duration: FLASH_MS, id: "edit" });
-      }
-    }
+    const lines = new Set(changed.map((span) => this.#listing.lineOf(span)));
+    if (lines.size <= MOST_LINES_KEPT) for (const line of lines) line.keepInView();
+    for (const span of changed.slice(0, MOST_FLASHED)) span.animate(FLASH, { duration: FLASH_MS, id: "edit" });
     this.#target = changed[0] ?? this.#target;
     this.#isStale = true;
     this.colourNames();

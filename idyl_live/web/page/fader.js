@@ -64,7 +64,8 @@ export class Fader {
       ? (at) => (box.bottom - at.clientY) / box.height
       : (at) => (at.clientX - box.left) / box.width;
     const isClick = event.pointerType === "mouse" && Math.abs(along(event) - this.#position) > 0.04;
-    this.#grip = { id: event.pointerId, along, last: along(event), offset: isClick ? 0 : this.#position - along(event) };
+    const offset = isClick ? 0 : this.#position - along(event);
+    this.#grip = { id: event.pointerId, along, last: along(event), offset };
     this.#track.setPointerCapture(event.pointerId);
     this.root.classList.add("held");
     if (isClick) this.#moveTo(along(event));

@@ -75,7 +75,7 @@ export function fit(paragraphs, width, height, wantsComments, present) {
   const [smallest, readable, largest] = [Math.max(screen / 125, 11), Math.max(screen / 72, 16), screen / 34];
   const box = { width, height, smallest, readable: Math.round(readable), largest: Math.round(largest) };
   const [full, bare] = [true, false].map((each) => wantsComments !== !each && best(paragraphs, box, each, present));
-  const share = present?.hasComments ? WITH_COMMENTS / LOYALTY : WITH_COMMENTS;
+  const share = present?.hasComments ? WITH_COMMENTS - 0.04 : WITH_COMMENTS;
   if (full && (!bare || full.size >= Math.min(bare.size * share, readable))) return full;
   return bare || scrolling(paragraphs, box, wantsComments ?? true);
 }

@@ -5,6 +5,7 @@ import { clamp, element, setText } from "./dom.js";
 const NAMES = ["c", "c#", "d", "eb", "e", "f", "f#", "g", "ab", "a", "bb", "b"];
 const MOST_KEPT = 1200;
 const SHORTEST_MS = 90;
+const LOWEST = /^(kick|bd)/;
 const MOST_ROWS = 8;
 const ROW_STAYS_MS = 20000;
 const GLOW_MS = 260;
@@ -47,7 +48,7 @@ export class Lane {
     pen.fillStyle = this.colour;
     if (notes.length) this.#drawNotes(pen, { ...box, height: box.height * share }, notes, now);
     this.#drawRows(pen, { ...box, top: box.top + box.height * share, height: box.height * (1 - share) }, others, now);
-    if (now > this.#saidAt + READING_MS && heard.length) this.#say(heard, now);
+    if (now > this.#saidAt + READING_MS && heard.at(-1)?.start > this.#saidAt) this.#say(heard, now);
   }
 
   #drawNotes(pen, box, notes, now) {
@@ -70,7 +71,8 @@ export class Lane {
     const rowOf = (sound) => (sound.kind === "hit" ? sound.name : "");
     for (const sound of sounds) this.#rows.set(rowOf(sound), sound.start);
     for (const [name, last] of this.#rows) if (last < box.since - ROW_STAYS_MS) this.#rows.delete(name);
-    const rows = new Map([...this.#rows.keys()].map((name, index) => [name, index % MOST_ROWS]));
+    const names = [...this.#rows.keys()].sort((a, b) => LOWEST.test(b) - LOWEST.test(a));
+    const rows = new Map(names.map((name, index) => [name, index % MOST_ROWS]));
     const each = box.height / Math.min(rows.size, MOST_ROWS);
     const thickness = clamp(each - 1.5, 2, 18);
     for (const sound of sounds) {

@@ -31,7 +31,7 @@ export class Scope {
     if (!this.#surface.clear()) return;
     const { pen, width, height } = this.#surface;
     const wave = now < this.#end + SILENT_AFTER_MS ? this.#window(now) : [0, 0];
-    this.#peak = wave.reduce((most, each) => Math.max(most, Math.abs(each)), Math.max(this.#peak * 0.995, LEAST_PEAK));
+    this.#peak = wave.reduce((most, each) => Math.max(most, Math.abs(each)), Math.max(this.#peak * 0.985, LEAST_PEAK));
     pen.beginPath();
     wave.forEach((sample, index) => {
       pen.lineTo((index * width) / (wave.length - 1), height * (0.5 - (0.44 * sample) / this.#peak));
