@@ -5,6 +5,7 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from statistics import median, quantiles
 from time import perf_counter, sleep
@@ -65,7 +66,7 @@ class Editor:
         self._send("textDocument/didChange", {"textDocument": name, "contentChanges": [{"text": text}]})
 
     def receive(self) -> Any:
-        headers = b"".join(iter(self._from.readline, b"\r\n"))
+        headers = b"".join(takewhile(bytes.strip, self._from))
         return json.loads(self._from.read(int(re.findall(rb"Length: (\d+)", headers)[0])))
 
 
@@ -94,6 +95,7 @@ def keystrokes(rounds: int) -> Iterator[str]:
         assert not problems, problems
         lines = (above + below).count("\n")
         yield f"from the start to the first diagnostics of {lines} lines: {perf_counter() - began:.2f} s"
+        sleep(1)  # nobody types sooner
         for closes, how in (True, "with brackets closed by the editor"), (False, "with brackets left open"):
             times = []
             for number in range(rounds):

@@ -225,3 +225,9 @@ def test_a_signature_has_a_summary_and_only_a_known_call_has_one(desk):
 def test_in_and_after_a_pattern(desk, typed, offered, absent):
     found = {offer.text for offer in desk.assistant.completions(typed, len(typed), is_requested=False)[1]}
     assert found >= offered and not found & absent
+
+
+def test_set_and_learn_offer_the_sliders(tmp_path):
+    desk = Desk(tmp_path, "cutoff = slider(800, 100, 4000)\nprocess a: { depth = slider(0, 0, 1) }")
+    assert desk.offers(":set ") == ["cutoff", "a.depth"]
+    assert desk.offers(":learn cu") == ["cutoff"]

@@ -18,8 +18,13 @@ from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.source import Source
 
 # The functions that hand their further arguments on to a sound, each with the parameter that gives that.
-_SOUND_GIVEN_BY = {"synth::play": "voice", "synth::drone": "voice", "synth::hit": "name"}
-_SOUND_GIVEN_BY |= {"synth::fx": "f", "synth::master": "f"}
+_SOUND_GIVEN_BY = {
+    "synth::play": "voice",
+    "synth::drone": "voice",
+    "synth::hit": "name",
+    "synth::fx": "f",
+    "synth::master": "f",
+}
 
 _Variables = dict[str, tuple[Target, Placed]]
 

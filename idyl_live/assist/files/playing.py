@@ -79,9 +79,11 @@ class Playing:
         for known, statements in groups:
             roots = ((each.piece.root, each) for each in statements)
             # A variable that is bound twice has the value of its last binding.
-            last = {root.target.name: (root, each) for root, each in roots if isinstance(root, n.Binding)}
-            for name, (root, placed) in last.items():
-                is_plain = n.is_literal(root.value) and placed.piece.meaning in unchanged
-                is_plain &= known is values.constants or known.get(name) == placed.span(root.value).text
-                if name in known and not is_plain and not isinstance(root.value, n.Pattern):
-                    yield placed.span().end, known[name]
+            last = {root.target.name: (root.value, each) for root, each in roots if isinstance(root, n.Binding)}
+            for name, (written, placed) in last.items():
+                shown = known.get(name, "")
+                # A handler may have changed a variable, but nothing changes a constant.
+                is_as_written = known is values.constants or shown == placed.span(written).text
+                is_plain = n.is_literal(written) and placed.piece.meaning in unchanged and is_as_written
+                if shown and not is_plain and not shown.startswith("<"):  # `<pattern>` tells nothing
+                    yield placed.span().end, shown

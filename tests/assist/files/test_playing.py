@@ -59,10 +59,12 @@ def test_a_selection_takes_in_the_whole_of_an_unnamed_process(tmp_path):
 
 
 def test_values_are_shown_where_the_text_does_not_tell_them(tmp_path):
-    text = (
-        "plain = 1\nretyped = 2\nsum = 1 + 2\nprocess: {\n  t = 1b\n  k = 0\n  n = counter()\n  on metro(1b): k = 7\n}"
+    text = "plain = 1\nretyped = 2\nsum = 1 + 2\np = rev(`1`)\n"
+    text += "process: {\n  t = 1b\n  k = 0\n  n = counter()\n  on metro(1b): k = 7\n}"
+    constants, variables = (
+        {"plain": "1", "retyped": "5", "sum": "3", "p": "<pattern>"},
+        {"#1": {"t": "1b", "k": "7", "n": "42"}},
     )
-    constants, variables = {"plain": "1", "retyped": "5", "sum": "3"}, {"#1": {"t": "1b", "k": "7", "n": "42"}}
     found = Playing(Editor(tmp_path, text).draft, text.replace("= 2", "= 5")).values(Values(constants, variables))
     lines = [(text[:end].rpartition("\n")[2].strip(), value) for end, value in found]
     assert lines == [("retyped = 2", "5"), ("sum = 1 + 2", "3"), ("k = 0", "7"), ("n = counter()", "42")]
