@@ -27,11 +27,16 @@ def completion(document: Document, draft: Draft, params: types.CompletionParams)
     replaced = document.positions.range(offset - len(typed), offset)
     items = []
     for number, offer in enumerate(offers):
-        item = types.CompletionItem(offer.shown or offer.text, kind=_kind(offer), detail=offer.meta or None)
-        item.text_edit, item.sort_text = types.TextEdit(replaced, offer.text), f"{number:03}"
-        item.filter_text = offer.text.strip('"')
-        if needed := typing_help.import_for(draft, offer):
-            item.additional_text_edits = [types.TextEdit(document.positions.range(needed[0], needed[0]), needed[1])]
+        at, line = typing_help.import_for(draft, offer) or (0, "")
+        item = types.CompletionItem(
+            offer.shown or offer.text,
+            kind=_kind(offer),
+            detail=offer.meta or None,
+            sort_text=f"{number:03}",
+            filter_text=offer.text.strip('"'),
+            text_edit=types.TextEdit(replaced, offer.text),
+            additional_text_edits=[types.TextEdit(document.positions.range(at, at), line)] if line else None,
+        )
         items.append(item)
     # Which names are offered depends on the letters so far, so the editor must ask again.
     return types.CompletionList(is_incomplete=True, items=items)

@@ -53,6 +53,9 @@ async def test_completion_and_signatures_in_a_line_that_is_half_typed(edit):
     buffer = edit(f"process a: {{\r\n{AWKWARD}hit(`bd h‸\r\n}}")
     item = next(each for each in (await buffer.ask("completion")).items if each.label == "hh")
     assert (buffer.text_in(item.text_edit.range), item.text_edit.new_text) == ("h", "hh")
+    buffer.type("x = dori‸")
+    [item] = (await buffer.ask("completion")).items
+    assert [each.new_text for each in item.additional_text_edits] == ['import("music")\n\n']
     buffer.type('// Raises it.\nup(note, sign="🥁", by=12) = note + by\na: print(up(60, by=‸')
     [signature] = (await buffer.ask("signatureHelp")).signatures
     start, end = signature.parameters[0].label
