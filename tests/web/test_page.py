@@ -1,7 +1,7 @@
 """The page in Chromium, with a real run behind it."""
 
 import shutil
-from contextlib import ExitStack, closing
+from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -20,8 +20,9 @@ wait = slider(1b, 2b, 0b, step=0.25b)
 drums: hit(`[bd ~ sd ~]*4`)
 bass: play(`[c2 e2]*4`)
 """
-# A light may be over before a test has looked.
-WATCH_LIGHTS = """
+# It notes each light, which may be over before a test has looked, and keeps the socket so that a test can cut it.
+WATCHING = """
+WebSocket = class extends WebSocket { constructor(url) { super(url); window.socket = this; } };
 window.seen = new Set();
 new MutationObserver((changes) => {
   for (const { target } of changes) {
@@ -44,7 +45,9 @@ def browser():
     path = shutil.which(need("chromium"))
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as driver, closing(driver.chromium.launch(executable_path=path, args=flags)) as browser:
-        yield browser.new_context(has_touch=True, reduced_motion="reduce")
+        context = browser.new_context(has_touch=True, reduced_motion="reduce")
+        context.add_init_script(WATCHING)
+        yield context
 
 
 @pytest.fixture(scope="module")
@@ -65,24 +68,33 @@ def stage(shared_stage):
 
 @pytest.fixture
 def open_page(browser, stage):
-    """No page may raise an error, break its own policy, or ask for anything from elsewhere."""
-    faults = []
+    """No page may raise an error, break its own policy, or ask for anything from elsewhere.
 
-    def start(view="all", size=(900, 600), prepare=lambda page: None):
-        page = cleanup.enter_context(closing(browser.new_page()))
+    The first tab serves every test, since a new one takes a second to start.
+    """
+    faults, opened = [], []
+    watchers = {
+        "pageerror": lambda error: faults.append(error),
+        "dialog": lambda dialog: faults.append(dialog),
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "request": lambda request: stage.address.host in request.url or faults.append(request.url),
+    }
+
+    def start(view="all", size=(800, 500)):
+        page = browser.pages[0] if browser.pages and not opened else browser.new_page()
+        opened.append(page)
+        for event, watcher in watchers.items():
+            page.on(event, watcher)
         page.set_viewport_size({"width": size[0], "height": size[1]})
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("request", lambda each: stage.address.host in each.url or faults.append(each.url))
-        page.add_init_script(WATCH_LIGHTS)
-        prepare(page)
         page.goto(f"{stage.address.url}&view={view}")
         page.wait_for_selector("body.connected")
         return page
 
-    with ExitStack() as cleanup:
-        yield start
+    yield start
+    for page in opened[1:]:
+        page.close()
+    for event, watcher in watchers.items():
+        opened[0].remove_listener(event, watcher)
     assert not faults
 
 
@@ -276,8 +288,7 @@ def test_the_buttons_steer_the_run_and_there_is_a_way_back_from_panic(open_page,
 
 
 def test_it_says_when_it_is_not_connected_and_comes_back_by_itself(open_page, stage):
-    keep_socket = "WebSocket = class extends WebSocket { constructor(url) { super(url); window.socket = this; } }"
-    page = open_page("desk", prepare=lambda page: page.add_init_script(keep_socket))
+    page = open_page("desk")
     cut = """() => new Promise((done) => {
         socket.addEventListener("close", () => done(document.querySelector("[role=status]").textContent));
         socket.close();

@@ -10,8 +10,8 @@ import { Roll } from "./roll.js";
 import { Scope } from "./scope.js";
 import { setUpViews } from "./views.js";
 
-// What is drawn now reaches the screen about a frame later.
-const FRAME_MS = 16;
+// What is drawn now reaches the screen between one and two frames later.
+const AHEAD_MS = 24;
 const REFUSAL_MS = 5000;
 
 const connection = new Connection((message) => HANDLERS[message.kind](message), showConnection);
@@ -71,7 +71,7 @@ function showConnection(trouble) {
 
 function draw() {
   requestAnimationFrame(draw);
-  const now = performance.now() + FRAME_MS;
+  const now = performance.now() + AHEAD_MS;
   code.show(now);
   if (!isConnected) return;
   beat.show(now);
