@@ -1,6 +1,5 @@
 """The lines in docs/guide/editors.md, taken from the page and run in the real editors against a real session."""
 
-import json
 import os
 import re
 import shlex
@@ -11,7 +10,7 @@ import pytest
 from pygments.lexers import get_lexer_for_filename
 from pygments.token import Error
 
-from tests.performing import COMMAND, PATIENCE, free_port, need
+from tests.performing import COMMAND, PATIENCE, lacking, need
 from tests.support import ROOT
 
 PAGE = (ROOT / "docs" / "guide" / "editors.md").read_text(encoding="utf-8")
@@ -23,19 +22,8 @@ DRAFT = (
 NAME = "it's 100% né.idyl"
 
 
-@pytest.fixture
-def port():
-    return free_port()
-
-
-@pytest.fixture
-def blocks(port):
-    def blocks(language):
-        found = re.findall(rf"^```{language}\n(.*?)^```$", PAGE, re.MULTILINE | re.DOTALL)
-        assert "9000" in found[0]
-        return [each.replace("9000", str(port)) for each in found]
-
-    return blocks
+def block(language):
+    return re.search(rf"^```{language}\n(.*?)^```$", PAGE, re.MULTILINE | re.DOTALL)[1]
 
 
 @pytest.fixture
@@ -50,24 +38,9 @@ def run(tmp_path, monkeypatch):
     return lambda *call: subprocess.run(call, cwd=tmp_path, **options)
 
 
-@pytest.fixture
-def session(perform, port):
-    performance = perform("--listen", port, program=PIECE)
-    performance.says("listening")
-    return performance
-
-
-def assert_played(session, shown):
-    """The editor started all, sent the first line, the second paragraph, the broken whole and its end, and stopped."""
-    replies = ["a: started", "word set", r"a: \d kept", *[f"{NAME}:8:17: error: no function named 'nope'"] * 2]
-    assert re.search(".*".join([*replies, "a: stopped"]), shown, re.DOTALL), shown
-    for line in ("old", "né", "né2"):
-        session.prints(line)
-
-
-@pytest.mark.parametrize("editor", ["vim", "nvim"])
-def test_vim(editor, session, blocks, run, tmp_path):
-    (tmp_path / "vimrc").write_text(blocks("vim")[0])
+def test_vim(listening, port, run, tmp_path):
+    session = listening(PIECE)
+    (tmp_path / "vimrc").write_text(block("vim").replace("9000", str(port)))
     keys = r"""
         redir! > shown
         normal \g
@@ -84,47 +57,35 @@ def test_vim(editor, session, blocks, run, tmp_path):
         qall!
     """
     (tmp_path / "keys").write_text(keys)
-    done = run(need(editor), "-N", "-n", "-i", "NONE", "-u", "vimrc", "-es", "-S", "keys", NAME)
+    done = run(need("vim"), "-N", "-n", "-i", "NONE", "-u", "vimrc", "-es", "-S", "keys", NAME)
     shown = (tmp_path / "shown").read_text(encoding="utf-8")
     assert done.returncode == 0, shown
-    assert_played(session, shown)
+    # It started all, sent the first line, the second paragraph, the broken whole and its end, and stopped.
+    replies = ["a: started", "word set", r"a: \d kept", *[f"{NAME}:8:17: error: no function named 'nope'"] * 2]
+    assert re.search(".*".join([*replies, "a: stopped"]), shown, re.DOTALL), shown
+    for line in ("old", "né", "né2"):
+        session.prints(line)
     assert (tmp_path / "place").read_text(encoding="utf-8").splitlines() == ["4", "1", NAME, "8", "17"]
 
 
-def test_emacs(session, blocks, run, tmp_path):
-    (tmp_path / "init.el").write_text(blocks("elisp")[0])
+def test_emacs(perform, run, tmp_path):
+    if run(need("emacs"), "--batch", "--eval", "(require 'eglot)").returncode:
+        lacking("Emacs has no Eglot")
+    session = perform("--watch", program=PIECE)
+    session.prints("old")
+    (tmp_path / "init.el").write_text(block("elisp"))
     keys = """(progn
         (switch-to-buffer (current-buffer))
-        (transient-mark-mode 1)
-        (execute-kbd-macro (kbd "C-c C-r  C-SPC C-e C-c C-c"))
-        (deactivate-mark)
-        (execute-kbd-macro (kbd "C-n C-n C-n C-c C-c"))
-        (princ (format "%d\n" (line-number-at-pos)))
-        (execute-kbd-macro (kbd "C-c C-f  M-> C-p C-c C-c  M-g n"))
-        (princ (format "%s\n%d\n%d\n" (buffer-name) (line-number-at-pos) (1+ (current-column))))
-        (execute-kbd-macro (kbd "C-c C-s")))"""
-    done = run(need("emacs"), "-Q", "--batch", "-l", "init.el", NAME, "--eval", keys)
+        (run-hooks 'post-command-hook)
+        (while (not (eglot-current-server)) (accept-process-output nil 0.05))
+        (while (string-match-p "not playing" (idyl-command "idyl.unmute")) (accept-process-output nil 0.05))
+        (search-forward "old")
+        (replace-match "né")
+        (execute-kbd-macro (kbd "C-c C-c  C-c C-k  C-c C-u")))"""
+    done = run("emacs", "--batch", "-l", "init.el", "set.idyl", "--eval", keys)
     assert done.returncode == 0, done.stderr
-    assert_played(session, done.stderr)
-    assert done.stdout.splitlines() == ["4", NAME, "8", "17"]
-
-
-def test_the_commands_of_vs_code(session, blocks, run, tmp_path):
-    settings, keys = map(json.loads, blocks("json"))
-    tasks = {task["label"]: task for task in settings["tasks"]}
-    assert [key["args"] for key in keys] == list(tasks)
-    values = {"${selectedText}": DRAFT.partition("process b")[0], "${file}": str(tmp_path / NAME)}
-
-    def task(label):
-        return run(tasks[label]["command"], *(values.get(each, each) for each in tasks[label]["args"]))
-
-    assert task("idyl: start").stdout == "a: started\n"
-    assert task("idyl: send selection").stdout.startswith("word set")
-    session.prints("né2")
-    pattern = tasks["idyl: send file"]["problemMatcher"]["pattern"]
-    (found,) = re.finditer(pattern["regexp"], task("idyl: send file").stderr, re.MULTILINE)
-    assert [found[pattern[part]] for part in ("file", "line", "column")] == [values["${file}"], "8", "17"]
-    assert task("idyl: stop").stdout == "a: stopped\n"
+    assert re.search("^word set.*^all is silent.*^nothing is muted", done.stderr, re.DOTALL | re.MULTILINE), done.stderr
+    session.prints("né")
 
 
 def test_the_first_steps(perform, port, run):

@@ -25,8 +25,9 @@ function Marks(name)
     if more.virt_text then
       return { row, unpack(more.virt_text[1]) }
     end
-    local lines = vim.api.nvim_buf_get_text(0, row, column, more.end_row, more.end_col, {})
-    return { row, table.concat(lines, "\n"), more.hl_group }
+    -- Typing over a light can leave its end before its start.
+    local has_text, lines = pcall(vim.api.nvim_buf_get_text, 0, row, column, more.end_row, more.end_col, {})
+    return { row, has_text and table.concat(lines, "\n") or "", more.hl_group }
   end, vim.api.nvim_buf_get_extmarks(0, namespace, 0, -1, { details = true }))
 end
 

@@ -9,11 +9,19 @@ import pytest
 from idyl_live.syntax.tokens import KEYWORDS
 from tests.editors.colours import SAMPLE, disagreements
 from tests.editors.neovim import Neovim
-from tests.performing import COMMAND
+from tests.performing import COMMAND, until
 from tests.support import ROOT
 
 pytestmark = pytest.mark.posix
 
+PIECE = """word = "old"
+beat = /* ƴ🥁 */ `bd sd`
+process a: {
+    tempo(480bpm)
+    hit(beat)
+    on metro(50ms): print(word)
+}
+"""
 GROUPS = {"idylStepWord": "word"} | {
     f"idyl{within}{kind.title()}": kind
     for within in ("", "Step")
@@ -65,3 +73,53 @@ def test_it_says_when_there_is_no_server(edit, sample, server, message):
     editor.says(message)
     editor.type(r"\e")
     editor.says("idyl-live lsp is not running")
+
+
+def test_a_performance(edit, perform, tmp_path):
+    session = perform("--watch", program=PIECE)
+    session.prints("old")
+    editor = edit(tmp_path / "set.idyl")
+
+    def lenses():
+        return {row: text.lower() for row, text, _ in editor.value("Marks('lenses')")}
+
+    editor.lights("1 bd IdylStep", "1 sd IdylStep", "4 hit IdylCall")
+    until(lambda: editor.value("vim.b.idyl_status") == "480 bpm")
+
+    editor.type("ggO// not saved<Esc>")
+    editor.lights("2 bd IdylStep", "2 sd IdylStep")
+
+    editor.type(r"3G$Fscwcp<Esc>\e")
+    editor.says("beat")
+    editor.lights("2 cp IdylStep", "2 beat = /* ƴ🥁 */ `bd cp` IdylSent")
+
+    editor.type(r'2GA  word = "né🥁" + "!"<Esc>')
+    editor.type(r'$Fwv2f"\e')
+    session.prints("né🥁")
+
+    editor.type(r"\z")
+    until(lambda: session.lines[-1] == "old")
+
+    editor.type(r"2Gccword = nope()<Esc>\e")
+    editor.says("no function named 'nope'")
+    until(lambda: editor.value("#vim.diagnostic.get(0)"))
+    editor.type('ccword = "new"<Esc>:IdylSend<CR>')
+    session.prints("new")
+
+    editor.type(r"\.")
+    until(lambda: "unmute" in lenses().get(3, ""), lenses)
+    editor.type(r"\u")
+    until(lambda: "unmute" not in lenses().get(3, "unmute"), lenses)
+
+    editor.run("vim.ui.select = function(commands, _, choose) choose(commands[1]) end")
+    editor.type(r"6G\l")
+    editor.says("a: stopped")
+    until(lambda: "start" in lenses().get(3, ""), lenses)
+    until(lambda: not editor.value("Marks('lights')"))
+    editor.type(":IdylStart a<CR>")
+    editor.says("a: start")
+
+    session.end()
+    until(lambda: not lenses() and editor.value("vim.b.idyl_status") is None)
+    assert "Error" not in editor.messages
+    assert (tmp_path / "set.idyl").read_text(encoding="utf-8") == PIECE

@@ -8,6 +8,7 @@ import tomllib
 
 import pytest
 
+from idyl_live.lsp.commands import NAMES
 from idyl_live.syntax.tokens import KEYWORDS
 from tests.editors.colours import SAMPLE, disagreements
 from tests.performing import PATIENCE, need
@@ -64,6 +65,13 @@ def test_the_commands_and_colours_of_the_manifest_are_those_of_the_code():
     assert set(re.findall(r'"(idylLive\.\w+)":', SOURCE)) == commands
     assert set(re.findall(r'"(idylLive\.\w+)"', SOURCE + json.dumps(OFFERED))) == commands
     assert set(re.findall(r'"(idyl\.\w+ground)"', SOURCE)) == {each["id"] for each in OFFERED["colors"]}
+
+
+def test_it_sends_the_commands_of_the_server_and_does_not_take_their_names():
+    """The client registers each command of the server with VS Code, which refuses a name that is taken."""
+    known = {f"idyl.{name}" for name in NAMES}
+    assert {"idyl.sendBlock", "idyl.panic"} <= set(re.findall(r'execute\("(.+?)"', SOURCE)) <= known
+    assert known.isdisjoint(each["command"] for each in OFFERED["commands"])
 
 
 def test_the_manifest_has_our_version_and_names_real_files():

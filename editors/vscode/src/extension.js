@@ -15,11 +15,9 @@ function send(uri, { selection }) {
   return server.execute("idyl.sendBlock", uri, position(selection.active), ...range);
 }
 
-/** Panic must work from whatever file is in front. */
-function panic(status) {
-  const playing = [...status.playing.keys()];
-  if (!playing.length) return inEditor((uri) => server.execute("idyl.panic", uri))();
-  return Promise.all(playing.map((uri) => server.execute("idyl.panic", uri)));
+/** This works from any file: if the one in front is not playing, the server silences all that are. */
+function panic() {
+  return server.execute("idyl.panic", vscode.window.activeTextEditor?.document.uri.toString() ?? "");
 }
 
 async function play(_uri, { document }) {
@@ -45,7 +43,7 @@ function activate({ subscriptions }) {
   const commands = {
     "idylLive.send": inEditor(send),
     "idylLive.undo": inEditor((uri) => server.execute("idyl.undo", uri)),
-    "idylLive.panic": () => panic(status),
+    "idylLive.panic": panic,
     "idylLive.unmute": inEditor((uri) => server.execute("idyl.unmute", uri)),
     "idylLive.play": inEditor(play),
     "idylLive.restartServer": () => server.restart(),

@@ -19,6 +19,7 @@ class Lights {
       refused: style("idyl.refusedBackground"),
     };
     this.lit = new Set();
+    this.drawn = new WeakMap(); // what each editor shows, so that it is not sent again
     this.listener = vscode.workspace.onDidChangeTextDocument((event) => this.follow(event));
   }
 
@@ -54,18 +55,21 @@ class Lights {
   }
 
   draw() {
-    for (const editor of vscode.window.visibleTextEditors) {
-      const { document } = editor;
-      if (document.languageId !== "idyl") continue;
-      for (const kind of this.stale) {
-        const lights = [...this.lit].filter((light) => light.document === document && light.kind === kind);
-        // Faint lights would add up where they lie on one another.
-        const distinct = new Map(lights.map((light) => [`${light.start} ${light.end}`, light])).values();
-        const rangeOf = ({ start, end }) => new vscode.Range(document.positionAt(start), document.positionAt(end));
-        editor.setDecorations(this.styles[kind], [...distinct].map(rangeOf));
-      }
-    }
+    const editors = vscode.window.visibleTextEditors.filter((editor) => editor.document.languageId === "idyl");
+    for (const editor of editors) for (const kind of this.stale) this.drawIn(editor, kind);
     this.stale = undefined;
+  }
+
+  drawIn(editor, kind) {
+    const { document } = editor;
+    const lights = [...this.lit].filter((light) => light.document === document && light.kind === kind);
+    // Faint lights would add up where they lie on one another.
+    const distinct = new Map(lights.map((light) => [`${light.start} ${light.end}`, light]));
+    const picture = `${document.version}: ${[...distinct.keys()].sort()}`;
+    if (this.drawn.get(editor)?.[kind] === picture) return;
+    this.drawn.set(editor, { ...this.drawn.get(editor), [kind]: picture });
+    const rangeOf = ({ start, end }) => new vscode.Range(document.positionAt(start), document.positionAt(end));
+    editor.setDecorations(this.styles[kind], [...distinct.values()].map(rangeOf));
   }
 
   dispose() {

@@ -1,7 +1,8 @@
 // Runs `idyl-live lsp`, and passes what it says about the music to the lights and the status bar.
 
 const vscode = require("vscode");
-const { LanguageClient, RevealOutputChannelOn, State } = require("vscode-languageclient/node");
+const { State } = require("vscode-languageclient/node");
+const { Client } = require("./client");
 const { findExecutable } = require("./executable");
 
 const FLASH_MS = 250;
@@ -55,15 +56,8 @@ class Server {
   }
 
   clientFor(command) {
-    const client = new LanguageClient("idyl", "Idƴl Live", { command, args: ["lsp"] }, {
-      documentSelector: [{ language: "idyl", scheme: "file" }, { language: "idyl", scheme: "untitled" }],
-      initializationOptions: { sounding: true },
-      outputChannel: this.log,
-      revealOutputChannelOn: RevealOutputChannelOn.Never, // it would cover the code during a performance
-      // Keys and code lenses both come through here.
-      middleware: { executeCommand: async (name, args, next) => this.showReply(args[0], await next(name, args)) },
-    });
-    client.onDidChangeState(({ newState }) => this.status.reset(newState !== State.Stopped));
+    const client = new Client(command, this.log, (uri, reply) => this.showReply(uri, reply));
+    client.onDidChangeState(({ newState }) => this.status.reset([State.Starting, State.Running].includes(newState)));
     client.onNotification("idyl/status", ({ uri, playing, bpm }) => this.status.update(this.key(uri), playing, bpm));
     client.onNotification("idyl/sounding", ({ uri, spans }) => {
       this.light(uri, spans.map((span) => ({ ...span, kind: span.call ? "call" : "step" })));
@@ -85,7 +79,6 @@ class Server {
   showReply(uri, reply) {
     if (reply?.ok) this.status.reply(reply.text);
     if (reply?.range) this.light(uri, [{ range: reply.range, kind: reply.ok ? "sent" : "refused", ms: FLASH_MS }]);
-    return reply;
   }
 
   async execute(command, ...args) {

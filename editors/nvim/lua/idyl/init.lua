@@ -41,12 +41,8 @@ function M.undo()
   execute("idyl.undo")
 end
 
--- Panic must work from whatever file is in front.
 function M.panic()
-  local playing = server.playing()
-  for _, buffer in ipairs(#playing > 0 and playing or { vim.api.nvim_get_current_buf() }) do
-    server.execute(buffer, "idyl.panic", { vim.uri_from_bufnr(buffer) })
-  end
+  execute("idyl.panic")
 end
 
 function M.unmute()

@@ -10,6 +10,7 @@ local FLASH_MS = 250
 local CLONE = vim.fn.fnamemodify(vim.fn.resolve(debug.getinfo(1, "S").source:sub(2)), ":p:h:h:h:h:h")
 local client_id
 local buffers = {} -- each attached buffer, by the URI that the server knows
+local last_asked = {} -- the last request for the lenses of each buffer
 
 -- The .venv is that of the clone that this plug-in is in. One beside the piece might be a stranger's.
 local function executable()
@@ -36,10 +37,13 @@ local function request(buffer, method, parameters, on_reply)
   return client.request(method, parameters, on_reply, buffer)
 end
 
+-- Replies may overtake one another, and the text may change before one comes.
 function M.refresh_lenses(buffer)
-  local tick = vim.api.nvim_buf_get_changedtick(buffer)
-  request(buffer, "textDocument/codeLens", { textDocument = { uri = vim.uri_from_bufnr(buffer) } }, function(_, found)
-    if vim.api.nvim_buf_is_loaded(buffer) and tick == vim.api.nvim_buf_get_changedtick(buffer) then
+  local tick, parameters = vim.b[buffer].changedtick, { textDocument = { uri = vim.uri_from_bufnr(buffer) } }
+  last_asked[buffer] = parameters
+  request(buffer, "textDocument/codeLens", parameters, function(_, found)
+    local is_latest = last_asked[buffer] == parameters
+    if is_latest and vim.api.nvim_buf_is_loaded(buffer) and tick == vim.b[buffer].changedtick then
       lenses.show(buffer, found or {})
     end
   end)
@@ -129,13 +133,6 @@ function M.attach(buffer)
     buffers[vim.uri_from_bufnr(buffer)] = buffer
     vim.lsp.buf_attach_client(buffer, client_id)
   end
-end
-
--- The buffers whose files are playing.
-function M.playing()
-  return vim.tbl_filter(function(buffer)
-    return vim.api.nvim_buf_is_loaded(buffer) and vim.b[buffer].idyl_status ~= nil
-  end, vim.tbl_values(buffers))
 end
 
 function M.execute(buffer, command, arguments)
