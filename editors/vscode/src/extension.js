@@ -9,6 +9,7 @@ const { Status } = require("./status");
 let server;
 
 const position = ({ line, character }) => ({ line, character });
+const isError = ({ source, severity }) => source === "idyl" && severity === vscode.DiagnosticSeverity.Error;
 
 function send(uri, { selection }) {
   const range = selection.isEmpty ? [] : [{ start: position(selection.start), end: position(selection.end) }];
@@ -21,6 +22,12 @@ function panic() {
 }
 
 async function play(_uri, { document }) {
+  // The run would end at once, and its terminal would close with the message in it.
+  const mistake = vscode.languages.getDiagnostics(document.uri).find(isError);
+  if (mistake) {
+    vscode.window.showErrorMessage(`Line ${mistake.range.start.line + 1}: ${mistake.message}`);
+    return vscode.window.showTextDocument(document, { selection: mistake.range });
+  }
   const shellPath = executable();
   if (!shellPath || !(await document.save()) || document.isUntitled) return;
   const file = document.uri.fsPath;
