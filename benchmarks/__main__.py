@@ -5,10 +5,13 @@ import os
 import platform
 import tempfile
 
-from benchmarks import footprint, link, midi_clock, patterns, scaling, slow, sound, ticks, timing
+from benchmarks import footprint, link, loading, midi_clock, patterns, scaling, slow, sound, ticks, timing
 
 BENCHMARKS = {
     "ticks": ticks.voices,
+    "processes": ticks.processes,
+    "loading": loading.loads,
+    "line_edits": loading.edits,
     "fib": ticks.recursion,
     "patterns": patterns.costs,
     "scaling": scaling.all_three,

@@ -4,10 +4,11 @@ import struct
 from collections.abc import Callable, Iterator
 from functools import partial
 from math import sin, tau
+from statistics import median
 from time import process_time
 from typing import Any
 
-from benchmarks.common import TICK_MS, WOBBLE, compared, loaded, voice_lines
+from benchmarks.common import TICK_MS, WOBBLE, compared, in_turn, loaded, voice_lines
 from idyl_live.runtime.host import Datagram, Host
 from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
@@ -86,6 +87,19 @@ def voices(rounds: int) -> Iterator[str]:
         cost, floor, ratio = compared(3 * rounds, ours, partial(seconds, by_hand))
         scale = 1e6 / VOICES / TICKS
         yield f"voice and tick, {name}: {cost * scale:.2f} µs, by hand {floor * scale:.2f} µs: {ratio:.2f} ×"
+
+
+def processes(rounds: int) -> Iterator[str]:
+    """As in a live run, where slow code can be set aside."""
+    apart = "".join(f"process: {{\n{voice_lines(1).replace('500', str(500 + each))}}}\n" for each in range(VOICES))
+    cores = [loaded(WOBBLE + each) for each in (apart, f"process: {{\n{voice_lines(VOICES)}}}")]
+    for name in "in render", "live":
+        costs = in_turn(3 * rounds, *(partial(seconds, partial(play, core, Gathering())) for core in cores))
+        more = median(one - other for one, other in zip(*costs, strict=True)) * 1e6 / VOICES / TICKS
+        among = median(costs[1]) * 1e6 / VOICES / TICKS
+        yield f"a voice in a process of its own, {name}: {more:.2f} µs more than the {among:.2f} µs of one among many"
+        for core in cores:
+            core.engine.allow_lateness()
 
 
 def fib(n: int) -> int:

@@ -11,6 +11,9 @@ def in_order(constants: list[Constant], problems: list[Diagnostic]) -> list[Cons
     """Each after those that it reads. A cycle is an error, unless it passes through a function that is only named."""
     ordered: dict[Constant, None] = {}
     for root in constants:
+        if not root.references:
+            ordered[root] = None
+            continue
         path: dict[Constant, Iterator[Constant]] = {} if root in ordered else {root: _read_by(root)}
         while path:
             constant = next(reversed(path))

@@ -1,13 +1,13 @@
 """Gathers a program's files: follows its imports and modules, and declares each file's names."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import chain
 
 from idyl_live.analysis import modules
 from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names, read_file
 from idyl_live.analysis.names import BundledScope, MissingScope, PatternScope, Scope, module_scope
-from idyl_live.analysis.symbols import Constant, Definition, Namespace
+from idyl_live.analysis.symbols import Constant, Definition, Namespace, Reader
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
 from idyl_live.limits import MAX_IMPORT_DEPTH, MAX_REPORTED
@@ -34,6 +34,11 @@ def encoding_note(name: str) -> Diagnostic:
 
 def check_top_level(items: Iterable[Item]) -> list[Diagnostic]:
     """What may not stand at the top level of a file."""
+    items = list(items)
+    labels = [item.head.piece.label for item in items]
+    named = list(filter(None, labels))
+    if None not in labels and len(set(named)) == len(named):
+        return []
     problems = []
     seen: dict[tuple[bool, str], Span] = {}
     for item in items:
@@ -61,8 +66,9 @@ def _misplaced(item: Item) -> Diagnostic:
     return error(f"{what} cannot stand at the top level of a file", item.span, hint)
 
 
-def _check_commas(item: Item) -> Iterator[Diagnostic]:
-    for piece, source, offset in (item.head, *item.statements):
+def _check_commas(items: Sequence[Item]) -> Iterator[Diagnostic]:
+    places = [item.head for item in items] + [placed for item in items for placed in item.statements]
+    for piece, source, offset in [placed for placed in places if placed[0].decimal_commas]:
         for found in piece.decimal_commas:
             hint = f"write decimals with a point: {found[1]}.{found[2]}; or, for two values: {found[1]}, {found[2]}"
             span = Span(source, offset + found.start(), offset + found.end())
@@ -80,8 +86,11 @@ class Loader:
         folders: Folders,
         read: Callable[[str], File | None],
         resolved: Mapping[str, Constant | Definition] | None = None,
+        known: Callable[[str, Placed], Constant | Definition | None] = lambda key, placed: None,
     ) -> None:
-        self._parser, self._resolved = parser, resolved
+        """`resolved` has bundled symbols that an earlier program used, and `known` finds those of the user's own."""
+        self._parser, self._resolved, self._known = parser, resolved, known
+        self.files: list[Scope] = []  # the user's own
         self._folders = folders
         self._read = cache(read)  # many files may import one
         self._refusals = 0
@@ -92,19 +101,23 @@ class Loader:
         self.problems: list[Diagnostic] = []
         self.is_readable = True  # no library that is there failed to load, leaving all its names undefined
 
-    def main(self, items: Iterable[Item], path: str | None) -> Scope:
+    def main(self, items: Sequence[Item], path: str | None) -> Scope:
         self._chain = [path] if path else []
         return self._declare(MAIN, items)
 
-    def _declare(self, key: str, items: Iterable[Item], python: Scope | None = None) -> Scope:
+    def _declare(self, key: str, items: Sequence[Item], python: Scope | None = None) -> Scope:
         scope = Scope(key, self._implicit)
         scope.imported += [python] if python else []
-        for item in items:
-            self.problems += _check_commas(item)
-            if isinstance(item.node, n.Import):
-                self._import(scope, item.head, item.node)
-            elif isinstance(item.node, n.Binding | n.Function):
-                self.declared.append((scope.declare(item.head), scope))
+        self.files.append(scope)
+        self.problems += _check_commas(items)
+        for placed, _, _ in items:
+            node = placed.piece.root
+            if type(node) is n.Binding or type(node) is n.Function:
+                name = node.target.name
+                symbol = scope.own[name] = self._known(f"{key}::{name}", placed) or scope.symbol_for(placed)
+                self.declared.append((symbol, scope))
+            elif type(node) is n.Import:
+                self._import(scope, placed, node)
         return scope
 
     def _implicit(self) -> Iterator[Scope]:
@@ -120,12 +133,15 @@ class Loader:
             )
         return self._scopes[name]
 
-    def declare_needs(self, symbol: Constant | Definition) -> None:
-        """Of a bundled one that was resolved for an earlier program."""
-        for each in (used for reader in (symbol, *symbol.unit.nested) for used in reader.references):
-            if isinstance(each, Constant | Definition):
-                library, _, name = each.key.partition(">::")
-                self._bundled(library[1:]).find_own(name)
+    def declare_needs(self, readers: Iterable[Reader]) -> None:
+        """Of those that were resolved for an earlier program."""
+        for key in sorted(frozenset[str]().union(*[each.bundled_needs for each in readers])):
+            library, _, name = key.rpartition("::")
+            if library.startswith("<"):
+                self._bundled(library[1:-1]).find_own(name)
+            elif not (library or isinstance(self.files[0].own.get(name), Definition)):
+                for each in LIBRARIES:  # the key of a sound does not tell which
+                    self._bundled(each).find_own(name)
 
     def _import(self, scope: Scope, placed: Placed, node: n.Import) -> None:
         span = placed.span(node.path)

@@ -24,12 +24,15 @@ class Scope:
         self.hidden: set[str] = set()  # the keys of those imported under one
         self._implicit = implicit
 
-    def declare(self, placed: Placed) -> Constant | Definition:
+    def symbol_for(self, placed: Placed) -> Constant | Definition:
         node = placed.piece.root
         assert isinstance(node, n.Binding | n.Function)
         key, unit = f"{self.key}::{node.target.name}", Unit(placed)
-        symbol = Constant(key, unit, node) if isinstance(node, n.Binding) else Definition(key, unit, node)
-        self.own[node.target.name] = symbol
+        return Constant(key, unit, node) if isinstance(node, n.Binding) else Definition(key, unit, node)
+
+    def declare(self, placed: Placed) -> Constant | Definition:
+        symbol = self.symbol_for(placed)
+        self.own[symbol.name] = symbol
         return symbol
 
     def find_own(self, name: str) -> Symbol | None:

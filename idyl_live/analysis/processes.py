@@ -1,11 +1,13 @@
 """Processes: their variables, local functions and statements."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple, get_args
+from weakref import WeakValueDictionary
 
 from idyl_live.analysis.names import Scope, is_data, is_function
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
+from idyl_live.analysis.reuse import KnownProcess, Reuse
 from idyl_live.analysis.symbols import (
     Constant,
     Definition,
@@ -29,6 +31,7 @@ Settle = Callable[[], None]
 _unlike_any_other = count()
 
 MAIN = "main"
+_HANDLERS = frozenset(get_args(n.Handler))
 
 
 def key_of(name: str, keys: Container[str]) -> str:
@@ -82,12 +85,15 @@ class Process(NamedTuple):
     statements: list[Statement]  # the first is its `dur=`, if it has one
     functions: list[Definition]
     item: Item
+    known: KnownProcess | None = None  # the same object, for as long as it means just the same
 
 
 class Templates:
     """Remembers the templates of the latest programs."""
 
     def __init__(self) -> None:
+        self.known: WeakValueDictionary[object, Template] = WeakValueDictionary()
+        # These only keep them alive, as does a process that is reused.
         self.recent: dict[object, Template] = {}
         self.older: dict[object, Template] = {}
 
@@ -133,6 +139,22 @@ class ProcessSurroundings(Surroundings):
         return super().names().union(self.bindings, self.functions)
 
 
+_new: Any = tuple.__new__  # the constructor of a named tuple takes three times as long
+
+
+def _pieces_of(item: Item) -> list[Piece]:
+    return [item.head.piece, *[placed[0] for placed in item.statements]]
+
+
+def untouched_process(key: str, item: Item, reuse: Reuse) -> Process | None:
+    known = reuse.processes.get(key)
+    if not known or known.touched or known.pieces != _pieces_of(item):
+        return None
+    places = (item.head, *item.statements) if len(known.resolved) > len(item.statements) else item.statements
+    statements = [_new(Statement, (placed, *rest)) for placed, rest in zip(places, known.resolved, strict=True)]
+    return Process(key, None if key[0] == "#" else key, statements, [], item, known)
+
+
 class ProcessAnalysis:
     def __init__(self, key: str, item: Item, outer: Surroundings, problems: list[Diagnostic]) -> None:
         self._key = key
@@ -172,11 +194,10 @@ class ProcessAnalysis:
         """A name that only handlers assign is theirs alone, unless some other statement reads it."""
         surroundings = self._surroundings
         assigned: dict[str, dict[Placed, n.Binding]] = {}
-        for placed in self._placed:
-            if isinstance(placed.piece.root, n.Handler):
-                for node in in_one_scope(placed.piece.root.body):
-                    if isinstance(node, n.Binding) and node.target.name not in surroundings.bindings:
-                        assigned.setdefault(node.target.name, {}).setdefault(placed, node)
+        for placed, body in _handlers(self._placed):
+            for node in in_one_scope(body):
+                if isinstance(node, n.Binding) and node.target.name not in surroundings.bindings:
+                    assigned.setdefault(node.target.name, {}).setdefault(placed, node)
         functions = [each.unit.placed for each in surroundings.functions.values()]
         for placed in [*self._placed, *functions] if assigned else ():
             if assigned.keys().isdisjoint(placed.piece.shape.names):
@@ -194,10 +215,24 @@ class ProcessAnalysis:
             yield -1, self._item.head
         yield from enumerate(self._placed)
 
-    def finish(self, templates: Templates, settle: Settle) -> Process:
-        statements = [self._statement(position, placed, templates, settle) for position, placed in self._numbered()]
-        name = self._item.name
-        return Process(self._key, name.name if name else None, statements, self._functions, self._item)
+    def finish(self, templates: Templates, settle: Settle, reuse: Reuse) -> Process:
+        item, known, pieces = self._item, None, _pieces_of(self._item)
+        promoted = frozenset([name for name, (at, _) in self._surroundings.bindings.items() if at < 0])
+        # With no function and no copy of a constant, a statement of the text is one of the process.
+        is_plain = not self._functions and len(self._placed) == len(item.statements)
+        before, problems = reuse.processes.pop(self._key, None), len(self._problems)
+        kept = _untouched_statements(before, pieces, promoted) if before and is_plain else {}
+        statements = [
+            _new(Statement, (placed, *kept[position]))
+            if position in kept
+            else self._statement(position, placed, templates, settle)
+            for position, placed in self._numbered()
+        ]
+        if is_plain and not self._functions and len(self._problems) == problems:
+            mentions = frozenset[str]().union(*[piece.mentions for piece in pieces])
+            known = KnownProcess(pieces, [each[1:] for each in statements], promoted, mentions, set(), {})
+            reuse.processes[self._key] = known
+        return Process(self._key, item.name.name if item.name else None, statements, self._functions, item, known)
 
     def _statement(self, position: int, placed: Placed, templates: Templates, settle: Settle) -> Statement:
         surroundings, shape, root = self._surroundings, placed.piece.shape, placed.piece.root
@@ -212,11 +247,11 @@ class ProcessAnalysis:
         if surroundings.functions and not surroundings.functions.keys().isdisjoint(shape.names):
             meanings += shape.names
         key = tuple(meanings)
-        template = templates.recent.get(key) or templates.older.get(key)
+        template = templates.recent.get(key) or templates.known.get(key)
         if template is None:
             template, is_shareable = self._template(placed, settle)
             if is_shareable:
-                templates.recent[key] = template
+                templates.recent[key] = templates.known[key] = template
         else:
             templates.recent[key] = template
         variables = template.variable_names(placed)
@@ -258,21 +293,43 @@ class ProcessAnalysis:
         self._problems.append(warning(message, placed.span(node), "statements run from top to bottom"))
 
 
+def _untouched_statements(
+    before: KnownProcess, pieces: list[Piece], promoted: frozenset[str]
+) -> dict[int, tuple[object, ...]]:
+    """By position: those around an edit that mention nothing which it binds, and no touched name."""
+    old, new = before.pieces[1:], pieces[1:]
+    resolved, shorter = before.resolved[len(before.resolved) - len(old) :], min(len(old), len(new))
+    head = next((at for at, (was, now) in enumerate(zip(old, new, strict=False)) if was is not now), shorter)
+    tail = next((at for at in range(shorter - head) if old[~at] is not new[~at]), shorter - head)
+    edited = (each.root for each in (*old[head : len(old) - tail], *new[head : len(new) - tail]))
+    touched = before.touched | (promoted ^ before.promoted)
+    touched.update(each.target.name for each in edited if isinstance(each, n.Binding))
+    # Whether a variable may be called depends on what its binding mentions.
+    binders = (each for each in new if not touched.isdisjoint(each.mentions) and isinstance(each.root, n.Binding))
+    touched = touched.union([each.root.target.name for each in binders] if before.touched else ())  # type: ignore[attr-defined]
+    positions, shift = (*range(head), *range(len(new) - tail, len(new))), len(old) - len(new)
+    return {at: resolved[at if at < head else at + shift] for at in positions if touched.isdisjoint(new[at].mentions)}
+
+
 def _copies_of_constants(item: Item, scope: Scope) -> list[Placed]:
     """`n = n` for each of the file's constants that a handler assigns, so that the process has its own to change."""
-    roots = [(placed, placed.piece.root) for placed in item.statements]
     copies: dict[str, Placed] = {}
-    for placed, root in roots:
-        for node in in_one_scope(root.body) if isinstance(root, n.Handler) else ():
+    for placed, body in _handlers(item.statements):
+        for node in in_one_scope(body):
             if isinstance(node, n.Binding) and isinstance(scope.own.get(node.target.name), Constant):
                 copy = n.Binding(n.Name(node.target.name), n.Name(node.target.name), emits=False)
                 for part in n.walk(copy):
                     part.start, part.end = node.target.start, node.target.end
                 copies.setdefault(node.target.name, placed._replace(piece=Piece(copy, placed.piece.text)))
-    for _, root in roots if copies else ():
+    for root in [placed.piece.root for placed in item.statements] if copies else ():
         if isinstance(root, n.Binding | n.Function):
             copies.pop(root.target.name, None)
     return list(copies.values())
+
+
+def _handlers(statements: Iterable[Placed]) -> list[tuple[Placed, list[n.Node]]]:
+    roots: Any = ((placed, placed[0].root) for placed in statements)
+    return [(placed, root.body) for placed, root in roots if type(root) in _HANDLERS]
 
 
 def _described(name: str, symbol: Symbol | None) -> str:

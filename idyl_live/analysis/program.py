@@ -1,6 +1,6 @@
 """Runs the passes in order: imports and modules, top-level names, functions, constants, processes, traps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from idyl_live.analysis import modules
@@ -8,13 +8,14 @@ from idyl_live.analysis.constants import check_frozen_call, in_order
 from idyl_live.analysis.imports import File, Folders, bundled_names
 from idyl_live.analysis.loading import Loader, check_top_level
 from idyl_live.analysis.names import BundledScope, Scope
-from idyl_live.analysis.processes import MAIN, Process, ProcessAnalysis, Templates
+from idyl_live.analysis.processes import MAIN, Process, ProcessAnalysis, Templates, untouched_process
 from idyl_live.analysis.resolver import Surroundings, find_captures, resolve
+from idyl_live.analysis.reuse import Reuse
 from idyl_live.analysis.signals import check_controls, check_signals
 from idyl_live.analysis.sliders import find_sliders
 from idyl_live.analysis.sounds import NO_SOUNDS, Sounds, check_bodies, check_listening, find_sounds
 from idyl_live.analysis.sources import Sources
-from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Reader, Symbol
+from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Symbol
 from idyl_live.analysis.traps.finder import TrapFinder
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
@@ -51,9 +52,9 @@ def process_keys(items: Sequence[Item]) -> dict[str, Item]:
     processes: dict[str, Item] = {}
     unnamed = 0
     for item in items:
-        if isinstance(item.node, n.ProcessHead):
-            unnamed += item.name is None
-            processes[item.name.name if item.name else f"#{unnamed}"] = item
+        if type(head := item.head.piece.root) is n.ProcessHead:
+            unnamed += head.name is None
+            processes[head.name.name if head.name else f"#{unnamed}"] = item
     return processes
 
 
@@ -67,6 +68,8 @@ class Analyser:
         self._folders = folders
         self._templates = Templates()
         self._traps = TrapFinder()
+        self._reuse = Reuse()
+        self._latest_processes: Collection[str] = ()
         self._documents: dict[str, Loaded] = {}
         self._bundled: dict[str, Constant | Definition] = {}  # once resolved, since no edit changes them
         self._sounds: set[str] = set()  # the keys of the functions that were sounds when last looked at
@@ -76,6 +79,7 @@ class Analyser:
     def forget_unused(self) -> None:
         """Call after each edit, so that what no recent version has used is let go."""
         self._templates.age()
+        self._reuse.keep_only(self._latest_processes)
         self._traps.keep_latest()
 
     def analyse(self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None]) -> Program:
@@ -92,14 +96,18 @@ class Analyser:
     def _analyse(
         self, items: Sequence[Item], path: str | None, read: Callable[[str], File | None], *, may_begin_again: bool
     ) -> Program:
-        loader = Loader(self._parser, self._folders, read, self._bundled)
+        loader = Loader(self._parser, self._folders, read, self._bundled, self._reuse.symbol)
         scope = loader.main(items, path)
         problems = [*check_top_level(items), *loader.problems]
         if self.is_legacy and (newer := next(filter(modules.is_newer, loader.modules), None)):
             raise IdylError(error(f"when this was recorded there was no module named '{newer.name}'"))
         if not loader.is_readable:
             raise IdylError(*_in_source_order(problems))
-        resolved = 0
+        unresolved = self._reuse.renew_touched(loader.declared, loader.files, self._sounds)
+        own = resolved = len(loader.declared)
+        for symbol, its_scope in unresolved:
+            if self._resolve(symbol, its_scope, problems):
+                self._reuse.keep(symbol)
 
         def settle() -> None:
             nonlocal resolved
@@ -107,32 +115,35 @@ class Analyser:
                 symbol, its_scope = loader.declared[resolved]
                 resolved += 1
                 if self._bundled.get(symbol.key) is symbol:
-                    loader.declare_needs(symbol)
-                    continue
-                resolve(symbol, Surroundings(its_scope, _suggest_import, self._sounds), problems)
-                find_captures(symbol.unit.nested)
+                    loader.declare_needs([symbol])
+                else:
+                    self._resolve(symbol, its_scope, problems)
 
         settle()
         surroundings = Surroundings(scope, _suggest_import, self._sounds)
         processes = [
-            ProcessAnalysis(key, item, surroundings, problems).finish(self._templates, settle)
+            untouched_process(key, item, self._reuse)
+            or ProcessAnalysis(key, item, surroundings, problems).finish(self._templates, settle, self._reuse)
             for key, item in process_keys(items).items()
         ]
+        self._latest_processes = {each.key for each in processes}
+        statements = {statement[1] for process in processes for statement in process.statements}
+        loader.declare_needs([*(symbol for symbol, _ in loader.declared[:own]), *statements])
         settle()
         declared = [symbol for symbol, _ in loader.declared]
-        self._bundled |= {each.key: each for each, its in loader.declared if isinstance(its, BundledScope)}
+        self._bundled |= {each.key: each for each, its in loader.declared[own:] if isinstance(its, BundledScope)}
         constants = in_order([symbol for symbol in declared if isinstance(symbol, Constant)], problems)
         names = {process.name for process in processes if process.name}
         names |= {MAIN for process in processes if not process.name}
-        for constant in constants:
+        for constant in [each for each in constants if type(each.node.value) is n.Call]:
             problems += check_frozen_call(constant)
-        for symbol in declared:
+        for symbol in [each for each in declared if each.unit.placed.piece.references]:
             problems += check_controls(symbol.unit.placed, names)
         for process in processes:
-            problems += check_signals(process)
-            for placed in process.item.statements:
-                if placed.piece.references:
-                    problems += check_controls(placed, names)
+            referring = [placed for placed in process.item.statements if placed[0].references]
+            problems += check_signals(process) if referring or process.item.head.piece.references else ()
+            for placed in referring:
+                problems += check_controls(placed, names)
         documents = self._gather_documents(loader, processes, read)
         if documents:
             problems += documents.problems
@@ -141,20 +152,19 @@ class Analyser:
         functions = [symbol for symbol in declared if isinstance(symbol, Definition)]
         functions += [nested for symbol in declared for nested in symbol.unit.nested]
         functions += [local for process in processes for local in process.functions]
-        statements = {statement.template for process in processes for statement in process.statements}
         readers = [*constants, *functions, *statements]
-        named = {symbol for reader in readers for symbol in reader.references}
+        named = set[Symbol]().union(*[reader.references for reader in readers])
         used, sources = _implicitly_used(named), Sources(constants, functions, processes)
         has_sliders = modules.built_ins().names["slider"] in named
         sliders = find_sliders(sources, constants, processes, problems) if has_sliders else []
         has_sounds = modules.bundled("synth") in used and not self.is_legacy
-        sounds = find_sounds(sources, functions) if has_sounds else NO_SOUNDS
+        sounds = find_sounds(sources, functions, processes) if has_sounds else NO_SOUNDS
         if may_begin_again:
-            self._check_guess(sounds, readers)
+            self._check_guess(sounds, named)
         problems += [*sounds.problems, *check_bodies(functions, sounds)]
         problems += check_listening(sources, sounds, {each.key for each in processes}) if sounds.uses else ()
         _refuse_errors(problems)
-        silent = [each for each in functions if sound_key(each.key) not in sounds.functions]
+        silent = [each for each in functions if not sounds.functions or sound_key(each.key) not in sounds.functions]
         warned = {problem.span for problem in problems}
         found = self._traps.find([each for each in constants if each.key != DOCUMENTS], silent, processes)
         traps = _in_source_order([each for each in found if each.span not in warned])
@@ -165,9 +175,15 @@ class Analyser:
             constants, functions, processes, scope, problems, contents, files, traps, sources, sounds, sliders
         )
 
-    def _check_guess(self, sounds: Sounds, readers: list[Reader]) -> None:
-        named = (each for reader in readers for each in reader.references) if self._sounds else ()
-        mistaken = {each.key for each in named if isinstance(each, Sound)} - sounds.functions.keys()
+    def _resolve(self, symbol: Constant | Definition, scope: Scope, problems: list[Diagnostic]) -> bool:
+        """Says whether it has no problem."""
+        known = len(problems)
+        resolve(symbol, Surroundings(scope, _suggest_import, self._sounds), problems)
+        find_captures(symbol.unit.nested)
+        return len(problems) == known
+
+    def _check_guess(self, sounds: Sounds, named: set[Symbol]) -> None:
+        mistaken = {each.key for each in named if type(each) is Sound} - sounds.functions.keys()
         if mistaken or sounds.unmarked:
             self._sounds = self._sounds - mistaken | sounds.unmarked
             raise _WrongGuess

@@ -21,7 +21,7 @@ def find_sliders(
     keys = {each.unit: each.key for each in constants}
     owners = {id(each.statements): each.key for each in processes}
     found: dict[str, SliderCall] = {}
-    for call in sorted(sources.calls.get(SLIDER, ()), key=_place):
+    for call in sorted(sources.calls(SLIDER), key=_place):
         placed, around = call.code.placed, _around(call)
         if any(isinstance(each, n.Function) for each in around):
             hint = "make it a constant, as in cutoff = slider(800, 100, 4000), and use that name here"

@@ -1,8 +1,9 @@
 """Finds the functions that a program gives as voices and effects, and checks the calls that give them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from idyl_live.analysis.processes import Process
 from idyl_live.analysis.sound_library import library_function
 from idyl_live.analysis.sources import Call, Sources
 from idyl_live.analysis.symbols import Definition
@@ -54,28 +55,45 @@ def settable(function: Definition, role: str) -> tuple[str, ...]:
     return tuple(each for each in given if each != "dt")
 
 
-def find_sounds(sources: Sources, functions: list[Definition]) -> Sounds:
-    found = Sounds({}, {}, set(), [])
+def find_sounds(sources: Sources, functions: list[Definition], processes: Sequence[Process]) -> Sounds:
+    found, memories = (
+        Sounds({}, {}, set(), []),
+        {id(each.statements): each.known.sounds for each in processes if each.known},
+    )
     # The program's own come last, and so win over the bundled ones that they hide.
     known = {sound_key(each.key): each for each in sorted(functions, key=lambda each: not each.is_bundled)}
     for key, taker in _TAKERS.items():
-        for call in sources.calls.get(key, ()):
-            given = call.argument(taker.parameter)
-            options: dict[str, None] = {} if given else {taker.usual: None}
-            is_open = False
-            for code, node in sources.of(call.code, given) if given else ():
-                symbol = code.unit.uses.get(node.id)
-                if isinstance(symbol, Definition | Sound):
-                    options[sound := sound_key(symbol.key)] = None
-                    found.functions[sound] = known[sound]
-                    found.unmarked.update([sound] * isinstance(symbol, Definition))
-                else:
-                    words = [SHORT_NAMES.get(each, each) for each in _words(node)]
-                    options |= dict.fromkeys(each for each in words if each in taker.words)
-                    is_open |= not words and not n.is_literal(node)
-            _note_uses(found, call, taker, [*options, *taker.words] if is_open else list(options))
-            found.problems.extend(_check(found, call, taker.role, list(options), is_open))
+        for call in sources.calls(key):
+            # What a process gives stays the same for as long as nothing that it mentions is touched.
+            memory, place = memories.get(id(call.code.process), {}), (call.code.placed.piece, call.node.id)
+            given, problems = memory.get(place), len(found.problems)
+            if given is None:
+                given = _follow(found, sources, call, taker, known)
+                if len(found.problems) == problems and not found.unmarked:
+                    memory[place] = given
+            for use in [each for each in given if each not in found.uses]:
+                found.uses[use] = call.code.placed.span(call.node)
+                if not use.is_quoted:
+                    found.functions[use.key] = known[use.key]
     return found
+
+
+def _follow(found: Sounds, sources: Sources, call: Call, taker: _Taker, known: dict[str, Definition]) -> list[Use]:
+    given = call.argument(taker.parameter)
+    options: dict[str, None] = {} if given else {taker.usual: None}
+    is_open = False
+    for code, node in sources.of(call.code, given) if given else ():
+        symbol = code.unit.uses.get(node.id)
+        if isinstance(symbol, Definition | Sound):
+            options[sound := sound_key(symbol.key)] = None
+            found.functions[sound] = known[sound]
+            found.unmarked.update([sound] * isinstance(symbol, Definition))
+        else:
+            words = [SHORT_NAMES.get(each, each) for each in _words(node)]
+            options |= dict.fromkeys(each for each in words if each in taker.words)
+            is_open |= not words and not n.is_literal(node)
+    found.problems.extend(_check(found, call, taker.role, list(options), is_open))
+    return list(_uses(found, call, taker, [*options, *taker.words] if is_open else list(options)))
 
 
 def check_bodies(functions: list[Definition], sounds: Sounds) -> Iterator[Diagnostic]:
@@ -90,11 +108,11 @@ def check_bodies(functions: list[Definition], sounds: Sounds) -> Iterator[Diagno
 
 def check_listening(sources: Sources, sounds: Sounds, processes: Collection[str]) -> Iterator[Diagnostic]:
     """Text that goes to a sound function can only be meant as the name of a process."""
-    named = [(call.code, call.node.arguments[0].value) for call in sources.calls.get("synth::level", ())]
-    for call in (each for key in _TAKERS for each in sources.calls.get(key, ())):
+    named = [(call.code, call.node.arguments[0].value) for call in sources.calls("synth::level")]
+    for call in (each for key in _TAKERS for each in sources.calls(key)):
         further = _further(call)
         named += [(call.code, each.value) for each in further]
-        effect = call.argument("f")
+        effect = _TAKERS[call.callee.key].role == EFFECT and call.argument("f")
         is_duck = effect and call.code.unit.uses.get(effect.id) is sound_of("::duck")
         if is_duck and sounds.functions["::duck"].is_bundled and not further and "drums" not in processes:
             hint = 'name another, as in fx(duck, "kick")'
@@ -121,13 +139,13 @@ def _words(node: n.Node) -> list[str]:
     return [str(word).partition(":")[0] for word, _, _ in atoms(node.tree)]  # type: ignore[arg-type]
 
 
-def _note_uses(found: Sounds, call: Call, taker: _Taker, options: list[str]) -> None:
+def _uses(found: Sounds, call: Call, taker: _Taker, options: list[str]) -> Iterator[Use]:
     for key in options:
         function = found.functions.get(key)
         needs_filter = function and taker.role == VOICE and call.argument("cutoff")
         is_filtered = function and needs_filter and "cutoff" not in settable(function, VOICE)
         for role in (taker.role, FILTERED_VOICE) if is_filtered else (taker.role,):
-            found.uses.setdefault(Use(role, key), call.code.placed.span(call.node))
+            yield Use(role, key)
 
 
 def _check(found: Sounds, call: Call, role: str, options: list[str], is_open: bool) -> Iterator[Diagnostic]:

@@ -53,26 +53,39 @@ class Sources:
     def __init__(self, constants: list[Constant], functions: list[Definition], processes: list[Process]) -> None:
         self._constants: Mapping[str, Constant] = {each.key: each for each in constants}
         self._functions: Mapping[str, Definition] = {each.key: each for each in functions}
-        self._readers = [each for each in (*functions, *constants) if not each.is_bundled]
         self._processes = processes
+        self._calls: dict[str, list[Call]] = {}
 
     @cached_property
-    def calls(self) -> Mapping[str, list[Call]]:
-        """Those in the program's own code, by the key of what they call."""
+    def _units(self) -> list[Unit]:
+        """Of the program's own declarations, if they call anything."""
+        readers = (*self._functions.values(), *self._constants.values())
+        return list(dict.fromkeys([each.unit for each in readers if each.unit.arguments and not each.is_bundled]))
+
+    @cached_property
+    def called(self) -> dict[str, Native | Definition]:
+        """All that the program's own code calls, by key."""
+        templates = dict.fromkeys([each[1] for process in self._processes for each in process.statements])
+        units = (*self._units, *[each.unit for each in templates])
+        return {key: calls[0][1] for unit in units for key, calls in unit.calls.items()}
+
+    def calls(self, key: str) -> list[Call]:
+        """Those of the program's own code."""
+        if key not in self._calls:
+            self._calls[key] = [
+                Call(code, code.placed.piece.nodes[call_id], callee)  # type: ignore[arg-type]
+                for code in (self._codes_that_call(key) if key in self.called else ())
+                for call_id, callee in code.unit.calls[key]
+            ]
+        return self._calls[key]
+
+    def _codes_that_call(self, key: str) -> Iterator[Code]:
         inside = {each.unit: process.statements for process in self._processes for each in process.functions}
-        units = dict.fromkeys(each.unit for each in self._readers)
-        codes = [Code(unit.placed, unit, inside.get(unit, ())) for unit in units]
+        yield from (Code(unit.placed, unit, inside.get(unit, ())) for unit in self._units if key in unit.calls)
         for process in self._processes:
-            codes += [Code(each.placed, each.template.unit, process.statements) for each in process.statements]
-        found: dict[str, list[Call]] = {}
-        for code in codes:
-            for call_id in code.unit.arguments:
-                node = code.placed.piece.nodes[call_id]
-                assert isinstance(node, n.Call)
-                callee = code.unit.uses[node.callee.id]
-                assert isinstance(callee, Native | Definition)
-                found.setdefault(callee.key, []).append(Call(code, node, callee))
-        return found
+            for placed, template, _, _ in process.statements:
+                if key in template.unit.calls:
+                    yield Code(placed, template.unit, process.statements)
 
     def of(self, code: Code, value: n.Node) -> Iterator[tuple[Code, n.Node]]:
         """Literals, names of functions, and whatever else cannot be followed."""
@@ -120,7 +133,7 @@ class Sources:
         is_followed = (
             code.caller and getattr(code.caller[0].unit.uses[code.caller[1].callee.id], "key", "") == function.key
         )
-        calls = [Call(*code.caller, function)] if code.caller and is_followed else self.calls.get(function.key, [])
+        calls = [Call(*code.caller, function)] if code.caller and is_followed else self.calls(function.key)
         default = next(each.default for each in function.node.parameters if each.name == parameter)
         for call in calls:
             if given := call.argument(parameter):

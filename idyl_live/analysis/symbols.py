@@ -57,6 +57,18 @@ class Unit:
         self.nested: list[Definition] = []
 
     @cached_property
+    def calls(self) -> dict[str, list[tuple[int, Native | Definition]]]:
+        """The ids of the calls of known functions, each with its function, by the key of that."""
+        found: dict[str, list[tuple[int, Native | Definition]]] = {}
+        for call_id in self.arguments:
+            node = self.placed.piece.nodes[call_id]
+            assert isinstance(node, n.Call)
+            callee = self.uses[node.callee.id]
+            assert isinstance(callee, Native | Definition)
+            found.setdefault(callee.key, []).append((call_id, callee))
+        return found
+
+    @cached_property
     def callees(self) -> dict[int, str]:
         """For each call of a known function, something equal in every version that calls the same one."""
         calls = (node for node in self.placed.piece.nodes if isinstance(node, n.Call) and node.id in self.arguments)
@@ -70,12 +82,9 @@ class Reader:
     def __init__(self, key: str, unit: Unit) -> None:
         self.key = key  # the same in every version of the program
         self.unit = unit
+        self.is_bundled = key.startswith("<")
         self.references: dict[Symbol, None] = {}
         self.called: set[Definition] = set()
-
-    @property
-    def is_bundled(self) -> bool:
-        return self.key.startswith("<")
 
     @cached_property
     def functions(self) -> list[Definition]:
@@ -88,6 +97,12 @@ class Reader:
                     found[symbol] = None
                     waiting.append(symbol)
         return list(found)
+
+    @cached_property
+    def bundled_needs(self) -> frozenset[str]:
+        """The keys of the bundled declarations that it names itself."""
+        named = (each for reader in (self, *self.unit.nested) for each in reader.references)
+        return frozenset([each.key for each in named if isinstance(each, Reader | Sound) and _may_be_bundled(each)])
 
     @cached_property
     def reachable(self) -> list[Symbol]:
@@ -150,6 +165,10 @@ class Definition(Reader):
 
 
 Symbol: TypeAlias = Constant | Definition | Native | Sound | float | Namespace | ProcessVariable | Local
+
+
+def _may_be_bundled(symbol: Reader | Sound) -> bool:
+    return isinstance(symbol, Sound) or symbol.is_bundled
 
 
 def describe(symbol: Symbol, *, deep: bool = True) -> object:

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from idyl_live.analysis.symbols import Definition, Local, Symbol, hidden_by, is_temporal
 from idyl_live.compiler import ir
 from idyl_live.compiler.arguments import freshness_bits, in_order, joined, packed, write_closure
+from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.freshness import Fresh, when_flagged
-from idyl_live.compiler.names import BEFORE_EFFECT, QUIET, TURN, rt
+from idyl_live.compiler.names import QUIET, TURN, rt
 from idyl_live.compiler.operands import ANY, NUMBER, STRING, Operand
 from idyl_live.compiler.plain_calls import write_plain_call
 from idyl_live.compiler.temporal_calls import write_temporal_call
@@ -69,17 +70,29 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
     codes = [writer.site(node), *(each.code for each in arguments)]
     if native.holds:
         codes.insert(1, rt.Holder.dot("at")(writer.frame, node.id, out.constant(native)))
-    call, result = out.constant(native.call)(*codes), out.name()
+    function, further = out.constant(native.call), arguments[len(native.signature.parameters) :]
+    if native.with_numbers and all(each.kind & NUMBER for each in further):
+        # A plain number's kind also covers one that is marked as an integer.
+        tests = [ir.HasType(each.code, rt.float) for each in further if ir.known_float(each.code) is None]
+        function = ir.Choice(ir.both(*tests), out.constant(native.with_numbers), function)
+    call, result = function(*codes), out.name()
     if native.effect:
         reasons = [TURN.dot("silent") if native.is_output else QUIET]
         reasons += [TURN.dot("is_stale")] * native.is_note + [TURN.dot("moving")] * native.begins_sound
         call = ir.Choice(ir.either(*reasons), ir.NONE, call)
     with _unless_a_pattern(writer, node, native, arguments, result), writer.outermost(tail, joined(given), result):
         if native.reaches_out:
-            out.do(BEFORE_EFFECT)
+            write_before_effect(out)
         out.set(result, call)
     kind = _RESULT_KINDS.get(native.name, ANY) if writer.linker.is_built_in(native) else ANY
     return Operand(result, kind, joined(given) | writer.starting)
+
+
+def write_before_effect(out: Emitter) -> None:
+    """`Turn.before_effect`, written out."""
+    effects = TURN.dot("effects")
+    out.set(effects, ir.Operation("+", effects, ir.Constant(1)))
+    out.add(ir.If(ir.Operation("==", effects, TURN.dot("stop_at")), body=[ir.Do(TURN.dot("on_stop")())]))
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from idyl_live.analysis.identity import slot_expressions
 from idyl_live.analysis.symbols import Definition, Local, ProcessVariable, keeps_time
 from idyl_live.compiler import ir
 from idyl_live.compiler.freshness import ALWAYS, STALE, Fresh, any_of, passing_terms, when_flagged, when_started
-from idyl_live.compiler.names import FRAME, ME, NOW, OWN, SELF, SITES, TURN, WORLD, rt
+from idyl_live.compiler.names import FRAME, ME, NOW, OWN, QUIET, SELF, SITES, TURN, WORLD, rt
 from idyl_live.compiler.operands import ANY, FLOW, NUMBER, OTHER, PULSE, STRING, TIME, Operand
 from idyl_live.compiler.walking import names_in, statements_in
 from idyl_live.compiler.writer import AT_THE_TOP, Watch, Writer
@@ -13,6 +13,7 @@ from idyl_live.syntax import nodes as n
 
 # A longer list goes the general way, where its memory is counted.
 _LONGEST_UNCOUNTED = 16
+_NEEDS_CARE = ir.either(QUIET, WORLD.dot("on_read"))
 
 
 def _has_temporal_call(writer: Writer, node: n.Node) -> bool:
@@ -185,7 +186,19 @@ def write_index(writer: Writer, node: n.Index) -> Operand:
     def by_trigger() -> None:
         out.set(flag, ir.both(ir.same(index.code, rt.TRIGGER), writer.gate(index.fresh)))
         out.creates_late = True
-        out.set(result, rt.step_cursor(writer.frame, node.id, writer.sites, flow.code, flag, index.pulse))
+        general = rt.step_cursor(writer.frame, node.id, writer.sites, flow.code, flag, index.pulse)
+        if ir.known_float(flow.code) is not None or not out.is_shallow:
+            out.set(result, general)
+            return
+        cursor, position = out.name(), out.name()
+        out.set(cursor, writer.frame.dot("get")(node.id, rt.ABSENT))
+        epoch = ir.NONE if index.pulse is ir.NONE else ir.both(index.pulse, index.pulse.dot("epoch"))
+        is_usual = ir.same(cursor.dot("flow"), flow.code), ir.Operation("==", cursor.dot("epoch"), epoch)
+        with out.block(ir.If(ir.both(flag, *is_usual, ir.negated(_NEEDS_CARE)), other=[ir.Assign(result, general)])):
+            out.set(position, cursor.dot("position"))
+            out.set(result, flow.code.dot("slots")[position])
+            following = ir.Operation("+", position, ir.Constant(1))
+            out.set(cursor.dot("position"), ir.Operation("%", following, cursor.dot("length")))
 
     if not index.kind & PULSE:
         by_number()

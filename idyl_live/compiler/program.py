@@ -6,13 +6,14 @@ from weakref import WeakKeyDictionary
 
 from idyl_live.analysis import processes, program
 from idyl_live.analysis.identity import Tree
+from idyl_live.analysis.reuse import KnownProcess
 from idyl_live.analysis.symbols import Constant, makes_pattern
 from idyl_live.compiler import ir
 from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.expressions import NodeWriter
 from idyl_live.compiler.linker import Linker
 from idyl_live.compiler.names import FRAME, SITES
-from idyl_live.compiler.operands import pattern_value
+from idyl_live.compiler.operands import literal_value, pattern_value
 from idyl_live.compiler.sound_codes import ProgramSounds
 from idyl_live.compiler.templates import StatementCode
 from idyl_live.compiler.writer import AT_THE_TOP
@@ -24,6 +25,7 @@ from idyl_live.runtime.sounds import HALL, SoundCode, Use
 from idyl_live.runtime.values import Value
 from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
+from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.pieces import Placed
 
@@ -31,12 +33,16 @@ if TYPE_CHECKING:
     from idyl_live.compiler.sound.codes import SoundCompiler
 
 
+_new: Any = tuple.__new__  # the constructor of a named tuple takes three times as long
+
+
 class CompiledConstant(NamedTuple):
+    placed: Placed
     key: str
     name: str
     fingerprint: str
     reads: frozenset[str]
-    placed: Placed
+    makes_pattern: bool
     tree: Tree
     cell: Variable
     evaluate: Callable[[Frame, Sites], Value]
@@ -67,6 +73,11 @@ class CompiledProgram(NamedTuple):
     warnings: list[Diagnostic]
 
 
+class _Known(NamedTuple):
+    process: KnownProcess
+    compiled: list[tuple[object, ...]]  # each statement but for its place
+
+
 class Compiler:
     def __init__(self, world: World) -> None:
         self._linker = Linker(world)
@@ -74,6 +85,7 @@ class Compiler:
             WeakKeyDictionary()
         )
         self._constants: dict[str, CompiledConstant] = {}
+        self._processes: dict[str, _Known] = {}
         self._patterned: set[str] = set()  # the keys of the constants that may hold a pattern
         self._working_on: Placed | None = None
         self._sound_compiler: SoundCompiler | None = None
@@ -81,19 +93,18 @@ class Compiler:
     def compile(self, checked: program.Program) -> CompiledProgram:
         try:
             constants = [self._constant(constant) for constant in checked.constants]
-            self._patterned = set()
-            for constant in checked.constants:
-                if makes_pattern(constant) or not self._patterned.isdisjoint(constant.constants):
+            patterned, self._patterned = self._patterned, set()
+            for constant in constants:
+                if constant.makes_pattern or not self._patterned.isdisjoint(constant.reads):
                     self._patterned.add(constant.key)
-            compiled = [
-                CompiledProcess(process.key, process.name, [self._statement(each) for each in process.statements])
-                for process in checked.processes
-            ]
+            known, self._processes = self._processes if patterned == self._patterned else {}, {}
+            compiled = [self._process(each, known.get(each.key)) for each in checked.processes]
         except (SyntaxError, RecursionError, MemoryError):
             # Python refuses more than twenty nested loops or a hundred nested blocks.
             self._linker.forget()
             self._templates.clear()
             self._constants.clear()
+            self._processes.clear()
             span = self._working_on.span() if self._working_on else None
             raise IdylError(error("this, or a function that it uses, is nested too deeply", span)) from None
         self._constants = {constant.fingerprint: constant for constant in constants}
@@ -118,22 +129,39 @@ class Compiler:
                     code.kernel()
         return sounds, warnings
 
+    def _process(self, process: processes.Process, before: _Known | None) -> CompiledProcess:
+        if before and before.process is process.known:
+            pairs = zip(process.statements, before.compiled, strict=True)
+            statements = [_new(CompiledStatement, (each[0], *rest)) for each, rest in pairs]
+            self._processes[process.key] = before
+        else:
+            statements = list(map(self._statement, process.statements))
+            if process.known:
+                self._processes[process.key] = _Known(process.known, [each[1:] for each in statements])
+        return CompiledProcess(process.key, process.name, statements)
+
     def _constant(self, constant: Constant) -> CompiledConstant:
         placed = constant.unit.placed
-        if constant.fingerprint in self._constants:
-            return self._constants[constant.fingerprint]._replace(placed=placed)
+        if known := self._constants.get(constant.fingerprint):
+            return _new(CompiledConstant, (placed, *known[1:]))  # type: ignore[no-any-return]
         self._working_on = placed
+        evaluate, cell = self._evaluator(constant), self._linker.cell(constant.key)
+        tree = Tree(constant.node, constant.unit.callees)
+        about = constant.key, constant.name, constant.fingerprint, constant.constants, makes_pattern(constant)
+        return CompiledConstant(placed, *about, tree, cell, evaluate)
+
+    def _evaluator(self, constant: Constant) -> Callable[[Frame, Sites], Value]:
+        if n.is_literal(constant.node.value):
+            meaning = constant.unit.placed.piece.meaning
+            value = literal_value(constant.node.value, self._linker.world.clock, lambda node_id: (meaning, node_id))
+            return lambda frame, sites: value
         out = Emitter(self._linker.world)
         writer = NodeWriter(self._linker, out, constant.unit, SITES, AT_THE_TOP)
         with out.block(ir.Def(ir.Name("evaluate"), FRAME, SITES)):
             out.add(ir.Return(writer.value(constant.node.value).code))
-        evaluate = out.run()["evaluate"]
+        evaluate: Callable[[Frame, Sites], Value] = out.run()["evaluate"]
         self._linker.finish()
-        cell = self._linker.cell(constant.key)
-        tree = Tree(constant.node, constant.unit.callees)
-        return CompiledConstant(
-            constant.key, constant.name, constant.fingerprint, constant.constants, placed, tree, cell, evaluate
-        )
+        return evaluate
 
     def _statement(self, statement: processes.Statement) -> CompiledStatement:
         template = statement.template
@@ -143,7 +171,9 @@ class Compiler:
             known = self._templates[template] = StatementCode(self._linker, template), template.outside_meaning()
             self._linker.finish()
         code, placed = known[0], statement.placed
-        # Now, and not on the playing path.
-        written = [pattern_value(node, (placed.piece.meaning, node.id)) for node in placed.piece.patterns]
-        has_pattern = bool(written) or code.makes_pattern or not self._patterned.isdisjoint(code.constants)
-        return CompiledStatement(placed, code, statement.variables, statement.target, known[1], has_pattern)
+        has_pattern = code.makes_pattern or not self._patterned.isdisjoint(code.constants)
+        for node in placed.piece.patterns:
+            pattern_value(node, (placed.piece.meaning, node.id))  # now, and not on the playing path
+            has_pattern = True
+        fields = placed, code, statement.variables, statement.target, known[1], has_pattern
+        return _new(CompiledStatement, fields)  # type: ignore[no-any-return]

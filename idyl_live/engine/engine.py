@@ -283,7 +283,7 @@ class Engine:
         before = self._code_as_it_is(constants)
         swaps = dict(prepared_swaps(self.processes.values(), call, suspects))
         self.world.end_instant()
-        slider.moved = slider.within(value)
+        slider.moved, self.world.code = slider.within(value), self.world.code._replace(new_functions=set())
         self.constants.toggle_swap = before.exchange
         self._finish_swap(swaps, self.constants.swap(constants, MOVING, call.constant))
 

@@ -84,7 +84,8 @@ class Process:
     def arrange(self, statements: list[Statement]) -> list[Statement]:
         """Take these as its statements, and give them in the order in which they run."""
         self.statements = statements
-        ordered = sorted(statements, key=lambda each: type(each.compiled.placed.piece.root) is n.Catch)
+        catches = [each for each in statements if type(each.compiled.placed[0].root) is n.Catch]
+        ordered = sorted(statements, key=set(catches).__contains__) if catches else statements
         self._planner = Planner(ordered)
         for timer in self.timeline.timers:
             timer.plan = None

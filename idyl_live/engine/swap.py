@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from operator import is_
+from typing import cast
 
 from idyl_live.analysis.identity import Tree, match_places, match_statements
 from idyl_live.compiler.program import CompiledConstant, CompiledStatement
@@ -31,17 +31,25 @@ class ProcessSwap:
         """Pair the running statements with those of the latest code, and count what will happen."""
         old, new = self._process.statements, self._process.compiled.statements
         self._matched = old, new
-        self._is_same_code = len(old) == len(new) and all(map(is_, (each.compiled for each in old), new))
+        before, after = [each.compiled.placed[0] for each in old], [each.placed[0] for each in new]
+        self._is_same_code = before == after and [each.compiled.code for each in old] == [each.code for each in new]
         if self._is_same_code:
             self._matches: Sequence[Statement | None] = old
             self._edited: set[Statement] = set()
-            self.counts = Counter(kept=len(old))
+            self.counts: Counter[str] = Counter()
+            self.counts["kept"] = len(old)
             return self.counts
-        pairs = match_statements([each.compiled.placed.piece for each in old], [each.placed.piece for each in new])
+        pairs = match_statements(before, after)
         self._matches = [old[pairs[position]] if position in pairs else None for position in range(len(new))]
-        self._edited = {was for was, now in zip(self._matches, new, strict=True) if was and _differs(was.compiled, now)}
-        renamed = {old[was] for now, was in pairs.items() if old[was].compiled.target != new[now].target}
-        changed = len(self._edited | renamed)
+        # The positions of the rest hold the very same text and code, which has at most moved in its file.
+        self._other = [
+            at
+            for at, was in enumerate(self._matches)
+            if not was or was.compiled.code is not new[at].code or was.compiled.placed[0] is not after[at]
+        ]
+        matched = [(was, new[at]) for at in self._other if (was := self._matches[at])]
+        self._edited = {was for was, now in matched if _differs(was.compiled, now)}
+        changed = len(self._edited | {was for was, now in matched if was.compiled.target != now.target})
         self.counts = Counter(
             kept=len(pairs) - changed, changed=changed, new=len(new) - len(pairs), removed=len(old) - len(pairs)
         )
@@ -89,21 +97,29 @@ class ProcessSwap:
 
     def _apply(self) -> None:
         process = self._process
-        kept = set(self._matches)
-        pairs = zip(self._matches, process.compiled.statements, strict=True)
-        rewritten = {was for was, now in pairs if was in self._edited and was and _is_rewritten(was.compiled, now)}
-        if not self._is_same_code:
-            process.arrange(self._install_all(kept))
-        statements, edited = process.statements, self._edited | self._slid()
-        changed: set[Variable] = set()
-        clocked: set[Variable] = set()
+        rewritten, added = self._install_all()
+        edited = self._edited | self._slid() | added
         # During a pause, a constant may have changed and changed back.
         constants = {key for key, (cell, before) in self._constants.items() if not is_same(before, cell.value)}
+        if edited or (
+            constants and any(not constants.isdisjoint(each.compiled.code.constants) for each in process.statements)
+        ):
+            self._update(edited, constants, rewritten, added)
+        process.set_end()
+        process.run_bodies([])
+
+    def _update(
+        self, edited: set[Statement], constants: set[str], rewritten: set[Statement], added: set[Statement]
+    ) -> None:
+        process = self._process
+        changed: set[Variable] = set()
+        clocked: set[Variable] = set()
 
         def is_touched(statement: Statement) -> bool:
+            if not (changed or constants):
+                return statement in edited
             return (
                 statement in edited
-                or statement not in kept
                 or statement.target in changed
                 or not changed.isdisjoint(statement.variables)
                 or not statement.compiled.code.constants.isdisjoint(constants)
@@ -112,37 +128,49 @@ class ProcessSwap:
         for statement in process.in_order:
             has_clock = statement.compiled.code.has_clock or not clocked.isdisjoint(statement.watches)
             if is_touched(statement):
-                before = statement.target.value if statement in kept else object()
-                self._bring_up_to_date(statement, has_clock, statement not in kept, statement in rewritten)
+                before = object() if statement in added else statement.target.value
+                self._bring_up_to_date(statement, has_clock, statement in added, statement in rewritten)
                 if not is_same(before, statement.target.value):
                     changed.add(statement.target)
             if has_clock or _found_clock(statement):
                 clocked.add(statement.target)
-        for statement in statements:
+        for statement in process.statements:
             if statement.frame and is_touched(statement):
                 if statement.compiled.code.has_handlers:
                     statement.run_unheard(REHEARSING)
                 with process.world.turn.running(SETTLING):
                     renew(statement.frame)
-        process.set_end()
-        process.run_bodies([])
 
-    def _install_all(self, kept: set[Statement | None]) -> list[Statement]:
-        for statement in self._process.statements:
-            if statement not in kept:
+    def _install_all(self) -> tuple[set[Statement], set[Statement]]:
+        """Gives the statements whose text has changed, and the new ones."""
+        process, new = self._process, self._process.compiled.statements
+        rewritten: set[Statement] = set()
+        added: set[Statement] = set()
+        if not self._is_same_code:
+            kept, statements = set(self._matches), cast(list[Statement], list(self._matches))
+            for statement in [each for each in process.statements if each not in kept]:
                 release(statement.frame)
-        is_renamed = self._carry_variables()
-        pairs = zip(self._matches, self._process.compiled.statements, strict=True)
-        return [self._install(was, now, is_renamed) for was, now in pairs]
+            is_renamed = self._carry_variables()
+            for at in range(len(new)) if is_renamed else self._other:
+                if (was := self._matches[at]) and was in self._edited and _is_rewritten(was.compiled, new[at]):
+                    rewritten.add(was)
+                statements[at] = self._install(was, new[at], is_renamed)
+                if not was:
+                    added.add(statements[at])
+        for statement, now in zip(process.statements if self._is_same_code else statements, new, strict=True):
+            statement.compiled, statement.sites.placed = now, now.placed
+        if not self._is_same_code:
+            process.arrange(statements)
+        return rewritten, added
 
     def _carry_variables(self) -> bool:
         """Keep the variables that the new code still names, and say whether any has a new name."""
         process = self._process
         old, new = process.variables, process.compiled.statements
-        names = {name for each in new for name in (each.target, *each.variables)}
+        names = {each.target for each in new}.union(*[each.variables for each in new])
         process.variables = {name: variable for name, variable in old.items() if name in names}
         is_renamed = False
-        for was, now in zip(self._matches, new, strict=True):
+        for was, now in [(self._matches[at], new[at]) for at in self._other]:
             if was and now.target and was.compiled.target != now.target:
                 variable = process.variables[now.target] = Variable()
                 variable.value, is_renamed = was.target.value, True
@@ -194,7 +222,10 @@ def _has_new_call(statement: Statement) -> bool:
 
 
 def _affected(statements: list[Statement], edited: set[Statement], constants: set[str]) -> Iterable[Statement]:
-    found = {each for each in statements if each in edited or not each.compiled.code.constants.isdisjoint(constants)}
+    found = (
+        {each for each in statements if not constants.isdisjoint(each.compiled.code.constants)} if constants else set()
+    )
+    found |= edited
     if not found:
         return ()
     targets = {each.target for each in found}

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from typing import Any
 
 from idyl_live.runtime import memory
 from idyl_live.runtime.flows import not_a_flow
 from idyl_live.runtime.places import Frame, Place
 from idyl_live.runtime.sites import Sites
 from idyl_live.runtime.timers import Metronome, multiples_until
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Record, Row, Step, Timing, Value, expired
+from idyl_live.runtime.values import TRIGGER, Flow, Record, Row, Step, Timing, Value, expired
 from idyl_live.runtime.world import World
 
 # Sums of the same lengths differ by less than this, and any two rows by more.
@@ -20,16 +21,28 @@ _PAST = 1e-4
 
 
 class Cursor(Place):
-    __slots__ = ("_beat", "_member_positions", "_rows", "epoch", "held", "position", "started")
+    """While `flow` is the plain flow that it last stepped through, generated code takes the next steps by itself."""
+
+    __slots__ = ("_beat", "_held", "_member_positions", "_rows", "epoch", "flow", "length", "position", "started")
+    flow: Any
+    length: int
 
     def __init__(self) -> None:
         self.position = 0
         self.started = False
-        self.held: Value = None
+        self.held = None
         self.epoch: int | None = None  # of the `metro` or `sync` that last moved it
         self._rows = 0
         self._beat: float | None = None  # where the last row ended, if it was of written music
         self._member_positions: dict[str, int] = {}
+
+    @property
+    def held(self) -> Value:
+        return self._held if self.flow is Place.flow else expired(self.flow.slots[self.position - 1])
+
+    @held.setter
+    def held(self, value: Value) -> None:
+        self._held, self.flow = value, Place.flow
 
     @property
     def next_place(self) -> str:
@@ -161,7 +174,10 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
     if sites.world.on_read:
         sites.world.on_read(cursor.last_taken(flow))
     cursor.started = True
-    cursor.held = REST if value is TRIGGER else expired(value) if type(value) is Row else value
+    if type(flow) is Flow:
+        cursor.flow, cursor.length = flow, length
+    else:
+        cursor.held = expired(value)
     return value
 
 

@@ -93,6 +93,7 @@ class Native(Function):
         "reaches_out",
         "repeating",
         "signature",
+        "with_numbers",
     )
 
     def __init__(self, name: str, function: Callable[..., Value], *, effect: bool = False, holds: bool = False) -> None:
@@ -111,6 +112,7 @@ class Native(Function):
         self.holds = holds
         self.reaches_out = effect or holds  # it may touch what is not its process's own
         self.check: Callable[[Any], None] | None = None  # of its literal arguments; such a function reads documents
+        self.with_numbers: Callable[..., Value] | None = None  # a quicker `call`, if all further values are floats
         self.repeating: Native | None = None  # stands in when the call names `dt`
         temporal = function if isinstance(function, type) and issubclass(function, Temporal) else None
         hidden = 1 + holds

@@ -28,6 +28,7 @@ class NoOnsetYet(Exception):
 class Place:
     __slots__ = ("__weakref__",)
     pulse = NEVER  # see Instance
+    flow: object = object()  # see Cursor
 
     def frames(self) -> Sequence[Frame]:
         """The frames inside, whose ticks and signals count as this place's own."""

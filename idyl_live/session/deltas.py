@@ -4,6 +4,8 @@ import marshal
 from array import array
 from itertools import accumulate
 
+from idyl_live.syntax.overlap import common_ends
+
 # Text to write, or the start and end of a stretch to copy.
 Step = str | tuple[int, int]
 
@@ -41,6 +43,18 @@ class TextStack:
 
 def _delta(base: str, text: str, line_end: str) -> list[Step]:
     """The steps that make `text` from `base`, found in one pass, since a swap waits for them."""
+    head, tail = common_ends(base, text)
+    middle = _by_lines(base[head : len(base) - tail], text[head : len(text) - tail], line_end)
+    steps: list[Step] = [(0, head)]
+    for step in [*middle, (len(base) - tail - head, len(base) - head)]:
+        if isinstance(step, str):
+            steps.append(step)
+        else:
+            _add(steps, (head + step[0], head + step[1]))
+    return _without_short_copies(steps, base)
+
+
+def _by_lines(base: str, text: str, line_end: str) -> list[Step]:
     lines = _lines(base, line_end)
     starts = [0, *accumulate(map(len, lines))]
     numbers = dict(zip(reversed(lines), reversed(range(len(lines))), strict=True))
@@ -62,7 +76,7 @@ def _delta(base: str, text: str, line_end: str) -> list[Step]:
         copied = expected = number + 1
     if copied < expected:
         _add(steps, (starts[copied], starts[expected]))
-    return _without_short_copies(steps, base)
+    return steps
 
 
 def _lines(text: str, line_end: str) -> list[str]:
@@ -71,16 +85,10 @@ def _lines(text: str, line_end: str) -> list[str]:
 
 
 def _add_edited(steps: list[Step], line: str, like: str, start: int) -> None:
-    head = _common_start(line, like)
-    tail = _common_start(line[head:][::-1], like[head:][::-1])
+    head, tail = common_ends(like, line)
     _add(steps, (start, start + head))
     steps.append(line[head : len(line) - tail])
     _add(steps, (start + len(like) - tail, start + len(like)))
-
-
-def _common_start(one: str, other: str) -> int:
-    differences = (at for at, (mine, theirs) in enumerate(zip(one, other, strict=False)) if mine != theirs)
-    return next(differences, min(len(one), len(other)))
 
 
 def _add(steps: list[Step], copy: tuple[int, int]) -> None:

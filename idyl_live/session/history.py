@@ -25,8 +25,9 @@ class RankingParser(Parser):
         self._ranks[source] = {item.span.start: rank for rank, item in enumerate(items)}
         return items
 
-    def rank(self, item: Item) -> int:
-        return self._ranks[item.span.source][item.span.start]
+    def ranks(self, source: Source) -> dict[int, int]:
+        """By the offsets of its items."""
+        return self._ranks[source]
 
 
 class History:
@@ -68,9 +69,11 @@ class _Packer:
     def runs(self, items: list[Item]) -> list[list[Any]]:
         runs: list[list[Any]] = []
         following = None
+        ranks = {source: self._parser.ranks(source) for source in {item.span.source for item in items}}
         for item in items:
-            source, rank = item.span.source, self._parser.rank(item)
-            if any(each.source is not source for each in item.statements):
+            source, start, _ = item.span
+            rank = ranks[source][start]
+            if item.statements and item.statements[0].source is not source:
                 # The process `repl`, whose statements point to where each was typed.
                 head = [self._source(source), rank, 1]
                 runs.append([*head, *([self._source(each.source), each.offset] for each in item.statements)])

@@ -311,7 +311,7 @@ class ProgramBuilder:
 
     def _check_sounds(self, checked: Program) -> None:
         """A slip that was there from the start must not stand in the way of every later edit."""
-        if self._checked and (unknown := unknown_sounds(checked, self.folders.working)):
+        if self._checked and (unknown := unknown_sounds(checked, self.folders.working, self._checked)):
             known = {each.message for each in unknown_sounds(self._checked, self.folders.working)}
             if news := [each._replace(severity="error") for each in unknown if each.message not in known]:
                 raise IdylError(*news)

@@ -26,7 +26,7 @@ def choices_among(names: Collection[str]) -> Choices | None:
 def sample_names(program: Program, folder: str) -> dict[str, str] | None:
     """Those of the banks that it opens, each with a few words. None if only running it would tell."""
     names: dict[str, str] = {}
-    for call in program.sources.calls.get("synth::samples", ()):
+    for call in program.sources.calls("synth::samples"):
         for _, node in program.sources.of(call.code, call.node.arguments[0].value):
             if not isinstance(node, n.Text):
                 return None
@@ -34,16 +34,25 @@ def sample_names(program: Program, folder: str) -> dict[str, str] | None:
     return names
 
 
-def unknown_sounds(program: Program, folder: str) -> list[Diagnostic]:
-    """The warnings that playing would give, for names that are written out. `folder` is where the run began."""
+def unknown_sounds(program: Program, folder: str, since: Program | None = None) -> list[Diagnostic]:
+    """The warnings that playing would give, for names that are written out. `folder` is where the run began.
+
+    The processes that mean what they meant in the program `since` are left out, unless its samples were others.
+    """
+    since = since if since and sample_names(since, folder) == sample_names(program, folder) else None
     found: list[Diagnostic] = []
-    for calls in program.sources.calls.values():
-        for parameter, kind in calls[0].callee.choices.items() if isinstance(calls[0].callee, Native) else ():
-            samples = sample_names(program, folder) if kind.takes_samples else {}
-            for call in calls if samples is not None else ():
-                given, words = call.argument(parameter), kind.words | (samples or {})
-                for code, node in program.sources.of(call.code, given) if given else ():
-                    found += _unknown(code, node, kind._replace(words=words))
+    same = {id(each.known) for each in since.processes if each.known} if since else ()
+    untouched = {id(each.statements) for each in program.processes if id(each.known) in same}
+    for callee in [each for each in program.sources.called.values() if type(each) is Native and each.choices]:
+        for parameter, kind in callee.choices.items():
+            if (samples := sample_names(program, folder) if kind.takes_samples else {}) is None:
+                continue
+            choices = kind._replace(words=kind.words | samples)
+            for call in program.sources.calls(callee.key):
+                if id(call.code.process) not in untouched and (given := call.argument(parameter)):
+                    found += [
+                        each for pair in program.sources.of(call.code, given) for each in _unknown(*pair, choices)
+                    ]
     return list(dict.fromkeys(found))
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from idyl_live.analysis.imports import File
-from idyl_live.analysis.program import process_keys
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.pieces import Item
 
@@ -44,14 +43,17 @@ class Listing(NamedTuple):
 
 def keyed(items: Iterable[Item]) -> Declarations:
     """Each item under what a later one must share with it in order to replace it."""
-    items = list(items)
-    processes = {id(item): key for key, item in process_keys(items).items()}
     declarations: Declarations = {}
+    unnamed = 0
     for item in items:
-        if isinstance(item.node, n.ProcessHead):
-            declarations["process", processes[id(item)]] = item
+        piece = item.head.piece
+        if label := piece.label:
+            declarations["process" if label[0] else "name", label[1]] = item
+        elif type(piece.root) is n.ProcessHead:
+            unnamed += 1
+            declarations["process", f"#{unnamed}"] = item
         else:
-            declarations[("name", item.name.name) if item.name else ("import", item.head.piece.meaning)] = item
+            declarations["import", piece.meaning] = item
     return declarations
 
 
@@ -75,8 +77,8 @@ def after_save(playing: Declarations, last_saved: Declarations, saved: Declarati
     """Only what changed in the file is replaced, so an override from the REPL outlasts other edits."""
     merged: Declarations = {}
     for key, item in saved.items():
-        is_edited = key not in last_saved or not item.means_the_same(last_saved[key])
-        if is_edited or (key in playing and item.means_the_same(playing[key])):
+        was, now = last_saved.get(key), playing.get(key)
+        if was is now or was is None or not item.means_the_same(was) or (now and item.means_the_same(now)):
             merged[key] = item
         elif key in playing:
             merged[key] = playing[key]
@@ -86,7 +88,7 @@ def after_save(playing: Declarations, last_saved: Declarations, saved: Declarati
         for key, item in playing.items()
         if key not in last_saved and (key not in saved or (is_unnamed(key) and item.span.source.name in loaded))
     ]
-    return keyed([*merged.values(), *others])
+    return keyed([*merged.values(), *others]) if others or len(merged) < len(saved) else merged
 
 
 def as_text(playing: Declarations, saved: Declarations, saved_text: str) -> str:

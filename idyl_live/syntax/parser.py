@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 from idyl_live.syntax.bounds import TOO_DEEP, Memo, Overrun, first_too_deep, guard
 from idyl_live.syntax.builder import Builder
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
+from idyl_live.syntax.earlier_parse import EarlierParse, Parse
 from idyl_live.syntax.grammars import grammar
 from idyl_live.syntax.line_hints import nothing_after_colon, second_statement
 from idyl_live.syntax.peeking import add_peeks
@@ -82,39 +83,54 @@ class _Stuck(Exception):
         return explain(source, item_start, expectations.pos, expectations.rules)
 
 
+class _Reading:
+    """What the matches in one text share."""
+
+    def __init__(self, source: Source, earlier: Parse | None = None) -> None:
+        self.source = source
+        self.earlier = earlier and EarlierParse(earlier, source)
+        self.dead_ends: set[int] = set()
+        self.unsettled: list[int] = []
+
+
 class Parser:
     def __init__(self) -> None:
         # By rule and first line. A piece is known while a program has it, or one of the latest texts did.
         self._known: WeakValueDictionary[tuple[str, str], Piece] = WeakValueDictionary()
         self._held: deque[list[Piece]] = deque([[]], maxlen=_TEXTS_HELD)
+        self._latest: dict[str, Parse] = {}  # by the name of the source
 
     def parse(self, source: Source) -> list[Item]:
         """Every top-level item, or IdylError with the syntax errors."""
         self._held.append([])
         items: list[Item] = []
-        dead_ends: set[int] = set()
+        reading = _Reading(source, self._latest.get(source.name))
         problems: list[Diagnostic] = []
         position = _skip_gap(source.text, 0)
         while position < len(source.text) and len(problems) < _MAX_REPORTED:
             try:
-                items.append(self._item(source, position, dead_ends))
+                known = reading.earlier and reading.earlier.items_at(position, reading.unsettled)
+                items += known or [self._item(reading, position)]
                 position = _skip_gap(source.text, items[-1].span.end)
             except IdylError as refusal:
                 problems += refusal.diagnostics
                 position = _resume_after(source.text, position, problems[-1])
         if problems:
             raise IdylError(*problems)
-        return items
+        others = [each for each in self._latest.items() if each[0] != source.name][1 - _TEXTS_HELD :]
+        self._latest = dict([*others, (source.name, Parse(source.text, items, sorted(set(reading.unsettled))))])
+        return list(items)
 
     def item_at(self, source: Source, start: int) -> Item:
-        return self._item(source, start, set())
+        return self._item(_Reading(source), start)
 
-    def _item(self, source: Source, start: int, dead_ends: set[int]) -> Item:
+    def _item(self, reading: _Reading, start: int) -> Item:
+        source = reading.source
         try:
             try:
                 if _begins_process(source.text, start):
-                    return self._process(source, start, dead_ends)
-                head = self._piece("declaration", source, start, dead_ends)
+                    return self._process(reading, start)
+                head = self._piece("declaration", reading, start)
                 return Item(head, (), Span(source, start, start + len(head.piece.text)))
             except _Stuck as stuck:
                 raise IdylError(stuck.explained(source, start)) from None  # which matches again, and may overrun
@@ -124,17 +140,18 @@ class Parser:
             message, at = TOO_DEEP, first_too_deep(source.text, start)
         raise IdylError(error(message, Span(source, at, at + 1)))
 
-    def _process(self, source: Source, start: int, dead_ends: set[int]) -> Item:
-        text, head = source.text, self._head(source, start, dead_ends)
+    def _process(self, reading: _Reading, start: int) -> Item:
+        source, text, head = reading.source, reading.source.text, self._head(reading, start)
         if not head.piece.text.endswith("{"):
-            return self._one_line(head, dead_ends)
+            return self._one_line(head, reading)
         statements: list[Placed] = []
         problems: list[Diagnostic] = []
         position = _skip_gap(text, start + len(head.piece.text))
         while not text.startswith("}", position):
             try:
-                statements.append(self._piece("statement", source, position, dead_ends))
-                position = _skip_gap(text, position + len(statements[-1].piece.text))
+                known = reading.earlier and reading.earlier.statements_at(position, reading.unsettled)
+                statements += known or [self._piece("statement", reading, position)]
+                position = _skip_gap(text, statements[-1].offset + len(statements[-1].piece.text))
             except _Stuck as stuck:
                 problems.append(stuck.explained(source, start))
                 line_end = _end_of_faulty_line(text, position, problems[-1])
@@ -145,11 +162,11 @@ class Parser:
             raise IdylError(*problems)
         return Item(head, tuple(statements), Span(source, start, position + 1))
 
-    def _head(self, source: Source, start: int, dead_ends: set[int]) -> Placed:
+    def _head(self, reading: _Reading, start: int) -> Placed:
         try:
-            return self._piece("process_head", source, start, dead_ends)
+            return self._piece("process_head", reading, start)
         except _Stuck:
-            text = source.text
+            source, text = reading.source, reading.source.text
             if title := _attempt("process_title", text, start):
                 head = _attempt("colon", text, _attempt("_", text, title.end).end)
             else:
@@ -158,22 +175,22 @@ class Parser:
                 raise IdylError(nothing_after_colon(Span(source, start, head.end))) from None
             raise
 
-    def _one_line(self, head: Placed, dead_ends: set[int]) -> Item:
+    def _one_line(self, head: Placed, reading: _Reading) -> Item:
         source, text = head.source, head.source.text
         start = _attempt("inline", text, head.offset + len(head.piece.text)).end
         try:
-            statement = self._piece("statement", source, start, dead_ends)
+            statement = self._piece("statement", reading, start)
             end = start + len(statement.piece.text)
             if _attempt("end_of_line", text, end):
                 return Item(head, (statement,), Span(source, head.offset, end))
             following = _skip_gap(text, end)
-            second = self._piece("statement", source, following, dead_ends)
+            second = self._piece("statement", reading, following)
         except _Stuck as stuck:
             raise IdylError(stuck.explained(source, start)) from None
         raise IdylError(second_statement(head, statement, second, is_process=_begins_process(text, following)))
 
-    def _piece(self, rule: str, source: Source, start: int, dead_ends: set[int]) -> Placed:
-        text = source.text
+    def _piece(self, rule: str, reading: _Reading, start: int) -> Placed:
+        source, text, dead_ends = reading.source, reading.source.text, reading.dead_ends
         line_end = text.find("\n", start, start + 200)
         key = rule, text[start : line_end if line_end >= 0 else start + 200]
         piece = self._known.get(key)
@@ -187,6 +204,7 @@ class Parser:
                 raise _Stuck(rule, start)
             piece = Piece(Builder(source, start).piece(match), text[start : match.end])
             if not _is_settled(text, match.end) or _ENDS_IN_KEYWORD.search(piece.text[-8:]):
+                reading.unsettled.append(start)
                 return Placed(piece, source, start)
             self._known[key] = piece
         self._held[-1].append(piece)

@@ -49,6 +49,21 @@ class Piece:
         return tuple(node for node in self.nodes if isinstance(node, n.Control | n.Scoped))
 
     @cached_property
+    def label(self) -> tuple[bool, str] | tuple[()] | None:
+        """At the top level: whether it is a process, and its name if it has one. None if it declares nothing."""
+        match self.root:
+            case n.Binding(target=name) | n.Function(target=name):
+                return False, name.name
+            case n.ProcessHead(name=optional) | n.Import(alias=optional):
+                return (type(self.root) is n.ProcessHead, optional.name) if optional else ()
+        return None
+
+    @cached_property
+    def mentions(self) -> frozenset[str]:
+        """Every word in it that may name something outside it."""
+        return frozenset([node.name for node in self.nodes if isinstance(node, n.Name | n.Scoped | n.Member)])
+
+    @cached_property
     def patterns(self) -> tuple[n.Pattern, ...]:
         return tuple(node for node in self.nodes if isinstance(node, n.Pattern)) if "`" in self.text else ()
 
@@ -139,5 +154,9 @@ class Item(NamedTuple):
         return ("" if _KEYWORD.match(text) else "process ") + text + ("" if self.has_braces else " {")
 
     def means_the_same(self, other: "Item") -> bool:
+        if not (self.statements or other.statements):
+            return self.head.piece is other.head.piece or self.head.piece.meaning == other.head.piece.meaning
         mine, theirs = (self.head, *self.statements), (other.head, *other.statements)
+        if [placed[0] for placed in mine] == [placed[0] for placed in theirs]:
+            return True
         return [placed.piece.meaning for placed in mine] == [placed.piece.meaning for placed in theirs]

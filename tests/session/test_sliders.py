@@ -249,3 +249,9 @@ def test_bad_sliders(program, message):
 def test_the_name_yields_to_the_users_own():
     assert value("slider(3)", "slider(x) = x + 1") == "4"
     assert output("slider = 2\nprocess: { print(slider) }") == ["0 2"]
+
+
+def test_a_pattern_follows_a_slider_that_its_transform_reads():
+    program = "k = slider(0, 0, 12)\nup(p) = p + k\na: play(`60*4`.superimpose(up))"
+    result = run(program, 2000, at=[(700, ":set k 7")])
+    assert [message[3] for *_, message in result.posted if message[0] == "note"] == [60] * 5 + [67, 60, 67]

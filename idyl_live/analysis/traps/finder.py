@@ -1,8 +1,8 @@
 """Looks for the traps in a whole program, and remembers what it found in the pieces that an edit leaves alone."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args
 
 from idyl_live.analysis.processes import Process, Statement
 from idyl_live.analysis.symbols import Constant, Definition, Reader
@@ -18,46 +18,75 @@ from idyl_live.syntax.pieces import Piece, Placed
 _SET_BY_HANDLER = UNKNOWN._replace(ticks=False, is_brief=False)
 
 
+_ACTING = frozenset((n.Call, *get_args(n.Handler)))
+
+_Findings = list[tuple[int, Finding]]  # each with the position of its statement
+
+
 class TrapFinder:
     def __init__(self) -> None:
         self._calls = Calls()
         self._playing: dict[object, Outcome] = {}
         self._latest: dict[object, Outcome] = {}  # which may have been only a trial
+        self._by_process: dict[str, dict[object, Outcome]] = {}  # the same two, for statements
+        self._latest_by_process: dict[str, dict[object, Outcome]] = {}
+        # By the id of a process that is reused: it, the facts of its constants, and where its findings are.
+        self._whole: dict[int, tuple[object, list[str], list[Facts | None], dict[object, Outcome], _Findings]] = {}
 
     def keep_latest(self) -> None:
-        self._playing = self._latest
+        self._playing, self._by_process = self._latest, self._latest_by_process
 
     def find(
         self, constants: Sequence[Constant], functions: Sequence[Definition], processes: Sequence[Process]
     ) -> Iterator[Diagnostic]:
         """For a program with no errors, whose constants are in the order of evaluation."""
-        self._calls, self._latest = Calls(), {}
+        self._calls, self._latest, self._latest_by_process = Calls(), {}, {}
         found: list[Finding] = []
         for constant in constants:
-            outcome = self._declaration(constant, partial(self._constant, constant))
+            outcome = self._declaration(constant)
             self._calls.constants[constant.key] = outcome.value
             found += outcome.findings
         for function in functions:
-            if not function.is_bundled and _may_hold_trap(function):
-                outcome = self._declaration(function, partial(self._calls.alone, function, {}))
-                found += [each for each in outcome.findings if each.trap != "rest"]  # its callers may skip the rests
-        in_processes = [(process, list(self._process(process))) for process in processes]
+            if not function.is_bundled and _may_hold_trap(function) and (own := self._declaration(function).findings):
+                found += [each for each in own if each.trap != "rest"]  # its callers may skip the rests
+        whole, self._whole = self._whole, {}
+        in_processes = [(process, self._reused(process, whole.get(id(process.known)))) for process in processes]
         if found or any(findings for _, findings in in_processes):
             readers: list[Reader] = [*constants, *functions]
             declared: dict[str | Piece, Placed] = {each.key: each.unit.placed for each in readers}
             yield from (_warning(each, declared[each.place.owner]) for each in found)
             for process, findings in in_processes:
-                own: dict[str | Piece, Placed] = {each.placed.piece: each.placed for each in process.statements}
-                for placed, finding in findings:
-                    owner = finding.place.owner
-                    yield _warning(finding, placed if owner is placed.piece else own.get(owner) or declared[owner])
+                statements = process.statements if findings else []
+                placed_of: dict[str | Piece, Placed] = {each.placed.piece: each.placed for each in statements}
+                for position, finding in findings:
+                    placed, owner = statements[position].placed, finding.place.owner
+                    yield _warning(
+                        finding, placed if owner is placed.piece else placed_of.get(owner) or declared[owner]
+                    )
 
-    def _declaration(self, reader: Reader, infer: Callable[[], Outcome]) -> Outcome:
-        key = reader.fingerprint, *map(self._calls.constants.get, sorted(reader.constants))
+    def _reused(self, process: Process, known: Any) -> _Findings:
+        facts_of = self._calls.constants.get
+        if not known or known[2] != list(map(facts_of, known[1])):
+            keys = list(frozenset[str]().union(*{each[1].constants for each in process.statements}))
+            outcomes: dict[object, Outcome] = {}
+            earlier = self._by_process.get(process.key, {})
+            known = process.known, keys, list(map(facts_of, keys)), outcomes, self._process(process, earlier, outcomes)
+        if process.known:
+            self._whole[id(process.known)] = known
+        self._latest_by_process[process.key] = known[3]
+        return known[4]  # type: ignore[no-any-return]
+
+    def _declaration(self, reader: Constant | Definition) -> Outcome:
+        constants = reader.constants
+        key = (
+            (reader.fingerprint, *map(self._calls.constants.get, sorted(constants)))
+            if constants
+            else reader.fingerprint
+        )
         outcome = self._playing.get(key)
         if outcome is None:
             self._calls.begin_piece()
-            outcome = infer()
+            outcome = self._constant(reader) if isinstance(reader, Constant) else self._calls.alone(reader, {})
         self._latest[key] = outcome
         return outcome
 
@@ -65,22 +94,23 @@ class TrapFinder:
         inference = Inference(self._calls, constant.key, constant.unit.placed.piece, constant.unit, {})
         return inference.outcome(inference.visit(constant.node.value)._replace(ticks=False, rate=None))
 
-    def _process(self, process: Process) -> Iterator[tuple[Placed, Finding]]:
-        statements = process.statements
+    def _process(self, process: Process, earlier: dict[object, Outcome], outcomes: dict[object, Outcome]) -> _Findings:
+        statements, found = process.statements, []
         bindings = Counter([each.target for each in statements])
         assigned = {each.variables[at] for each in statements for at in each.template.assigns}
         variables: dict[str, Facts] = dict.fromkeys(assigned, _SET_BY_HANDLER)
-        constants, playing, latest = self._calls.constants, self._playing, self._latest
-        for statement in statements:
+        constants = self._calls.constants
+        for position, statement in enumerate(statements):
             placed, template, names, target = statement
             key = placed.piece, template, *map(variables.get, names), *map(constants.get, template.constants)
-            outcome = latest[key] = playing.get(key) or latest.get(key) or self._statement(statement, variables)
+            outcome = outcomes[key] = earlier.get(key) or outcomes.get(key) or self._statement(statement, variables)
             if target in assigned:
                 variables[target] = _SET_BY_HANDLER._replace(ticks=outcome.value.ticks)
             elif target and bindings[target] == 1:
                 variables[target] = outcome.value
-            for finding in outcome.findings:
-                yield placed, finding
+            if outcome.findings:
+                found += [(position, finding) for finding in outcome.findings]
+        return found
 
     def _statement(self, statement: Statement, variables: dict[str, Facts]) -> Outcome:
         piece, template = statement.placed.piece, statement.template
@@ -97,7 +127,7 @@ class TrapFinder:
 
 
 def _may_hold_trap(function: Definition) -> bool:
-    return function.clocked or any(isinstance(each, n.Call | n.Handler) for each in function.unit.placed.piece.nodes)
+    return function.clocked or not _ACTING.isdisjoint(map(type, function.unit.placed.piece.nodes))
 
 
 def _warning(finding: Finding, placed: Placed) -> Diagnostic:

@@ -1,5 +1,7 @@
 """osc_send, osc_int and osc_stop."""
 
+import struct
+
 from idyl_live.instruments.osc.encoding import LARGEST_MESSAGE, Unusual, encode, floats_packer
 from idyl_live.instruments.osc.handles import Output, module
 from idyl_live.runtime.events import Bare, written
@@ -9,6 +11,8 @@ from idyl_live.runtime.quotas import BYTES_PER_MESSAGE
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string, show
 from idyl_live.runtime.values import REST, Flow, Integer, Pulse, Value, type_name
+
+_PACKERS_KEPT = 4_096
 
 
 def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
@@ -29,10 +33,14 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
             if type(value) is not float or value > 3e38 or value < -3e38:
                 break
         else:
-            try:  # noqa: SIM105 (`suppress` takes time)
-                data = floats_packer(address, len(values))(*values)
+            try:
+                packer = floats_packer(address, len(values))
             except Unusual:
                 pass
+            else:
+                data = packer(*values)
+                if len(h.packers) < _PACKERS_KEPT and not site.world.host.tracing:
+                    h.packers[address] = packer
     if not data:
         address = _checked_address(site, h, address)
         if not address:
@@ -43,15 +51,28 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
             return
         site.world.timeline.quotas.messages.left -= len(data) // BYTES_PER_MESSAGE
     world = site.world
+    world.timeline.quotas.messages.spend(site)
+    world.turn.call = site
+    world.host.send(world.time, (h.address, data, h.bundled))
+    if world.host.tracing:
+        shown = (each if isinstance(each, str) else Bare(show(each)) for each in values)
+        world.trace(world.process_name, written("osc_send", Bare("{}:{}".format(*h.address)), address, *shown))
+
+
+def _send_numbers(site: Site, h: Value, address: Value, *values: float) -> None:
+    """A message like an earlier one needs none of the checks again."""
+    try:
+        data = h.packers[address](*values)
+    except (AttributeError, KeyError, OverflowError, struct.error):
+        osc_send(site, h, address, *values)
+        return
+    world = site.world
     messages = world.timeline.quotas.messages
     messages.left -= 1  # `spend`, written out
     if messages.left < 0:
         messages.renew(site)
     world.turn.call = site
     world.host.send(world.time, (h.address, data, h.bundled))
-    if world.host.tracing:
-        shown = (each if isinstance(each, str) else Bare(show(each)) for each in values)
-        world.trace(world.process_name, written("osc_send", Bare("{}:{}".format(*h.address)), address, *shown))
 
 
 def _checked_address(site: Site, h: Value, address: Value) -> str:
@@ -89,7 +110,7 @@ class Repeating(Temporal):
 
 
 _send = module.add(Native("osc_send", osc_send, effect=True))
-_send.repeating = Native("osc_send", Repeating)
+_send.repeating, _send.with_numbers = Native("osc_send", Repeating), _send_numbers
 
 
 @module.native("osc_stop", effect=True)

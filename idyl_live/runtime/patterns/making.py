@@ -10,7 +10,7 @@ from idyl_live.runtime.patterns import structure, time
 from idyl_live.runtime.patterns.core import ONE, Cycles, Query, exact, in_cycles, length_of
 from idyl_live.runtime.patterns.notation import written_pattern
 from idyl_live.runtime.sites import Site
-from idyl_live.runtime.values import REST, TRIGGER, Flow, Pattern, Time, Value, Word
+from idyl_live.runtime.values import REST, TRIGGER, Flow, Pattern, Record, Row, Time, Value, Word
 from idyl_live.syntax.patterns.reader import read_pattern
 from idyl_live.syntax.patterns.syntax_hints import Mistake
 
@@ -110,18 +110,20 @@ def _spread(site: Site, function: Callable[..., Value], *operands: Value) -> Pat
 class _Memory:
     """A statement runs again at each onset. If it makes the same pattern, the cycle need not be worked out again."""
 
-    def __init__(self, code: object) -> None:
-        self.code = code
+    def __init__(self) -> None:
+        self.code: object = None
+        self.edits = 0  # a function may read what an edit or a slider has changed
         self.recent: dict[Hashable, Pattern] = {}
         self.older: dict[Hashable, Pattern] = {}
 
 
 def remembered(site: Site, make: Callable[..., Pattern], *arguments: Value) -> Pattern:
     world = site.world
-    known: _Memory | None = world.modules.shared.get("patterns")
-    if not known or known.code is not world.code:
-        known = world.modules.shared["patterns"] = _Memory(world.code)
-    key = site, make, world.clock.bpm, _keys(arguments)
+    known: _Memory = world.modules.shared.get("patterns") or world.modules.shared.setdefault("patterns", _Memory())
+    if known.code is not world.code:
+        known.code, known.edits = world.code, known.edits + 1
+    edits = 0 if _MAY_HOLD_CODE.isdisjoint(map(type, arguments)) else known.edits
+    key = site, make, world.clock.bpm, edits, _keys(arguments)
     if found := known.recent.get(key):
         return found
     found = known.older.get(key) or make(site, *arguments)
@@ -132,6 +134,7 @@ def remembered(site: Site, make: Callable[..., Pattern], *arguments: Value) -> P
     return found
 
 
+_MAY_HOLD_CODE = frozenset((Closure, Flow, Record, Row))
 _PLAIN = frozenset((float, Pattern, str))
 
 
