@@ -4,8 +4,10 @@ Nothing that a user wrote enters them: names are numbered, and strings and other
 through `constant`. So no text in a program can become Python code.
 """
 
+import marshal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from idyl_live.compiler.ir import GLOBAL, TEMPORARY, Assign, Compound, Constant, Do, Expression, Name, Statement
@@ -17,6 +19,8 @@ from idyl_live.runtime.world import World
 
 GENERATED_FILE = "<idyl>"
 BLAMED = "__blamed__"  # where a namespace keeps the site that each of its lines is blamed on
+
+_LONGEST_KEPT = 10_000
 
 
 class _Blocks(list[list[Statement]]):
@@ -109,4 +113,11 @@ class Emitter:
 
 
 def execute(lines: list[str], namespace: dict[str, Any]) -> None:
-    exec(compile("\n".join(lines), GENERATED_FILE, "exec"), namespace)
+    text = "\n".join(lines)
+    exec(marshal.loads((_compiled if len(text) < _LONGEST_KEPT else _compiled.__wrapped__)(text)), namespace)
+
+
+@lru_cache(maxsize=256)
+def _compiled(text: str) -> bytes:
+    """Code that differs only in what it names has the same text. Each use gets a copy, which Python tunes apart."""
+    return marshal.dumps(compile(text, GENERATED_FILE, "exec"))

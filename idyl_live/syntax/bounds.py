@@ -5,6 +5,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 from parsimonious.expressions import Expression, Sequence
+from parsimonious.nodes import Node
 
 from idyl_live.limits import MAX_EXPRESSION_DEPTH, MAX_NESTING, MAX_STATEMENT_TOKENS
 from idyl_live.syntax.tokens import NESTING, Token, significant
@@ -17,6 +18,7 @@ _TOO_MANY_TOKENS = f"this statement is too long: the limit is {MAX_STATEMENT_TOK
 _LONGEST_ROW = 10 * MAX_EXPRESSION_DEPTH
 # After this many values, a statement is measured before any more of it is matched.
 _MANY_VALUES = 2_000
+SHORT_CUTS = "expression", "operand", "argument", "slot"  # the rules that begin with one
 _VALUES = ("name", "number", "time", "string", "pattern", "rest", "trigger")
 
 
@@ -31,6 +33,7 @@ class Memo(defaultdict[int, dict[int, Any]]):
         super().__init__(dict)
         self.is_thorough = is_thorough  # every way is tried, so as to learn all that was expected
         self.start = start
+        self.values = 0  # that short cuts have matched
         self.dead_ends = dead_ends  # where no early selection goes on; shared by all the matches in a text
 
 
@@ -74,13 +77,30 @@ class _Counted(Guard):
         return self.inner.match_core(text, pos, cache, error)
 
 
+class _ShortCut(Guard):
+    def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
+        if cache.is_thorough or not (found := self.inner.re.match(text, pos)):
+            return None
+        cache.values += 1
+        if cache.values == _MANY_VALUES and _is_too_long(text, cache.start):
+            raise Overrun(_TOO_MANY_TOKENS, cache.start)
+        return Node(self.inner, text, pos, found.end())
+
+
 def guard(rules: Any) -> None:
     rules["early_choices"].members = (_EarlyChoices(Sequence(*rules["early_choices"].members)),)
     _wrap(rules["parameter"], 1, _Counted)
-    for spaced in ("", "spaced_"):
-        _wrap(rules[spaced + "chain"], 1, _Row)
+    for name in "chain", "spaced_chain":
+        _wrap(rules[name], 1, _Row)
+    for operand in long_way(rules["operand"]), rules["spaced_operand"]:
         for place, kind in ((1, _Row), (2, _Counted), (3, _Row)):
-            _wrap(rules[spaced + "operand"], place, kind)
+            _wrap(operand, place, kind)
+    for name in SHORT_CUTS:
+        _wrap(rules[name], 0, _ShortCut)
+
+
+def long_way(rule: Any) -> Any:
+    return rule.members[1] if rule.name in SHORT_CUTS else rule
 
 
 def _wrap(rule: Any, place: int, kind: type[Guard]) -> None:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from parsimonious.nodes import Node as Match
@@ -38,13 +39,14 @@ class Builder:
 
     def _build(self, match: Match, before: n.Node | None = None) -> Any:
         """No call here has a `*`. That would recurse in C, where Python 3.12 allows only some hundred levels."""
-        rule = match.expr.name
-        method: Callable[..., Any] = getattr(self, "_" + rule.removeprefix("spaced_"))
-        self._nesting += (nests := rule in _NESTS)
+        method, nests = _method_for(match.expr.name)
+        if not nests:
+            return method(self, match) if before is None else method(self, match, before)
+        self._nesting += 1
         if self._nesting > MAX_NESTING:
             raise self._refusal(TOO_DEEP, match.start, match.start + 1)
-        built = method(match) if before is None else method(match, before)
-        self._nesting -= nests
+        built = method(self, match) if before is None else method(self, match, before)
+        self._nesting -= 1
         return built
 
     def _check_depth(self, root: n.Node) -> None:
@@ -174,6 +176,8 @@ class Builder:
         return self._at(n.Selection(condition, [first, *options]), first, match)
 
     def _chain(self, match: Match) -> n.Node:
+        if not match.children[1].children:
+            return self._operand(match.children[0])
         parts = _parts(match)
         operands: list[n.Node] = [self._build(parts[0])]
         operators: list[str] = []
@@ -187,7 +191,18 @@ class Builder:
                 operands.append(self._build(parts[position + 1]))
         return operands[0]
 
+    def _lone_value(self, match: Match) -> n.Node:
+        text = match.text.lstrip(" ")
+        match = Match(match.expr, match.full_text, match.end - len(text), match.end)
+        if text[0].isdigit():
+            return self._number(match)
+        return self._string(match) if text[0] == '"' else self._pulse(match) if text in "!_" else self._name(match)
+
+    _bare_value = _lone_value
+
     def _operand(self, match: Match) -> n.Node:
+        if match.expr.name == "operand" and (match := match.children[0]).expr.name:
+            return self._lone_value(match)
         _, prefixes, atom, suffixes = match.children
         node: n.Node = self._build(atom.children[0])
         for suffix in suffixes.children:
@@ -299,6 +314,11 @@ class Builder:
                 self._at(n.RecordMember(name.text, gate[1].text if gate else None, self._build(value)), name)
             )
         return self._at(n.Record(members), match)
+
+
+@cache
+def _method_for(rule: str) -> tuple[Callable[..., Any], bool]:
+    return getattr(Builder, "_" + rule.removeprefix("spaced_")), rule in _NESTS
 
 
 def _parts(match: Match) -> list[Match]:

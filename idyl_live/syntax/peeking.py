@@ -8,7 +8,7 @@ from typing import Any
 from parsimonious.expressions import Literal, Lookahead, OneOf, Quantifier, Regex
 from parsimonious.nodes import Node
 
-from idyl_live.syntax.bounds import Guard, Memo
+from idyl_live.syntax.bounds import Guard, Memo, long_way
 
 # By rule, the places of the parts that are most often absent.
 _RARE = {
@@ -39,6 +39,7 @@ class _Peek(Guard):
         self._skip = spaces.re.match
         self._literals = tuple(each.literal for each in tokens if isinstance(each, Literal))
         self._patterns = [each.re.match for each in tokens if isinstance(each, Regex)]
+        self._absent = Node(self, "", 0, 0) if self._may_be_absent else None  # only its length matters
 
     def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
         start = self._skip(text, pos).end()  # type: ignore[union-attr]
@@ -49,13 +50,29 @@ class _Peek(Guard):
                 return self.inner.match_core(text, pos, cache, error)
         if start > error.pos:
             error.pos = start
-        return Node(self, text, pos, pos) if self._may_be_absent else None
+        return self._absent
+
+
+class _Token(Regex):
+    """To match one again is quicker than to remember it."""
+
+    __slots__ = ()
+
+    def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
+        if found := self.re.match(text, pos):
+            return Node(self, text, pos, found.end())
+        if pos >= error.pos:
+            error.expr = self
+            error.pos = pos
+        return None
 
 
 def add_peeks(rules: Any) -> None:
     for name, places in _RARE.items():
-        members = enumerate(rules[name].members)
-        rules[name].members = tuple(_Peek(each, rules["_"]) if at in places else each for at, each in members)
+        rule = long_way(rules[name])
+        rule.members = tuple(_Peek(each, rules["_"]) if at in places else each for at, each in enumerate(rule.members))
+    for token in (each for each in rules.values() if type(each) is Regex):
+        token.__class__ = _Token
 
 
 def _first_tokens(rule: Any) -> tuple[list[Any], bool]:
@@ -64,6 +81,7 @@ def _first_tokens(rule: Any) -> tuple[list[Any], bool]:
         return [], True
     if isinstance(rule, Guard):
         return _first_tokens(rule.inner)
+    rule = long_way(rule)
     if isinstance(rule, Literal | Regex):
         return [rule], False
     found: list[Any] = []
