@@ -335,6 +335,8 @@ def _handlers(statements: Iterable[Placed]) -> list[tuple[Placed, list[n.Node]]]
 def _described(name: str, symbol: Symbol | None) -> str:
     if isinstance(symbol, Namespace):
         return str(next(_unlike_any_other))  # what it holds may have changed, and only resolving would tell
+    if isinstance(symbol, Constant):
+        return f"{symbol.key} {type(symbol.node.value).__name__}"  # some checks go by how its value is written
     return name if symbol is None else "" if isinstance(symbol, ProcessVariable) else repr(describe(symbol))
 
 

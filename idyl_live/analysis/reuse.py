@@ -28,7 +28,7 @@ class Reuse:
     def __init__(self) -> None:
         self.processes: dict[str, KnownProcess] = {}
         self._symbols: dict[str, Constant | Definition | None] = {}  # by key; None unless resolved with no problem
-        self._declared: Declared = []
+        self._names: dict[str, str] = {}  # of the same
         self._imports: object = None
         self._sounds: set[str] = set()
 
@@ -45,14 +45,15 @@ class Reuse:
         before, imports = self._symbols, [_imports_of(each) for each in scopes]
         self._symbols = {each.key: each if before.get(each.key) is each else None for each, _ in declared}
         touched = {each.name for each, _ in declared if before.get(each.key) is not each}
-        touched.update(each.name for each, _ in self._declared if each.key not in self._symbols)
+        touched.update(self._names[key] for key in self._names.keys() - self._symbols.keys())
         touched.update(key.rpartition("::")[2] for key in self._sounds.symmetric_difference(sounds))
         if imports != self._imports:
             touched.update(each.name for each, _ in declared)
             self.processes.clear()
         elif touched:
             _spread(touched, declared)
-        self._declared, self._imports, self._sounds = list(declared), imports, set(sounds)
+        self._names = {each.key: each.name for each, _ in declared} if touched else self._names
+        self._imports, self._sounds = imports, set(sounds)
         for process in self.processes.values() if touched else ():
             process.touched.update(touched & process.mentions)
         renewed = []

@@ -33,7 +33,7 @@ class Memo(defaultdict[int, dict[int, Any]]):
         super().__init__(dict)
         self.is_thorough = is_thorough  # every way is tried, so as to learn all that was expected
         self.start = start
-        self.values = 0  # that short cuts have matched
+        self.short_cuts = 0  # that have matched
         self.dead_ends = dead_ends  # where no early selection goes on; shared by all the matches in a text
 
 
@@ -81,8 +81,8 @@ class _ShortCut(Guard):
     def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
         if cache.is_thorough or not (found := self.inner.re.match(text, pos)):
             return None
-        cache.values += 1
-        if cache.values == _MANY_VALUES and _is_too_long(text, cache.start):
+        cache.short_cuts += 1
+        if cache.short_cuts == _MANY_VALUES and _is_too_long(text, cache.start):
             raise Overrun(_TOO_MANY_TOKENS, cache.start)
         return Node(self.inner, text, pos, found.end())
 

@@ -128,7 +128,7 @@ def test_each_step_has_its_own_luck_and_no_other_step_changes_it():
 
 def test_each_event_keeps_the_span_of_its_step():
     asked = Asked("`bd [hh sd:3]*<2 1>`.rev()")
-    texts = [[node.text[start:end] for node, start, end in event[5]] for event in asked.events(1, 2)]
+    texts = [["bd [hh sd:3]*<2 1>"[start:end] for _, start, end in event[5]] for event in asked.events(1, 2)]
     assert texts == [["sd", "3", "1"], ["hh", "1"], ["bd"]]
 
 

@@ -6,6 +6,7 @@ from idyl_live.analysis.loading import Loader
 from idyl_live.analysis.names import Scope
 from idyl_live.analysis.processes import Process, ProcessAnalysis, Templates
 from idyl_live.analysis.resolver import Surroundings, resolve
+from idyl_live.analysis.reuse import Reuse
 from idyl_live.analysis.sources import Code
 from idyl_live.analysis.symbols import Constant, Definition, ProcessVariable
 from idyl_live.assist.files.targets import bundled_path
@@ -24,7 +25,7 @@ def resolved(loader: Loader, scope: Scope, items: list[Item]) -> tuple[list[Cons
     outer, templates = Surroundings(scope, lambda name: ""), Templates()
     written = [item for item in items if isinstance(item.node, n.ProcessHead)]  # two may share a name
     analyses = (ProcessAnalysis(f"#{number}", item, outer, ignored) for number, item in enumerate(written))
-    return [symbol for symbol, _ in own], [each.finish(templates, lambda: None) for each in analyses]
+    return [symbol for symbol, _ in own], [each.finish(templates, lambda: None, Reuse()) for each in analyses]
 
 
 def process_bindings(codes: list[Code]) -> Iterator[tuple[Code, n.Name]]:

@@ -1,7 +1,5 @@
 """osc_out, osc_in and osc_close."""
 
-from collections.abc import Callable
-
 from idyl_live.extension.handles import hold
 from idyl_live.extension.inlets import Inlet, inlets_at
 from idyl_live.extension.module import Module
@@ -22,14 +20,12 @@ class Output(Handle):
     def __init__(self, address: Address, bundled: bool) -> None:
         self.address = address
         self.bundled = bundled
-        self.packers: dict[Value, Callable[..., bytes]] = {}  # by OSC address, for as many floats as it last had
 
     def __str__(self) -> str:
         return f"<osc_out {self.address[0]}:{self.address[1]}>"
 
     def close(self) -> None:
         self.closed = True
-        self.packers.clear()
 
 
 class Input(Inlet):

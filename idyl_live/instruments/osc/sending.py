@@ -1,6 +1,7 @@
 """osc_send, osc_int and osc_stop."""
 
 import struct
+from collections.abc import Callable
 
 from idyl_live.instruments.osc.encoding import LARGEST_MESSAGE, Unusual, encode, floats_packer
 from idyl_live.instruments.osc.handles import Output, module
@@ -13,6 +14,7 @@ from idyl_live.runtime.text import as_string, show
 from idyl_live.runtime.values import REST, Flow, Integer, Pulse, Value, type_name
 
 _PACKERS_KEPT = 4_096
+_packers: dict[Value, Callable[..., bytes]] = {}  # by address, for as many floats as it last had
 
 
 def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
@@ -39,8 +41,9 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
                 pass
             else:
                 data = packer(*values)
-                if len(h.packers) < _PACKERS_KEPT and not site.world.host.tracing:
-                    h.packers[address] = packer
+                if len(_packers) >= _PACKERS_KEPT:
+                    _packers.clear()
+                _packers[address] = packer
     if not data:
         address = _checked_address(site, h, address)
         if not address:
@@ -61,12 +64,14 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
 
 def _send_numbers(site: Site, h: Value, address: Value, *values: float) -> None:
     """A message like an earlier one needs none of the checks again."""
+    world = site.world
     try:
-        data = h.packers[address](*values)
-    except (AttributeError, KeyError, OverflowError, struct.error):
+        data = _packers[address](*values)
+    except (KeyError, OverflowError, struct.error):
+        data = b""
+    if not data or type(h) is not Output or h.closed or world.host.tracing:
         osc_send(site, h, address, *values)
         return
-    world = site.world
     messages = world.timeline.quotas.messages
     messages.left -= 1  # `spend`, written out
     if messages.left < 0:
