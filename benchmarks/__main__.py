@@ -5,7 +5,20 @@ import os
 import platform
 import tempfile
 
-from benchmarks import footprint, link, loading, midi_clock, patterns, scaling, slow, sound, ticks, timing
+from benchmarks import (
+    editing,
+    footprint,
+    link,
+    loading,
+    midi_clock,
+    patterns,
+    scaling,
+    slow,
+    sound,
+    stage,
+    ticks,
+    timing,
+)
 
 BENCHMARKS = {
     "ticks": ticks.voices,
@@ -24,6 +37,11 @@ BENCHMARKS = {
     "sound": sound.cost,
     "voices": sound.live,
     "sound_edits": sound.edits,
+    "editing": editing.keystrokes,
+    "lights": stage.lights,
+    "faders": stage.faders,
+    "onlookers": stage.engine_cost,
+    "stuck_page": stage.stuck_page,
     "link": link.phase,
     "midi_clock": midi_clock.phase,
     "start": footprint.start_and_end,

@@ -31,6 +31,8 @@ _TAKERS = {
     "synth::fx": _Taker("f", EFFECT, EFFECTS),
     "synth::master": _Taker("f", EFFECT, EFFECTS),
 }
+# The functions that hand their further arguments on to a sound, each with the parameter that gives that.
+SOUND_GIVEN_BY = {key: each.parameter for key, each in _TAKERS.items()}
 _PASSED_ON = "cutoff", "attack", "release"
 
 

@@ -21,7 +21,7 @@ NAMES = ("sendBlock", "undo", "panic", *_STEERING)
 
 _PROCESS = re.compile(r"(?:#\d+|\w[\w\u0300-\u036f]*)?")
 # A message's place in the entry, its line and its caret: the editor shows all that in its own way.
-_QUOTATION = re.compile(r"^<[^>\n]*>:\d+:\d+: |\n *\d+ \| .*\n +\| +\^+ ?(.*)", re.MULTILINE)
+_QUOTATION = re.compile(r"^[^<\n]*<[^>\n]*>:\d+:\d+: |\n *\d+ \| .*\n +\| +\^+ ?(.*)", re.MULTILINE)
 
 
 class Commands:
@@ -48,7 +48,7 @@ class Commands:
             return await self._panic(document)
         if document is None:
             raise Refused(f"idyl.{name} needs the URI of an open document")
-        if (run := self._runs.of(document)) is None:
+        if (run := await self._runs.reach(document, self._documents.open.values())) is None:
             raise Refused(_how_to_play(document))
         if name == "sendBlock":
             return await self._send(document, run, rest)

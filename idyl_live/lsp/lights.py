@@ -30,7 +30,8 @@ class Lights:
             return
         for document in self._documents.open.values():
             if self._runs.of(document) is run and (spans := self._spans(document, heard)):
-                self._server.protocol.notify("idyl/sounding", {"uri": document.uri, "spans": spans})
+                news = {"uri": document.uri, "version": document.version, "spans": spans}
+                self._server.protocol.notify("idyl/sounding", news)
 
     def _spans(self, document: Document, heard: Heard) -> list[dict[str, object]]:
         longest: dict[tuple[int, int, bool], float] = {}

@@ -16,6 +16,7 @@ from idyl_live.syntax.source import Source
 
 # Seconds. Longer than any compile that a performer would wait for.
 _ANSWER_WITHIN = 20.0
+_GREETS_WITHIN, _POLL = 3.0, 0.01
 
 
 class Heard(NamedTuple):
@@ -156,6 +157,17 @@ class Runs:
 
     def of(self, document: Document) -> Run | None:
         return next(iter(self.all_of(document)), None)
+
+    async def reach(self, document: Document, documents: Iterable[Document]) -> Run | None:
+        """For a command, which may come before the run has been found, or has said what it plays."""
+        if not self.of(document):
+            self.look(documents)
+        for _ in range(round(_GREETS_WITHIN / _POLL)):
+            waiting = (each for each in self._runs.values() if document.real in each.address.files)
+            if self.of(document) or all(each.texts or each.has_ended for each in waiting):
+                break
+            await asyncio.sleep(_POLL)
+        return self.of(document)
 
     def visit_all(self) -> list[Run]:
         """A connection to every run of this user, for the caller to close."""

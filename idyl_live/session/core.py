@@ -190,7 +190,7 @@ class Core:
         if given.kind == "save":
             return editing.saved()
         if given.kind == "eval" or not commands.is_command(given.text):
-            return editing.enter(Source("<repl>" if given.kind == "entry" else "<osc>", given.text))
+            return editing.enter(Source(given.name or ("<repl>" if given.kind == "entry" else "<osc>"), given.text))
         call = commands.parse(given.text, is_cue=given.cue)
         if given.is_legacy and Trait.NEWER in call.command.traits:
             raise legacy.refusal(f":{call.name}")

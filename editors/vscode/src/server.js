@@ -59,7 +59,10 @@ class Server {
     const client = new Client(command, this.log, (uri, reply) => this.showReply(uri, reply));
     client.onDidChangeState(({ newState }) => this.status.reset([State.Starting, State.Running].includes(newState)));
     client.onNotification("idyl/status", ({ uri, playing, bpm }) => this.status.update(this.key(uri), playing, bpm));
-    client.onNotification("idyl/sounding", ({ uri, spans }) => {
+    client.onNotification("idyl/sounding", ({ uri, version, spans }) => {
+      // The server has yet to see the last keystroke, so these would fall on the wrong text.
+      const isOfIt = (document) => document.uri.toString() === this.key(uri);
+      if (vscode.workspace.textDocuments.find(isOfIt)?.version !== version) return;
       this.light(uri, spans.map((span) => ({ ...span, kind: span.call ? "call" : "step" })));
     });
     return client;

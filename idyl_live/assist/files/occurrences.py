@@ -6,7 +6,7 @@ from idyl_live.analysis.imports import Folders
 from idyl_live.analysis.loading import Loader
 from idyl_live.analysis.names import MissingScope
 from idyl_live.analysis.processes import Process
-from idyl_live.analysis.sounds import FILLED, inputs_of
+from idyl_live.analysis.sounds import FILLED, SOUND_GIVEN_BY, inputs_of
 from idyl_live.analysis.sources import Code, Sources
 from idyl_live.analysis.symbols import Constant, Definition, Local, Namespace, ProcessVariable, Symbol, hidden_by
 from idyl_live.assist.files.resolving import file_of, is_whole, name_of, process_bindings, resolved, start_of_name
@@ -16,15 +16,6 @@ from idyl_live.syntax import nodes as n
 from idyl_live.syntax.paths import within
 from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.source import Source
-
-# The functions that hand their further arguments on to a sound, each with the parameter that gives that.
-_SOUND_GIVEN_BY = {
-    "synth::play": "voice",
-    "synth::drone": "voice",
-    "synth::hit": "name",
-    "synth::fx": "f",
-    "synth::master": "f",
-}
 
 _Variables = dict[str, tuple[Target, Placed]]
 
@@ -188,7 +179,7 @@ class Occurrences:
         elif isinstance(call.callee, n.Member) and isinstance(callee, Local) and callee in self._locals:
             self._add(start_of_name(code.placed, call.callee), self._locals[callee])
         takers: list[Definition | Native] = [callee] if isinstance(callee, Definition | Native) else []
-        if isinstance(callee, Native) and callee.key in (*_SOUND_GIVEN_BY, "synth::level"):
+        if isinstance(callee, Native) and callee.key in (*SOUND_GIVEN_BY, "synth::level"):
             takers += self._sounds(code, call, callee)
         elif not takers and any(each.label for each in call.arguments):
             takers += self._functions_behind(code, call.callee)
@@ -215,7 +206,7 @@ class Occurrences:
         bound, parameters = code.unit.arguments.get(call.id), callee.signature.parameters
         if bound is None:
             return []
-        giver = callee.signature.position_of(_SOUND_GIVEN_BY.get(callee.key, ""))
+        giver = callee.signature.position_of(SOUND_GIVEN_BY.get(callee.key, ""))
         for at in bound[:1] if giver is None else bound[len(parameters) :]:
             for home, node in self._sources.of(code, call.arguments[at or 0].value):
                 if isinstance(node, n.Text) and home.placed.source is self._source:
@@ -223,7 +214,7 @@ class Occurrences:
         at = None if giver is None else bound[giver]
         sounds = [] if at is None else self._functions_behind(code, call.arguments[at].value)
         for sound in sounds:
-            is_effect = _SOUND_GIVEN_BY[callee.key] == "f"
+            is_effect = SOUND_GIVEN_BY[callee.key] == "f"
             filled = ("left", "right") * (inputs_of(sound) - 1) if is_effect else FILLED
             for name in (each.name for each in sound.node.parameters if each.name in filled):
                 self.fixed[self._parameter(sound, name)] = f"the synth fills the parameter named '{name}'"

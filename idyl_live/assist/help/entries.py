@@ -70,7 +70,7 @@ def origin_of(key: str) -> str:
 
 def place_of(span: Span) -> str:
     name = span.source.name
-    return "typed at the prompt" if name.startswith("<") else f"{name}:{span.source.position(span.start)[0]}"
+    return "typed at the prompt" if name.endswith(">") else f"{name}:{span.source.position(span.start)[0]}"
 
 
 def _written(name: str, symbol: Definition | Constant) -> Entry:

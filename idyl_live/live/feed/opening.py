@@ -1,5 +1,6 @@
 """Opens the feed beside the music, so that the first note does not wait for it."""
 
+import os
 import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -50,9 +51,16 @@ class Feed:
                 import idyl_live.live.monitor  # noqa: F401
                 from idyl_live.live.feed.server import FeedServer
 
-                self._server = FeedServer(self._submit, self._follow_listeners)
+                self._server = FeedServer(self._enter, self._follow_listeners)
                 self.follow_files()
             return self._server
+
+    def _enter(self, given: Input, on_reply: Callable[[Reply], None] | None) -> None:
+        """Code from an editor is a part of the file, so the paths in it start from the folder of that."""
+        builder = self._builder
+        if given.kind == "entry" and (folder := builder.path and os.path.dirname(builder.folders.shown(builder.path))):
+            given = given._replace(name=os.path.join(folder, "<repl>"))
+        self._submit(given, on_reply)
 
     def follow_files(self) -> None:
         """After each edit, off the playing path."""

@@ -1,5 +1,6 @@
 """Tells the feed's listeners what the monitor sees. It runs on the engine's thread, and only while there are any."""
 
+import os
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import islice
@@ -83,8 +84,8 @@ class Publisher:
         severity, message, span, hint = diagnostic
         if span is None:
             return m.Problem(severity, message, hint, "", "", 0, 0, is_refusal)
-        name = span.source.name
-        source = name if name.startswith("<") or not name else self._core.builder.absolute(name)
+        label = os.path.basename(span.source.name)
+        source = label if label.startswith("<") or not label else self._core.builder.absolute(span.source.name)
         return m.Problem(severity, message, hint, source, span.source.text, span.start, span.end, is_refusal)
 
     def _values(self) -> m.Values:

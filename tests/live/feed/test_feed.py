@@ -16,7 +16,7 @@ from idyl_live.limits import MAX_FEED_LISTENERS
 from idyl_live.live.feed import messages as m
 from idyl_live.live.feed.client import FeedClient
 from idyl_live.live.feed.runs import all_runs, runs_folder, runs_of
-from tests.performing import PATIENCE, assert_unbroken, counter_program, until
+from tests.performing import PATIENCE, assert_unbroken, command, counter_program, until
 
 PIECE = "k = slider(1, 0, 9)\nprocess a: {\n  n = counter(dt=20ms)\n  print(k)\n  on metro(50ms): play(60 + k)\n}\n"
 
@@ -97,6 +97,17 @@ def test_problems_stand_until_they_are_mended(perform, ear, tmp_path):
     listener.last(m.Problems, lambda news: news.problems == (arisen,))
     path.write_text(program.replace("z = 0", "z = 1"))
     listener.last(m.Problems, lambda news: not news.problems)
+
+
+def test_paths_in_code_from_an_editor_start_beside_the_file(perform, ear, tmp_path):
+    (tmp_path / "sets").mkdir()
+    (tmp_path / "sets/mine.idyl").write_text("depth = 7")
+    (tmp_path / "sets/live.idyl").write_text("k = 1")
+    show = perform("sets/live.idyl", "--watch", "--record", "take.jsonl")
+    assert ear(run=until(all_runs)[0]).ask('import("mine")\na: print(depth)').ok
+    show.prints("7")
+    assert show.end() == 0
+    assert command("render", tmp_path / "take.jsonl").stdout == "7\n"
 
 
 def test_an_edit_that_waits_for_the_bar_is_shown_when_it_plays(perform, ear):

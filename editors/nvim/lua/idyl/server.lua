@@ -58,7 +58,9 @@ local handlers = {}
 
 handlers["idyl/sounding"] = function(_, news)
   local buffer = buffer_of(news.uri)
-  for _, span in ipairs(buffer and news.spans or {}) do
+  -- Until the server has seen the last keystroke, they would fall on the wrong text.
+  local is_current = buffer and news.version == vim.lsp.util.buf_versions[buffer]
+  for _, span in ipairs(is_current and news.spans or {}) do
     lights.show(buffer, span.range, span.call and "IdylCall" or "IdylStep", span.ms)
   end
 end
