@@ -198,3 +198,7 @@ def test_a_dance_piece_is_loud_and_clean_in_every_band(piece):
     bands = [listening.level(amplitudes[(hertz > low) & (hertz < 4 * low)]) for low in (40, 160, 640, 2560)]
     assert -20 < listening.level(signal) < -10
     assert bands == sorted(bands, reverse=True) and bands[-1] > bands[0] - 55
+
+
+def test_the_readme_shows_the_first_piece_whole():
+    assert f"```idyl\n{PIECES['first']}```" in (ROOT / "README.md").read_text(encoding="utf-8")
