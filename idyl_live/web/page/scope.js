@@ -36,12 +36,9 @@ export class Scope {
     wave.forEach((sample, index) => {
       pen.lineTo((index * width) / (wave.length - 1), height * (0.5 - (0.44 * sample) / this.#peak));
     });
-    pen.strokeStyle = "#dfe6ff";
-    pen.lineJoin = "round";
-    for (const [lineWidth, globalAlpha] of [[7, 0.09], [1.8, 0.95]]) {
-      Object.assign(pen, { lineWidth, globalAlpha });
-      pen.stroke();
-    }
+    // One plain line: a wide glow costs whole frames where there is no graphics card.
+    Object.assign(pen, { strokeStyle: "#dfe6ff", lineJoin: "bevel", lineWidth: 1.8 });
+    pen.stroke();
   }
 
   // It begins where the wave climbs out of its lowest point, so that a held note stands still.
