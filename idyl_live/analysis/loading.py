@@ -6,7 +6,7 @@ from itertools import chain
 
 from idyl_live.analysis import modules
 from idyl_live.analysis.imports import File, Folders, Unreadable, bundled_names, read_file
-from idyl_live.analysis.names import BundledScope, MissingScope, PatternScope, Scope, module_scope
+from idyl_live.analysis.names import BundledScope, ImplicitScope, MissingScope, Scope, module_scope
 from idyl_live.analysis.symbols import Constant, Definition, Namespace, Reader
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
@@ -22,6 +22,7 @@ from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.syntax_hints import UNITS, hint_for_call, hint_for_word
 
 MAIN = ""
+_IMPLICIT = [ImplicitScope(*each) for each in (*IMPLICIT.items(), ("patterns", modules.PATTERN_FUNCTIONS))]
 
 
 def is_declaration(item: Item) -> bool:
@@ -122,8 +123,7 @@ class Loader:
 
     def _implicit(self) -> Iterator[Scope]:
         yield self._bundled("stdlib")
-        yield from (module_scope(modules.bundled(name)) for name in IMPLICIT)
-        yield PatternScope()
+        yield from _IMPLICIT
         yield from map(self._bundled, LIBRARIES)
 
     def _bundled(self, name: str) -> Scope:

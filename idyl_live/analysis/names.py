@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache, cached_property
 
 from idyl_live.analysis import modules
@@ -99,17 +99,18 @@ def module_scope(module: Module) -> Scope:
     return scope
 
 
-class PatternScope(Scope):
-    """It loads the module only when one of its names is used."""
+class ImplicitScope(Scope):
+    """It loads its module only when one of its names is used."""
 
-    def __init__(self) -> None:
-        super().__init__("<module patterns>")
+    def __init__(self, module: str, names: Collection[str]) -> None:
+        super().__init__(f"<module {module}>")
+        self._module, self._names = module, dict.fromkeys(names)
 
     def find_own(self, name: str) -> Symbol | None:
-        return modules.bundled("patterns").names[name] if name in modules.PATTERN_FUNCTIONS else None
+        return modules.bundled(self._module).names[name] if name in self._names else None
 
     def own_names(self) -> Iterator[str]:
-        return iter(modules.PATTERN_FUNCTIONS)
+        return iter(self._names)
 
 
 class BundledScope(Scope):

@@ -19,6 +19,7 @@ from idyl_live.analysis.symbols import DOCUMENTS, Constant, Definition, Symbol
 from idyl_live.analysis.traps.finder import TrapFinder
 from idyl_live.extension.module import Module
 from idyl_live.instruments import IMPLICIT
+from idyl_live.runtime.natives import Native
 from idyl_live.runtime.sliders import SliderCall
 from idyl_live.runtime.sounds import Sound, sound_key
 from idyl_live.syntax import nodes as n
@@ -157,7 +158,7 @@ class Analyser:
         used, sources = _implicitly_used(named), Sources(constants, functions, processes)
         has_sliders = modules.built_ins().names["slider"] in named
         sliders = find_sliders(sources, constants, processes, problems) if has_sliders else []
-        has_sounds = modules.bundled("synth") in used and not self.is_legacy
+        has_sounds = any(each.name == "synth" for each in used) and not self.is_legacy
         sounds = find_sounds(sources, functions, processes) if has_sounds else NO_SOUNDS
         if may_begin_again:
             self._check_guess(sounds, named)
@@ -220,7 +221,8 @@ def _refuse_errors(problems: list[Diagnostic]) -> None:
 
 
 def _implicitly_used(used: set[Symbol]) -> list[Module]:
-    return [module for module in map(modules.bundled, IMPLICIT) if not used.isdisjoint(module.names.values())]
+    homes = {each.key.partition("::")[0] for each in used if type(each) is Native}
+    return [modules.bundled(name) for name in IMPLICIT if name in homes]
 
 
 def _in_source_order(problems: list[Diagnostic]) -> list[Diagnostic]:

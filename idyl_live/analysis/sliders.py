@@ -17,11 +17,10 @@ SLIDER = "sliders::slider"
 def find_sliders(
     sources: Sources, constants: Sequence[Constant], processes: Sequence[Process], problems: list[Diagnostic]
 ) -> list[SliderCall]:
-    """Those of constants come first, and each kind is in the order of the text."""
     keys = {each.unit: each.key for each in constants}
     owners = {id(each.statements): each.key for each in processes}
     found: dict[str, SliderCall] = {}
-    for call in sorted(sources.calls(SLIDER), key=_place):
+    for call in sources.calls(SLIDER):
         placed, around = call.code.placed, _around(call)
         if any(isinstance(each, n.Function) for each in around):
             hint = "make it a constant, as in cutoff = slider(800, 100, 4000), and use that name here"
@@ -36,11 +35,6 @@ def find_sliders(
             arguments = {parameter: node for parameter, node in given.items() if node}
             found[name] = SliderCall(name, process, keys.get(call.code.unit, ""), placed, call.node, arguments)
     return list(found.values())
-
-
-def _place(call: Call) -> tuple[bool, str, int]:
-    placed = call.code.placed
-    return bool(call.code.process), placed.source.name, placed.offset + call.node.start
 
 
 def _around(call: Call) -> list[n.Node]:

@@ -79,7 +79,6 @@ def _run(arguments: list[str]) -> int:
     if options.command != "render":
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the live loop takes it over
 
-    from idyl_live.cli import offline
     from idyl_live.session.streams import OutputClosed
     from idyl_live.syntax.diagnostics import IdylError
 
@@ -88,10 +87,10 @@ def _run(arguments: list[str]) -> int:
             from idyl_live.cli.devices import list_devices
 
             status = list_devices(midi=options.midi_devices, audio=options.audio_devices)
-        elif options.tokens or options.ast or options.dry_run:
-            status = offline.inspect(options)
-        elif options.command == "render":
-            status = offline.render(options)
+        elif (is_looking := options.tokens or options.ast or options.dry_run) or options.command == "render":
+            from idyl_live.cli import offline
+
+            status = offline.inspect(options) if is_looking else offline.render(options)
         else:
             from idyl_live.cli import live
 

@@ -219,8 +219,12 @@ class Process:
 
     def play(self) -> None:
         """Run what the due timers wake."""
-        if self.timeline.due:
-            self.guarded(self._play)
+        if not self.timeline.due:
+            return
+        if lateness := self.world.supervisor.lateness:  # `guarded`, written out
+            lateness.take_turn(self, self._play, False)
+        else:
+            self.take_turn(self._play)
 
     def _play(self) -> None:
         due, now = self.timeline.begin_instant(), self.world.now

@@ -17,6 +17,7 @@ from idyl_live.runtime.values import Time
 
 # Events closer than this share an instant.
 MICROSECOND = 0.001
+_SHORTEST = MIN_INTERVAL_MS * 0.999
 
 # What waits for a late process, and since when.
 Backlog = deque[tuple[float, Callable[[], object]]]
@@ -166,8 +167,8 @@ class Agenda:
             self.disarm(timer)
         time = timer.due_at = timer.clock.time_of(timer.origin + timer.count * timer.period)
         self._armed += 1
-        if time in self._timers:
-            self._timers[time][timer] = None
+        if together := self._timers.get(time):
+            together[timer] = None
         else:
             self._timers[time] = {timer: None}
             heappush(self._times, time)
@@ -344,12 +345,12 @@ class Timeline:
         world = self.world
         for timer in due:
             timer.stamp = world.now
-            if timer.period:
-                timer.last = timer.origin + timer.count * timer.period
+            if period := timer.period:
+                timer.last = timer.origin + timer.count * period
                 timer.last_time = world.time
                 # A faster tempo may have squeezed an interval in beats below the limit.
-                length = timer.period * timer.clock.beat_ms
-                timer.count += 1 if length > MIN_INTERVAL_MS * 0.999 else ceil(MIN_INTERVAL_MS / length)
+                length = period * timer.clock.beat_ms
+                timer.count += 1 if length > _SHORTEST else ceil(MIN_INTERVAL_MS / length)
                 self.agenda.arm(timer)
             else:
                 self.timers.pop(timer, None)

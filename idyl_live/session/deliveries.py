@@ -1,7 +1,6 @@
 """Input that is for the program to receive: OSC, and what devices hear."""
 
 from idyl_live.extension.inlets import inlets_at
-from idyl_live.instruments.osc.receiving import as_value
 from idyl_live.runtime.events import written
 from idyl_live.runtime.text import show
 from idyl_live.runtime.world import World
@@ -13,6 +12,8 @@ def deliver(world: World, given: Input) -> Reply:
     first, second, *message = given.message
     is_osc = given.kind == "osc"
     if world.host.tracing and is_osc:
+        from idyl_live.instruments.osc.receiving import as_value
+
         world.host.trace(world.time, f"osc from port {second} {show(as_value(message))}")
     elif world.host.tracing:
         world.host.trace(world.time, written(f"{first} input", *message))

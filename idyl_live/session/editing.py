@@ -6,6 +6,7 @@ from time import perf_counter
 
 from idyl_live.analysis.imports import File
 from idyl_live.analysis.processes import key_of
+from idyl_live.compiler.program import CompiledProgram
 from idyl_live.engine.changes import EDIT
 from idyl_live.engine.engine import Engine
 from idyl_live.session.entries import REPL
@@ -22,6 +23,19 @@ from idyl_live.syntax.paths import folder_of
 from idyl_live.syntax.pieces import Placed
 from idyl_live.syntax.source import Source
 
+# A statement that an edit leaves alone takes about this share of the time of one that it touches.
+_UNTOUCHED_SHARE = 0.3
+
+
+def _work_of_swap(before: CompiledProgram | None, after: CompiledProgram) -> int:
+    """In statements that must be brought up to date."""
+    now = [each for process in after.processes for each in process.statements]
+    if not before or [each.fingerprint for each in before.constants] != [each.fingerprint for each in after.constants]:
+        return len(now)
+    known = {each.placed.piece: each.code for process in before.processes for each in process.statements}
+    untouched = sum([known.get(each.placed.piece) is each.code for each in now])
+    return round(len(now) - untouched * (1 - _UNTOUCHED_SHARE))
+
 
 class Editing:
     """Each method checks and compiles, on any one thread, and gives the action for the engine's."""
@@ -34,6 +48,7 @@ class Editing:
         self.scenes = Scenes(builder)
         self.playing_names: Collection[str] = ()  # the processes of the last version that was applied
         self.playing = builder.listing  # the version that the engine has
+        self._latest: CompiledProgram | None = None  # that was prepared
         self._transport, self._only = transport, only
         self._written: dict[str, str] = {}
         self._expects_own_save = False  # the watcher sees what `:save` wrote as it sees any save
@@ -89,7 +104,7 @@ class Editing:
         edit, state = self.first_edit(given), given.state
         self.builder.scenes = dict(given.scenes or {})
         quantum = self._transport.quantum(state.quant, "the recording") if state and state.quant else None
-        listing, self.warnings = self.builder.listing, edit.warnings
+        listing, self.warnings, self._latest = self.builder.listing, edit.warnings, edit.program
 
         def apply() -> Reply:
             self.playing = listing
@@ -152,7 +167,7 @@ class Editing:
         is_return: Callable[[], bool] | None = None,
     ) -> Action:
         took = perf_counter() - self._began
-        self.statements = sum(len(process.statements) for process in edit.program.processes)
+        self.statements, self._latest = _work_of_swap(self._latest, edit.program), edit.program
 
         probes, listing, self.warnings = self.probes.renewed(), self.builder.listing, edit.warnings
         failures: list[str] = []

@@ -10,7 +10,7 @@ from idyl_live.syntax.bounds import TOO_DEEP, Memo, Overrun, first_too_deep, gua
 from idyl_live.syntax.builder import Builder
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.earlier_parse import EarlierParse, Parse
-from idyl_live.syntax.grammars import grammar
+from idyl_live.syntax.grammars import grammar, with_quick_tokens
 from idyl_live.syntax.line_hints import nothing_after_colon, second_statement
 from idyl_live.syntax.peeking import add_peeks
 from idyl_live.syntax.pieces import Item, Piece, Placed
@@ -38,7 +38,7 @@ def _rules() -> Any:
     rules = grammar()
     guard(rules)
     add_peeks(rules)
-    return rules
+    return with_quick_tokens(rules)
 
 
 class _Furthest:
@@ -106,12 +106,12 @@ class Parser:
         items: list[Item] = []
         reading = _Reading(source, self._latest.get(source.name))
         problems: list[Diagnostic] = []
-        position = _skip_gap(source.text, 0)
+        position = _skip("gap", source.text, 0)
         while position < len(source.text) and len(problems) < _MAX_REPORTED:
             try:
                 known = reading.earlier and reading.earlier.items_at(position, reading.unsettled)
                 items += known or [self._item(reading, position)]
-                position = _skip_gap(source.text, items[-1].span.end)
+                position = _skip("gap", source.text, items[-1].span.end)
             except IdylError as refusal:
                 problems += refusal.diagnostics
                 position = _resume_after(source.text, position, problems[-1])
@@ -146,18 +146,18 @@ class Parser:
             return self._one_line(head, reading)
         statements: list[Placed] = []
         problems: list[Diagnostic] = []
-        position = _skip_gap(text, start + len(head.piece.text))
+        position = _skip("gap", text, start + len(head.piece.text))
         while not text.startswith("}", position):
             try:
                 known = reading.earlier and reading.earlier.statements_at(position, reading.unsettled)
                 statements += known or [self._piece("statement", reading, position)]
-                position = _skip_gap(text, statements[-1].offset + len(statements[-1].piece.text))
+                position = _skip("gap", text, statements[-1].offset + len(statements[-1].piece.text))
             except _Stuck as stuck:
                 problems.append(stuck.explained(source, start))
                 line_end = _end_of_faulty_line(text, position, problems[-1])
                 if line_end is None or len(problems) == _MAX_REPORTED:
                     break
-                position = _skip_gap(text, line_end)
+                position = _skip("gap", text, line_end)
         if problems:
             raise IdylError(*problems)
         return Item(head, tuple(statements), Span(source, start, position + 1))
@@ -168,7 +168,7 @@ class Parser:
         except _Stuck:
             source, text = reading.source, reading.source.text
             if title := _attempt("process_title", text, start):
-                head = _attempt("colon", text, _attempt("_", text, title.end).end)
+                head = _attempt("colon", text, _skip("_", text, title.end))
             else:
                 head = _attempt("label", text, start)
             if head and _attempt("end_of_line", text, head.end):
@@ -177,13 +177,13 @@ class Parser:
 
     def _one_line(self, head: Placed, reading: _Reading) -> Item:
         source, text = head.source, head.source.text
-        start = _attempt("inline", text, head.offset + len(head.piece.text)).end
+        start = _skip("inline", text, head.offset + len(head.piece.text))
         try:
             statement = self._piece("statement", reading, start)
             end = start + len(statement.piece.text)
             if _attempt("end_of_line", text, end):
                 return Item(head, (statement,), Span(source, head.offset, end))
-            following = _skip_gap(text, end)
+            following = _skip("gap", text, end)
             second = self._piece("statement", reading, following)
         except _Stuck as stuck:
             raise IdylError(stuck.explained(source, start)) from None
@@ -199,7 +199,7 @@ class Parser:
             match = _match(rule, text, start, furthest, dead_ends)
             if match is None:
                 raise _Stuck(rule, start)
-            following = _skip_gap(text, match.end)
+            following = _skip("gap", text, match.end)
             if furthest.pos > following and _is_cut_short(text, match.end, following, furthest.pos, dead_ends):
                 raise _Stuck(rule, start)
             piece = Piece(Builder(source, start).piece(match), text[start : match.end])
@@ -241,11 +241,11 @@ def _is_cut_short(text: str, end: int, following: int, failed_at: int, dead_ends
     if text[following] in "([" and "\n" not in text[end:following]:
         return True
     rest = _match("statement", text, following, _Furthest(), dead_ends)
-    return rest is None or (_skip_gap(text, rest.end) <= failed_at and "\n" not in text[end:following])
+    return rest is None or (_skip("gap", text, rest.end) <= failed_at and "\n" not in text[end:following])
 
 
-def _skip_gap(text: str, position: int) -> int:
-    end: int = _rules()["gap"].re.match(text, position).end()
+def _skip(spaces: str, text: str, position: int) -> int:
+    end: int = _rules()[spaces].re.match(text, position).end()
     return end
 
 

@@ -3,12 +3,15 @@
 What may begin each way is worked out from the grammar. A second attempt, to explain a failure, tries them all.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from parsimonious.expressions import Literal, Lookahead, OneOf, Quantifier, Regex
 from parsimonious.nodes import Node
 
 from idyl_live.syntax.bounds import Guard, Memo, long_way
+from idyl_live.syntax.grammars import SOLID
 
 # By rule, the places of the parts that are most often absent.
 _RARE = {
@@ -17,7 +20,7 @@ _RARE = {
     "definition": (2,),
     "definer": (1, 3),
     "parameter": (2, 3),
-    "atom": (0, 1),
+    "atom": (0, 1, 3, 4, 5),
     "expression": (1,),
     "option": (1,),
     "operation": (0,),
@@ -32,47 +35,56 @@ _RARE = {
 _SPACES = ("_", "inline")
 
 
+class _Starts(dict[str, list[Callable[[str, int], object]]]):
+    """By character, the tests for those of some tokens that may begin with it."""
+
+    def __init__(self, tokens: list[Any]) -> None:
+        self._tokens = tokens
+
+    def __missing__(self, character: str) -> list[Callable[[str, int], object]]:
+        tests: list[Callable[[str, int], object]] = []
+        for token in self._tokens if character else ():
+            if isinstance(token, Regex) and token.re.match(character, partial=True):  # type: ignore[call-overload]
+                tests.append(token.re.match)
+            elif isinstance(token, Literal) and token.literal[0] == character:
+                tests.append(partial(_begins, token.literal))
+        if character.isascii():
+            self[character] = tests
+        return tests
+
+
+def _begins(literal: str, text: str, start: int) -> bool:
+    return text.startswith(literal, start)
+
+
 class _Peek(Guard):
     def __init__(self, inner: Any, spaces: Regex) -> None:
         super().__init__(inner)
-        tokens, self._may_be_absent = _first_tokens(inner)
-        self._skip = spaces.re.match
-        self._literals = tuple(each.literal for each in tokens if isinstance(each, Literal))
-        self._patterns = [each.re.match for each in tokens if isinstance(each, Regex)]
-        self._absent = Node(self, "", 0, 0) if self._may_be_absent else None  # only its length matters
+        tokens, may_be_absent = _first_tokens(inner)
+        self._skip, self._starts = spaces.re.match, _Starts(tokens)
+        self._absent = Node(self, "", 0, 0) if may_be_absent else None  # only its length matters
 
     def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
-        start = self._skip(text, pos).end()  # type: ignore[union-attr]
-        if cache.is_thorough or text.startswith(self._literals, start):
+        if cache.is_thorough:
             return self.inner.match_core(text, pos, cache, error)
-        for pattern in self._patterns:
-            if pattern(text, start):
+        start, first = pos, text[pos : pos + 1]
+        if first == " ":
+            start, first = pos + 1, text[pos + 1 : pos + 2]
+        if first not in SOLID:
+            start = self._skip(text, start).end()  # type: ignore[union-attr]
+            first = text[start : start + 1]
+        for test in self._starts[first]:
+            if test(text, start):
                 return self.inner.match_core(text, pos, cache, error)
         if start > error.pos:
             error.pos = start
         return self._absent
 
 
-class _Token(Regex):
-    """To match one again is quicker than to remember it."""
-
-    __slots__ = ()
-
-    def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
-        if found := self.re.match(text, pos):
-            return Node(self, text, pos, found.end())
-        if pos >= error.pos:
-            error.expr = self
-            error.pos = pos
-        return None
-
-
 def add_peeks(rules: Any) -> None:
     for name, places in _RARE.items():
         rule = long_way(rules[name])
         rule.members = tuple(_Peek(each, rules["_"]) if at in places else each for at, each in enumerate(rule.members))
-    for token in (each for each in rules.values() if type(each) is Regex):
-        token.__class__ = _Token
 
 
 def _first_tokens(rule: Any) -> tuple[list[Any], bool]:

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from pygments.token import Error, Number, Operator, String
 
 from idyl_live.analysis import modules
+from idyl_live.instruments import IMPLICIT
 from idyl_live.runtime.patterns.harmony import SCALES
 from idyl_live.syntax.lexer import IdylLexer
 from tests.patterns.support import Asked, some_pattern
@@ -219,6 +220,9 @@ def test_highlighting_goes_inside():
 
 def test_the_list_of_functions_that_load_late_is_whole():
     assert sorted(modules.PATTERN_FUNCTIONS) == sorted(modules.bundled("patterns").names)
+    assert {name: sorted(modules.bundled(name).names) for name in IMPLICIT} == {
+        name: sorted(functions) for name, functions in IMPLICIT.items()
+    }
 
 
 @pytest.mark.parametrize(

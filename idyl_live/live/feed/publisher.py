@@ -85,7 +85,7 @@ class Publisher:
         if span is None:
             return m.Problem(severity, message, hint, "", "", 0, 0, is_refusal)
         label = os.path.basename(span.source.name)
-        source = label if label.startswith("<") or not label else self._core.builder.absolute(span.source.name)
+        source = label if label.endswith(">") or not label else self._core.builder.absolute(span.source.name)
         return m.Problem(severity, message, hint, source, span.source.text, span.start, span.end, is_refusal)
 
     def _values(self) -> m.Values:

@@ -8,12 +8,12 @@ from parsimonious.exceptions import ParseError
 from parsimonious.nodes import Node as Match
 
 from idyl_live.limits import MAX_NESTING, MAX_PATTERN_EVENTS, MAX_PATTERN_TEXT
-from idyl_live.syntax.grammars import grammar
+from idyl_live.syntax.grammars import grammar, with_quick_tokens
 from idyl_live.syntax.patterns.syntax_hints import Mistake, check_brackets, explain
 from idyl_live.syntax.patterns.tree import Atom, Changed, Choice, Layers, Steps, Tree, atoms, weight_of
 
 _SILENCE = Atom(None, 0, 0)
-_PUNCTUATION = ("_", "comma", "bar", "dot", "end", "close_bracket", "close_angle", "close_brace", "close_paren")
+_PUNCTUATION = ("_", "sign", "comma", "bar", "dot", "end", "close_bracket", "close_angle", "close_brace", "close_paren")
 
 
 class _Read(NamedTuple):
@@ -24,7 +24,7 @@ class _Read(NamedTuple):
 
 @cache
 def rules() -> Any:
-    return grammar("pattern")
+    return with_quick_tokens(grammar("pattern"))
 
 
 def read_pattern(text: str) -> Tree:
@@ -41,11 +41,11 @@ def read_pattern(text: str) -> Tree:
 
 def _parts(match: Match) -> list[Match]:
     """The named matches directly below this one."""
-    found = []
+    found: list[Match] = []
     for child in match.children:
-        if not child.expr_name:
-            found += _parts(child)
-        elif child.expr_name not in _PUNCTUATION:
+        if not (name := child.expr.name):
+            found += _parts(child) if child.children else ()
+        elif name not in _PUNCTUATION:
             found.append(child)
     return found
 
