@@ -23,7 +23,7 @@ from idyl_live.analysis.symbols import (
 from idyl_live.analysis.temporal import assignments, in_one_scope
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
-from idyl_live.syntax.pieces import Item, Piece, Placed
+from idyl_live.syntax.pieces import Item, Piece, Placed, new_tuple
 
 # Resolves the bundled declarations that lookups have just brought in.
 Settle = Callable[[], None]
@@ -139,9 +139,6 @@ class ProcessSurroundings(Surroundings):
         return super().names().union(self.bindings, self.functions)
 
 
-_new: Any = tuple.__new__  # the constructor of a named tuple takes three times as long
-
-
 def _pieces_of(item: Item) -> list[Piece]:
     return [item.head.piece, *[placed[0] for placed in item.statements]]
 
@@ -151,7 +148,7 @@ def untouched_process(key: str, item: Item, reuse: Reuse) -> Process | None:
     if not known or known.touched or known.pieces != _pieces_of(item):
         return None
     places = (item.head, *item.statements) if len(known.resolved) > len(item.statements) else item.statements
-    statements = [_new(Statement, (placed, *rest)) for placed, rest in zip(places, known.resolved, strict=True)]
+    statements = [new_tuple(Statement, (placed, *rest)) for placed, rest in zip(places, known.resolved, strict=True)]
     return Process(key, None if key[0] == "#" else key, statements, [], item, known)
 
 
@@ -223,7 +220,7 @@ class ProcessAnalysis:
         before, problems = reuse.processes.pop(self._key, None), len(self._problems)
         kept = _untouched_statements(before, pieces, promoted) if before and is_plain else {}
         statements = [
-            _new(Statement, (placed, *kept[position]))
+            new_tuple(Statement, (placed, *kept[position]))
             if position in kept
             else self._statement(position, placed, templates, settle)
             for position, placed in self._numbered()

@@ -27,13 +27,10 @@ from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
-from idyl_live.syntax.pieces import Placed
+from idyl_live.syntax.pieces import Placed, new_tuple
 
 if TYPE_CHECKING:
     from idyl_live.compiler.sound.codes import SoundCompiler
-
-
-_new: Any = tuple.__new__  # the constructor of a named tuple takes three times as long
 
 
 class CompiledConstant(NamedTuple):
@@ -132,7 +129,7 @@ class Compiler:
     def _process(self, process: processes.Process, before: _Known | None) -> CompiledProcess:
         if before and before.process is process.known:
             pairs = zip(process.statements, before.compiled, strict=True)
-            statements = [_new(CompiledStatement, (each[0], *rest)) for each, rest in pairs]
+            statements = [new_tuple(CompiledStatement, (each[0], *rest)) for each, rest in pairs]
             self._processes[process.key] = before
         else:
             statements = list(map(self._statement, process.statements))
@@ -143,7 +140,7 @@ class Compiler:
     def _constant(self, constant: Constant) -> CompiledConstant:
         placed = constant.unit.placed
         if known := self._constants.get(constant.fingerprint):
-            return _new(CompiledConstant, (placed, *known[1:]))  # type: ignore[no-any-return]
+            return new_tuple(CompiledConstant, (placed, *known[1:]))
         self._working_on = placed
         evaluate, cell = self._evaluator(constant), self._linker.cell(constant.key)
         tree = Tree(constant.node, constant.unit.callees)
@@ -176,4 +173,4 @@ class Compiler:
             pattern_value(node, (placed.piece.meaning, node.id))  # now, and not on the playing path
             has_pattern = True
         fields = placed, code, statement.variables, statement.target, known[1], has_pattern
-        return _new(CompiledStatement, fields)  # type: ignore[no-any-return]
+        return new_tuple(CompiledStatement, fields)

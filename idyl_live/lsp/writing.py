@@ -16,6 +16,8 @@ _TOKEN_TYPES = {
     "process": "class",
     "constant": "variable",
 }
+# The editor asks again at the next letter, and each item takes time to encode.
+_MOST_OFFERED = 100
 _TYPES = list(dict.fromkeys(_TOKEN_TYPES.values()))
 LEGEND = types.SemanticTokensLegend(_TYPES, ["declaration", "defaultLibrary", "readonly"])
 
@@ -26,7 +28,7 @@ def completion(document: Document, draft: Draft, params: types.CompletionParams)
     typed, offers = typing_help.completions(draft, offset, is_requested=is_requested)
     replaced = document.positions.range(offset - len(typed), offset)
     items = []
-    for number, offer in enumerate(offers):
+    for number, offer in enumerate(offers[:_MOST_OFFERED]):
         at, line = typing_help.import_for(draft, offer) or (0, "")
         item = types.CompletionItem(
             offer.shown or offer.text,

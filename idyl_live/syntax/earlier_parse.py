@@ -5,12 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 from idyl_live.syntax.overlap import common_ends
-from idyl_live.syntax.pieces import Item, Placed
+from idyl_live.syntax.pieces import Item, Placed, new_tuple
 from idyl_live.syntax.source import Source, Span
 
 Part = TypeVar("Part")
-# The constructor of a named tuple takes three times as long.
-_new = tuple.__new__
 
 
 class Parse(NamedTuple):
@@ -31,12 +29,12 @@ class EarlierParse:
         items, shift = self._run(self._earlier.items, _start_of_item, position, unsettled)
         source, place = self._source, self._place
         return [
-            _new(
+            new_tuple(
                 Item,
                 (
-                    _new(Placed, (head[0], source, head[2] + shift)),
+                    new_tuple(Placed, (head[0], source, head[2] + shift)),
                     statements and tuple(place(statements, shift)),
-                    _new(Span, (source, span[1] + shift, span[2] + shift)),
+                    new_tuple(Span, (source, span[1] + shift, span[2] + shift)),
                 ),
             )
             for head, statements, span in items
@@ -53,7 +51,7 @@ class EarlierParse:
 
     def _place(self, statements: Sequence[Placed], shift: int) -> list[Placed]:
         source = self._source
-        return [_new(Placed, (piece, source, offset + shift)) for piece, _, offset in statements]
+        return [new_tuple(Placed, (piece, source, offset + shift)) for piece, _, offset in statements]
 
     def _run(
         self, parts: Sequence[Part], start_of: Callable[[Part], int], position: int, unsettled: list[int]

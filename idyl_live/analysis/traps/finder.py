@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any, get_args
+from typing import NamedTuple, get_args
 
 from idyl_live.analysis.processes import Process, Statement
+from idyl_live.analysis.reuse import KnownProcess
 from idyl_live.analysis.symbols import Constant, Definition, Reader
 from idyl_live.analysis.traps.calls import Calls
 from idyl_live.analysis.traps.facts import UNKNOWN, Facts, Finding
@@ -23,24 +24,32 @@ _ACTING = frozenset((n.Call, *get_args(n.Handler)))
 _Findings = list[tuple[int, Finding]]  # each with the position of its statement
 
 
+class _Checked(NamedTuple):
+    """A process."""
+
+    known: KnownProcess | None
+    constants: list[str]  # the keys of those that it reads
+    facts: list[Facts | None]  # of those
+    outcomes: dict[object, Outcome]  # of its statements
+    findings: _Findings
+
+
 class TrapFinder:
     def __init__(self) -> None:
         self._calls = Calls()
         self._playing: dict[object, Outcome] = {}
         self._latest: dict[object, Outcome] = {}  # which may have been only a trial
-        self._by_process: dict[str, dict[object, Outcome]] = {}  # the same two, for statements
-        self._latest_by_process: dict[str, dict[object, Outcome]] = {}
-        # By the id of a process that is reused: it, the facts of its constants, and where its findings are.
-        self._whole: dict[int, tuple[object, list[str], list[Facts | None], dict[object, Outcome], _Findings]] = {}
+        self._playing_processes: dict[str, _Checked] = {}
+        self._latest_processes: dict[str, _Checked] = {}
 
     def keep_latest(self) -> None:
-        self._playing, self._by_process = self._latest, self._latest_by_process
+        self._playing, self._playing_processes = self._latest, self._latest_processes
 
     def find(
         self, constants: Sequence[Constant], functions: Sequence[Definition], processes: Sequence[Process]
     ) -> Iterator[Diagnostic]:
         """For a program with no errors, whose constants are in the order of evaluation."""
-        self._calls, self._latest, self._latest_by_process = Calls(), {}, {}
+        self._calls, self._latest, self._latest_processes = Calls(), {}, {}
         found: list[Finding] = []
         for constant in constants:
             outcome = self._declaration(constant)
@@ -49,8 +58,7 @@ class TrapFinder:
         for function in functions:
             if not function.is_bundled and _may_hold_trap(function) and (own := self._declaration(function).findings):
                 found += [each for each in own if each.trap != "rest"]  # its callers may skip the rests
-        whole, self._whole = self._whole, {}
-        in_processes = [(process, self._reused(process, whole.get(id(process.known)))) for process in processes]
+        in_processes = [(process, self._in_process(process)) for process in processes]
         if found or any(findings for _, findings in in_processes):
             readers: list[Reader] = [*constants, *functions]
             declared: dict[str | Piece, Placed] = {each.key: each.unit.placed for each in readers}
@@ -64,25 +72,20 @@ class TrapFinder:
                         finding, placed if owner is placed.piece else placed_of.get(owner) or declared[owner]
                     )
 
-    def _reused(self, process: Process, known: Any) -> _Findings:
-        facts_of = self._calls.constants.get
-        if not known or known[2] != list(map(facts_of, known[1])):
-            keys = list(frozenset[str]().union(*{each[1].constants for each in process.statements}))
+    def _in_process(self, process: Process) -> _Findings:
+        """One that the analysis has reused is not looked at again, unless other facts hold of its constants."""
+        facts_of, checked = self._calls.constants.get, self._playing_processes.get(process.key)
+        is_same = checked and process.known and checked.known is process.known
+        if not (checked and is_same and checked.facts == list(map(facts_of, checked.constants))):
+            keys = list(frozenset[str]().union(*{each.template.constants for each in process.statements}))
             outcomes: dict[object, Outcome] = {}
-            earlier = self._by_process.get(process.key, {})
-            known = process.known, keys, list(map(facts_of, keys)), outcomes, self._process(process, earlier, outcomes)
-        if process.known:
-            self._whole[id(process.known)] = known
-        self._latest_by_process[process.key] = known[3]
-        return known[4]  # type: ignore[no-any-return]
+            findings = self._process(process, checked.outcomes if checked else {}, outcomes)
+            checked = _Checked(process.known, keys, list(map(facts_of, keys)), outcomes, findings)
+        self._latest_processes[process.key] = checked
+        return checked.findings
 
     def _declaration(self, reader: Constant | Definition) -> Outcome:
-        constants = reader.constants
-        key = (
-            (reader.fingerprint, *map(self._calls.constants.get, sorted(constants)))
-            if constants
-            else reader.fingerprint
-        )
+        key = reader.fingerprint, *map(self._calls.constants.get, sorted(reader.constants))
         outcome = self._playing.get(key)
         if outcome is None:
             self._calls.begin_piece()

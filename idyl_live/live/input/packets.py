@@ -61,6 +61,8 @@ def _message(data: bytes, due: float) -> Message:
         raise Malformed
     if not _KNOWN_TAGS.issuperset(tags):
         raise UnknownType
+    if data.startswith(b",s\0", tags_at) and data[:tags_at].isascii() and (text := _only_string(data[tags_at + 4 :])):
+        return Message(data[:tags_at].partition(b"\0")[0].decode(), [text], due)
     # python-osc would read a missing float as 0.
     if tags and len(data) - tags_at - (len(tags) + 1) // 4 * 4 - 4 < 4 * sum(tag not in b"TFNI[]" for tag in tags):
         raise Malformed
@@ -69,6 +71,15 @@ def _message(data: bytes, due: float) -> Message:
     except (ParseError, ValueError, OverflowError, IndexError) as problem:
         raise Malformed from problem
     return Message(message.address, _typed(message.params, iter(tags.translate(None, b"[]").decode())), due)
+
+
+def _only_string(data: bytes) -> str:
+    """As code comes. python-osc looks for its end byte by byte, which takes milliseconds for a long process."""
+    text, end, _ = data.partition(b"\0")
+    try:
+        return text.decode() if end else ""
+    except UnicodeDecodeError:
+        raise Malformed from None
 
 
 def _typed(arguments: list[Any], tags: Iterator[str]) -> list[Any]:
