@@ -8,7 +8,7 @@ from idyl_live.compiler import ir
 from idyl_live.compiler.arguments import freshness_bits, in_order, joined, packed, write_closure
 from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.freshness import Fresh, when_flagged
-from idyl_live.compiler.names import QUIET, TURN, rt
+from idyl_live.compiler.names import QUIET, TURN, WORLD, rt
 from idyl_live.compiler.operands import ANY, NUMBER, STRING, Operand
 from idyl_live.compiler.plain_calls import write_plain_call
 from idyl_live.compiler.temporal_calls import write_temporal_call
@@ -70,12 +70,9 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
     codes = [writer.site(node), *(each.code for each in arguments)]
     if native.holds:
         codes.insert(1, rt.Holder.dot("at")(writer.frame, node.id, out.constant(native)))
-    function, further = out.constant(native.call), arguments[len(native.signature.parameters) :]
-    if native.with_numbers and all(each.kind & NUMBER for each in further):
-        # A plain number's kind also covers one that is marked as an integer.
-        tests = [ir.HasType(each.code, rt.float) for each in further if ir.known_float(each.code) is None]
-        function = ir.Choice(ir.both(*tests), out.constant(native.with_numbers), function)
-    call, result = function(*codes), out.name()
+    call, result = out.constant(native.call)(*codes), out.name()
+    if is_done := _short_cut(out, native, arguments):
+        call = ir.Choice(is_done, ir.NONE, call)
     if native.effect:
         reasons = [TURN.dot("silent") if native.is_output else QUIET]
         reasons += [TURN.dot("is_stale")] * native.is_note + [TURN.dot("moving")] * native.begins_sound
@@ -86,6 +83,23 @@ def _native_call(writer: Writer, node: n.Call, native: Native, tail: Fresh | Non
         out.set(result, call)
     kind = _RESULT_KINDS.get(native.name, ANY) if writer.linker.is_built_in(native) else ANY
     return Operand(result, kind, joined(given) | writer.starting)
+
+
+def _short_cut(out: Emitter, native: Native, arguments: list[Operand]) -> ir.Expression | None:
+    """True if `with_numbers` has done the call's work."""
+    count = len(native.signature.parameters)
+    named, further = arguments[:count], arguments[count:]
+    if not native.with_numbers or not all(each.kind & NUMBER for each in further):
+        return None
+    # A plain number's kind also covers one that is marked as an integer.
+    tests = [ir.HasType(each.code, rt.float) for each in further if not _is_written_number(each)]
+    return ir.both(*tests, out.constant(native.with_numbers)(WORLD, *(each.code for each in named), packed(further)))
+
+
+def _is_written_number(operand: Operand) -> bool:
+    code = operand.code
+    is_passed_in = operand.kind == NUMBER and type(code) is ir.Name and code.role == ir.LITERAL
+    return is_passed_in or ir.known_float(code) is not None
 
 
 def write_before_effect(out: Emitter) -> None:

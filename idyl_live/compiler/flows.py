@@ -183,31 +183,40 @@ def write_index(writer: Writer, node: n.Index) -> Operand:
             news = [ir.both(writer.test(flow.fresh), rt.has_news(flow.code, watch.now))] if may_echo else []
             out.set(flag, ir.either(writer.gate(index.fresh), *news))
 
-    def by_trigger() -> None:
-        out.set(flag, ir.both(ir.same(index.code, rt.TRIGGER), writer.gate(index.fresh)))
-        out.creates_late = True
-        general = rt.step_cursor(writer.frame, node.id, writer.sites, flow.code, flag, index.pulse)
-        if ir.known_float(flow.code) is not None or not out.is_shallow:
+    def by_either() -> None:
+        if index.kind == PULSE:
             out.set(result, general)
             return
-        cursor, position = out.name(), out.name()
-        out.set(cursor, writer.frame.dot("get")(node.id, rt.ABSENT))
-        epoch = ir.NONE if index.pulse is ir.NONE else ir.both(index.pulse, index.pulse.dot("epoch"))
-        is_usual = ir.same(cursor.dot("flow"), flow.code), ir.Operation("==", cursor.dot("epoch"), epoch)
-        with out.block(ir.If(ir.both(flag, *is_usual, ir.negated(_NEEDS_CARE)), other=[ir.Assign(result, general)])):
-            out.set(position, cursor.dot("position"))
-            out.set(result, flow.code.dot("slots")[position])
-            following = ir.Operation("+", position, ir.Constant(1))
-            out.set(cursor.dot("position"), ir.Operation("%", following, cursor.dot("length")))
+        with out.block(fork := ir.If(ir.HasType(index.code, rt.Pulse))):
+            out.set(result, general)
+        with out.otherwise(fork):
+            by_number()
 
     if not index.kind & PULSE:
         by_number()
         return Operand(result, ANY, when_flagged(flag) if may_echo else index.fresh | flow.fresh)
-    if index.kind == PULSE:
-        by_trigger()
+    out.set(flag, ir.both(ir.same(index.code, rt.TRIGGER), writer.gate(index.fresh)))
+    out.creates_late = True
+    general = rt.step_cursor(writer.frame, node.id, writer.sites, flow.code, flag, index.pulse)
+    if ir.known_float(flow.code) is not None or not out.is_shallow:
+        by_either()
     else:
-        with out.block(fork := ir.If(ir.HasType(index.code, rt.Pulse))):
-            by_trigger()
-        with out.otherwise(fork):
-            by_number()
+        with out.block(is_live := ir.If(flag)):
+            _write_step(writer, node, flow.code, index.pulse, ir.Assign(result, general))
+        with out.otherwise(is_live):
+            by_either()
     return Operand(result, ANY, when_flagged(flag) if watch else index.fresh)
+
+
+def _write_step(writer: Writer, node: n.Index, flow: ir.Expression, pulse: ir.Expression, general: ir.Assign) -> None:
+    """The usual case of `step_cursor`, written out."""
+    out = writer.out
+    cursor, position = out.name(), out.name()
+    out.add(ir.Lookup(cursor, writer.frame, ir.Constant(node.id), rt.ABSENT))
+    epoch = ir.NONE if pulse is ir.NONE else ir.both(pulse, pulse.dot("epoch"))
+    is_usual = ir.same(cursor.dot("flow"), flow), ir.Operation("==", cursor.dot("epoch"), epoch)
+    with out.block(ir.If(ir.both(*is_usual, ir.negated(_NEEDS_CARE)), other=[general])):
+        out.set(position, cursor.dot("position"))
+        out.set(general.parts[0], flow.dot("slots")[position])
+        following = ir.Operation("+", position, ir.Constant(1))
+        out.set(cursor.dot("position"), ir.Operation("%", following, cursor.dot("length")))

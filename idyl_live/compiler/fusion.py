@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from idyl_live.compiler import ir
 from idyl_live.compiler.emitter import BLAMED, execute
 from idyl_live.compiler.freshness import STALE, any_of, when_stamped
-from idyl_live.compiler.names import FRAME, NOW, rt
+from idyl_live.compiler.names import FRAME, NOW, QUIET, REHEARSING, rt
 from idyl_live.compiler.printing import printed
 from idyl_live.compiler.support import ABSENT
 from idyl_live.compiler.templates import StatementCode
@@ -18,6 +18,8 @@ Link = tuple[Any, ...]
 
 _ROWS, _ROW, _LINKS, _UNUSED = map(ir.Name, ("rows", "row", "links", "_"))
 _WHOLE_ROW = _LINKS[rt.id(_ROW)]
+# No swap runs a loop, so these tests are left to Python's compiler to drop.
+_WHILE_PLAYING = dict.fromkeys((QUIET, REHEARSING), ir.FALSE)
 
 
 class Step(NamedTuple):
@@ -50,6 +52,7 @@ def _write_loop(steps: tuple[Step, ...]) -> _Loop:
     start, linked = 0, sum(len(step.code.link_names) for step in steps)
     for number, (code, is_sure) in enumerate(steps):
         block, places = _without_lookups(code.body)
+        block = replaced_in(block, _WHILE_PLAYING, in_functions=False)
         if not is_sure:
             block = [ir.If(any_of(STALE.union(*(when_stamped(name, NOW) for name in code.watched_names))), body=block)]
         positions = {name: position for position, name in enumerate(code.link_names, start)}
@@ -57,7 +60,7 @@ def _write_loop(steps: tuple[Step, ...]) -> _Loop:
             positions[instance] = linked + len(lookups)
             lookups.append((start, node_id))
         # The steps share one function and one namespace, so each has names of its own for what it is given.
-        values: dict[ir.Name, ir.Expression] = {name: _WHOLE_ROW[position] for name, position in positions.items()}
+        values: dict[ir.Expression, ir.Expression] = {name: _WHOLE_ROW[at] for name, at in positions.items()}
         for name in _usual_names(block):
             if name in positions:
                 values[name] = own = _numbered(name, number)

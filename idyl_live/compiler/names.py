@@ -12,7 +12,7 @@ DEPTH, FRESH_BITS, OWNER, OWN = map(Name, ("depth", "fresh", "owner", "own"))
 SELF = Name("s0")  # the instance, in a pass of a temporal function
 SITES = Name("h0")  # those of a constant
 
-QUIET = TURN.dot("quiet")
+QUIET, REHEARSING = TURN.dot("quiet"), TURN.dot("rehearsing")
 BEFORE_EFFECT = TURN.dot("before_effect")()
 
 

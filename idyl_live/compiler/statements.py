@@ -4,7 +4,7 @@ from idyl_live.analysis.symbols import Constant, Local, ProcessVariable
 from idyl_live.compiler import ir
 from idyl_live.compiler.flows import write_range
 from idyl_live.compiler.freshness import ALWAYS, STALE, Fresh
-from idyl_live.compiler.names import BEFORE_EFFECT, ME, QUIET, TURN, WORLD, rt
+from idyl_live.compiler.names import BEFORE_EFFECT, ME, QUIET, REHEARSING, WORLD, rt
 from idyl_live.compiler.operands import ANY, OTHER, Operand
 from idyl_live.compiler.writer import Writer, expiry_test
 from idyl_live.runtime.behaviour import OUTPUT
@@ -77,7 +77,7 @@ def _runs(writer: Writer, node: n.Node, test: ir.Expression) -> ir.If:
     """A swap settles a handler's head without its body, then rehearses the body, if that has ever run."""
     if node is writer.unit.placed.piece.root:
         test = ir.both(test, ir.negated(QUIET))
-    return ir.If(ir.either(test, ir.both(TURN.dot("rehearsing"), _has_state(writer, node))))
+    return ir.If(ir.either(test, ir.both(REHEARSING, _has_state(writer, node))))
 
 
 def write_on(writer: Writer, node: n.On) -> Operand:

@@ -88,11 +88,12 @@ class StatementCode:
             skipped = watch.skipped = out.name()
             opening = out.set(skipped, ir.FALSE)
             operand = writer.value(root.value, STALE)
-            with out.block(guard := ir.If(ir.both(any_of(operand.fresh | watch.needed), ir.negated(skipped)))):
+            is_made = [ir.negated(skipped)] if watch.may_skip else []
+            with out.block(guard := ir.If(ir.both(any_of(operand.fresh | watch.needed), *is_made))):
                 statements.set_variable(writer, TARGET, operand, root.value, is_own_statement=True)
                 out.set(TARGET.dot("stamp"), NOW)
             watch.guards.append(guard)
-            if not watch.can_be_quiet:
+            if not (watch.can_be_quiet and watch.may_skip):
                 opening.drop()
         else:
             writer.statement(root, STALE)

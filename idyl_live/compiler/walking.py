@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from idyl_live.compiler.ir import Compound, Expression, Name, Seldom, Statement
+from idyl_live.compiler.ir import Compound, Def, Expression, Name, Seldom, Statement
 
 
 def statements_in(block: Iterable[Statement]) -> list[Statement]:
@@ -25,21 +25,27 @@ def names_in(nodes: Iterable[Statement | Expression], *, seldom: bool = True) ->
     return found
 
 
-def replaced(expression: Expression, values: Mapping[Name, Expression]) -> Expression:
-    if type(expression) is Name:
-        return values.get(expression, expression)
+def replaced(expression: Expression, values: Mapping[Expression, Expression]) -> Expression:
+    if expression in values:
+        return values[expression]
     if not expression.parts:
         return expression
     return expression.with_parts([replaced(part, values) for part in expression.parts])
 
 
-def replaced_in(block: Iterable[Statement], values: Mapping[Name, Expression]) -> list[Statement]:
-    """A copy of a tidied block, with each of these names replaced wherever it is read, assigned or blamed."""
-    copies = []
+def replaced_in(
+    block: Iterable[Statement], values: Mapping[Expression, Expression], *, in_functions: bool = True
+) -> list[Statement]:
+    """A copy of a tidied block, with each of these replaced wherever it is read, assigned or blamed."""
+    copies: list[Statement] = []
     for statement in block:
+        if type(statement) is Def and not in_functions:
+            copies.append(statement)
+            continue
         copy = type(statement)(*[replaced(part, values) for part in statement.parts])
         copy.site = statement.site and replaced(statement.site, values)
         if isinstance(statement, Compound) and isinstance(copy, Compound):
-            copy.body, copy.other = replaced_in(statement.body, values), replaced_in(statement.other, values)
+            copy.body = replaced_in(statement.body, values, in_functions=in_functions)
+            copy.other = replaced_in(statement.other, values, in_functions=in_functions)
         copies.append(copy)
     return copies

@@ -11,7 +11,7 @@ from idyl_live.compiler.emitter import Emitter
 from idyl_live.compiler.freshness import ALWAYS, Condition, Fresh, any_of, passing_terms, when_stamped
 from idyl_live.compiler.linkage import Linkage
 from idyl_live.compiler.names import DEPTH, FRAME, WORLD, rt
-from idyl_live.compiler.operands import ANY, EXPIRES, NUMBER, Operand
+from idyl_live.compiler.operands import ANY, EXPIRES, Operand
 from idyl_live.limits import MAX_CALL_DEPTH
 from idyl_live.syntax import nodes as n
 
@@ -51,6 +51,7 @@ class Watch:
         self.can_be_quiet = False  # it may be woken and yet find nothing fresh
         self.guards: list[ir.If] = []  # tests that matter only then
         self.skipped: ir.Name | None = None  # a flag: its outermost call was not made
+        self.may_skip = False  # some code sets that
         self.stamps: dict[ir.Name, Fresh] = {}
 
 
@@ -167,11 +168,13 @@ class Writer:
             if result:
                 self.out.set(result, ir.NONE)
             if watch.skipped:
+                watch.may_skip = True
                 self.out.set(watch.skipped, ir.TRUE)
 
     def note_skipped(self, flag: ir.Name, tail: Fresh | None) -> None:
         """After a call, whose flag is nil if the callee did not make its own outermost call."""
         if tail is not None and self.watch and self.watch.skipped:
+            self.watch.may_skip = True
             self.out.add(ir.If(ir.same(flag, ir.NONE), body=[ir.Assign(self.watch.skipped, ir.TRUE)]))
 
     def finish_watch(self) -> None:
@@ -233,8 +236,7 @@ def expiry_test(operand: Operand) -> ir.Expression | None:
     code = operand.code
     if not operand.kind & EXPIRES or code is rt.REST:
         return None
-    test = ir.either(ir.same(code, rt.TRIGGER), ir.HasType(code, rt.Row))
-    return ir.both(ir.negated(ir.HasType(code, rt.float)), test) if operand.kind & NUMBER else test
+    return ir.either(ir.same(code, rt.TRIGGER), ir.HasType(code, rt.Row))
 
 
 def _unsure(operand: Operand) -> Operand:

@@ -112,7 +112,8 @@ class Native(Function):
         self.holds = holds
         self.reaches_out = effect or holds  # it may touch what is not its process's own
         self.check: Callable[[Any], None] | None = None  # of its literal arguments; such a function reads documents
-        self.with_numbers: Callable[..., Value] | None = None  # a quicker `call`, if all further values are floats
+        # Tried before `call` if all further values are floats, with the world for the site and those as one tuple.
+        self.with_numbers: Callable[..., bool] | None = None
         self.repeating: Native | None = None  # stands in when the call names `dt`
         temporal = function if isinstance(function, type) and issubclass(function, Temporal) else None
         hidden = 1 + holds

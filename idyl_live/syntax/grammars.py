@@ -4,6 +4,7 @@ import os
 import pickle
 from contextlib import suppress
 from importlib.util import cache_from_source
+from inspect import getfile
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +84,7 @@ def kept_grammar(text: str, path: Path) -> Grammar:
 
 def _libraries() -> list[int]:
     """Another release of parsimonious, or of its regular expressions, may lay a grammar out differently."""
-    return [os.stat(module.__file__).st_mtime_ns for module in (expressions, expressions.re)]
+    return [os.stat(getfile(module)).st_mtime_ns for module in (expressions, vars(expressions)["re"])]
 
 
 def with_quick_tokens(rules: Grammar) -> Grammar:

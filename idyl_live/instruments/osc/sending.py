@@ -12,6 +12,7 @@ from idyl_live.runtime.quotas import BYTES_PER_MESSAGE
 from idyl_live.runtime.sites import Site
 from idyl_live.runtime.text import as_string, show
 from idyl_live.runtime.values import REST, Flow, Integer, Pulse, Value, type_name
+from idyl_live.runtime.world import World
 
 _PACKERS_KEPT = 4_096
 _packers: dict[Value, Callable[..., bytes]] = {}  # by address, for as many floats as it last had
@@ -62,22 +63,18 @@ def osc_send(site: Site, h: Value, address: Value, *values: Value) -> None:
         world.trace(world.process_name, written("osc_send", Bare("{}:{}".format(*h.address)), address, *shown))
 
 
-def _send_numbers(site: Site, h: Value, address: Value, *values: float) -> None:
-    """A message like an earlier one needs none of the checks again."""
-    world = site.world
+def _send_numbers(world: World, h: Value, address: Value, values: tuple[float, ...]) -> bool:
+    """A message like an earlier one needs none of the checks again. Says whether it was sent."""
+    host, messages = world.host, world.timeline.quotas.messages
+    if type(h) is not Output or h.closed or messages.left < 1 or host.tracing or world.on_read:
+        return False
     try:
         data = _packers[address](*values)
     except (KeyError, OverflowError, struct.error):
-        data = b""
-    if not data or type(h) is not Output or h.closed or world.host.tracing:
-        osc_send(site, h, address, *values)
-        return
-    messages = world.timeline.quotas.messages
-    messages.left -= 1  # `spend`, written out
-    if messages.left < 0:
-        messages.renew(site)
-    world.turn.call = site
-    world.host.send(world.time, (h.address, data, h.bundled))
+        return False
+    messages.left -= 1
+    host.send(world.time, (h.address, data, h.bundled))
+    return True
 
 
 def _checked_address(site: Site, h: Value, address: Value) -> str:
