@@ -25,6 +25,7 @@ BENCHMARKS = {
     "processes": ticks.processes,
     "loading": loading.loads,
     "line_edits": loading.edits,
+    "saves": loading.saves,
     "fib": ticks.recursion,
     "patterns": patterns.costs,
     "scaling": scaling.all_three,

@@ -1,5 +1,6 @@
 """What it costs to load a long program, and to edit one line of it."""
 
+import socket
 import subprocess
 import sys
 import tempfile
@@ -9,9 +10,10 @@ from itertools import count
 from pathlib import Path
 from random import Random
 from statistics import median
-from time import perf_counter, process_time
+from time import perf_counter, process_time, sleep, time
 
-from benchmarks.common import COMMAND, WOBBLE, compared, in_turn, voice_lines
+from benchmarks import wire
+from benchmarks.common import COMMAND, WOBBLE, compared, in_turn, probe, voice_lines
 from idyl_live.runtime.host import Host
 from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
@@ -87,7 +89,9 @@ _PROGRAMS = {"parts of twenty lines": parts, "patterns for the synth": band, "on
 
 def _to_first_line(*command: str | Path) -> float:
     began = perf_counter()
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as process:
         assert process.stdout
         process.stdout.readline()
         took = perf_counter() - began
@@ -126,12 +130,42 @@ def _editor(path: Path, text: str) -> Callable[[], float]:
     return edit
 
 
+def _save_to_wire(path: Path, text: str) -> float:
+    """The median, in seconds, while all of the program plays."""
+    with wire.free_socket() as synth:
+        synth.setsockopt(socket.SOL_SOCKET, wire.SO_TIMESTAMPNS, 1)
+        port, delays = synth.getsockname()[1], []
+        path.write_text(text + probe(0, port))
+        streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        with subprocess.Popen([*COMMAND, path, "--watch"], **streams) as process:
+            run = wire.Run(process, synth, ("", 0))
+            for edit in range(1, 8):
+                for _ in range(40):
+                    run.receive()
+                sleep(edit / 700)  # to meet every part of a tick
+                path.write_text(text + probe(0, port, edit))
+                saved = time()
+                while (arrival := run.receive()).edit != edit:
+                    pass
+                delays.append(arrival.ms / 1000 - saved)
+            process.terminate()
+    return median(delays)
+
+
+def saves(rounds: int) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, program in _PROGRAMS.items():
+            runs = (partial(_save_to_wire, Path(folder, "set.idyl"), program(lines)) for lines in (_LONG, _SHORT))
+            yield _compared(f"from saving one line to hearing it, {name}", rounds, *runs)
+
+
+def _compared(what: str, rounds: int, in_long: Callable[[], float], in_short: Callable[[], float]) -> str:
+    long, short, ratio = compared(rounds, in_long, in_short)
+    return f"{what}: {long * 1000:.1f} ms in {_LONG:,} lines, {short * 1000:.1f} ms in {_SHORT}: {ratio:.1f} ×"
+
+
 def edits(rounds: int) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         for name, program in _PROGRAMS.items():
             editors = (_editor(Path(folder, f"{lines}.idyl"), program(lines)) for lines in (_LONG, _SHORT))
-            long, short, ratio = compared(6 * rounds, *editors)
-            yield (
-                f"a one-line edit, {name}: {long * 1000:.1f} ms in {_LONG:,} lines, "
-                f"{short * 1000:.1f} ms in {_SHORT}: {ratio:.1f} ×"
-            )
+            yield _compared(f"computing a one-line edit, {name}", 6 * rounds, *editors)

@@ -26,6 +26,7 @@ class Arrival(NamedTuple):
     ms: float  # since 1970
     step: int
     edit: int
+    steady_ms: float  # by a clock that is never corrected, as the time of day is
 
 
 class Run(NamedTuple):
@@ -39,7 +40,8 @@ class Run(NamedTuple):
         data, ((_, _, stamp),), _, _ = self.synth.recvmsg(256, 64)
         seconds, nanoseconds = struct.unpack("qq", stamp)
         step, edit = struct.unpack(">ff", data[-8:])
-        return Arrival(seconds * 1e3 + nanoseconds / 1e6, int(step), int(edit))
+        ms = seconds * 1e3 + nanoseconds / 1e6
+        return Arrival(ms, int(step), int(edit), ms + (time.perf_counter() - time.time()) * 1e3)
 
 
 class Figures(NamedTuple):
@@ -115,7 +117,7 @@ def measure(
                 sent_at.append(time.time() * 1000)
                 editor.sendto(edits.pop(0), run.control)
             arrivals.append(run.receive())
-    offsets = [each.ms - each.step * TICK_MS for each in arrivals]
+    offsets = [each.steady_ms - each.step * TICK_MS for each in arrivals]
     grid = median(offsets)
     errors = sorted(abs(offset - grid) for offset in offsets)
     heard = {each.edit: each.ms for each in reversed(arrivals)}
