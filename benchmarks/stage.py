@@ -56,7 +56,7 @@ addEventListener("pointermove", (event) => event.buttons && moves.push(performan
 """
 
 
-def _has_browser() -> bool:
+def has_browser() -> bool:
     from importlib.util import find_spec
 
     return bool(shutil.which("chromium") and find_spec("playwright"))
@@ -140,7 +140,7 @@ def _spread(delays: list[float]) -> str:
 
 
 def lights(rounds: int) -> Iterator[str]:
-    if not _has_browser():
+    if not has_browser():
         yield f"how late a step lights {_NO_BROWSER}"
         return
     heard: list[tuple[str, float]] = []
@@ -164,7 +164,7 @@ def lights(rounds: int) -> Iterator[str]:
 
 
 def faders(rounds: int) -> Iterator[str]:
-    if not _has_browser():
+    if not has_browser():
         yield f"fader to wire {_NO_BROWSER}"
         return
     with wire.free_socket() as synth:
