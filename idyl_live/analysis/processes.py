@@ -23,7 +23,8 @@ from idyl_live.analysis.symbols import (
 from idyl_live.analysis.temporal import assignments, in_one_scope
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, error, warning
-from idyl_live.syntax.pieces import Item, Piece, Placed, new_tuple
+from idyl_live.syntax.pieces import Item, Piece, Placed
+from idyl_live.syntax.tuples import columns, first, new_tuple, rows
 
 # Resolves the bundled declarations that lookups have just brought in.
 Settle = Callable[[], None]
@@ -87,6 +88,10 @@ class Process(NamedTuple):
     item: Item
     known: KnownProcess | None = None  # the same object, for as long as it means just the same
 
+    @property
+    def templates(self) -> list[Template]:
+        return self.known.templates if self.known else _templates_of(self.statements)
+
 
 class Templates:
     """Remembers the templates of the latest programs."""
@@ -139,17 +144,21 @@ class ProcessSurroundings(Surroundings):
         return super().names().union(self.bindings, self.functions)
 
 
+def _templates_of(statements: list[Statement]) -> list[Template]:
+    return list(dict.fromkeys([each.template for each in statements]))
+
+
 def _pieces_of(item: Item) -> list[Piece]:
-    return [item.head.piece, *[placed[0] for placed in item.statements]]
+    return [item.head.piece, *map(first, item.statements)]
 
 
 def untouched_process(key: str, item: Item, reuse: Reuse) -> Process | None:
     known = reuse.processes.get(key)
     if not known or known.touched or known.pieces != _pieces_of(item):
         return None
-    places = (item.head, *item.statements) if len(known.resolved) > len(item.statements) else item.statements
-    statements = [new_tuple(Statement, (placed, *rest)) for placed, rest in zip(places, known.resolved, strict=True)]
-    return Process(key, None if key[0] == "#" else key, statements, [], item, known)
+    has_length = known.resolved and len(known.resolved[0]) > len(item.statements)
+    statements = rows(Statement, (item.head, *item.statements) if has_length else item.statements, *known.resolved)
+    return new_tuple(Process, (key, None if key[0] == "#" else key, statements, [], item, known))
 
 
 class ProcessAnalysis:
@@ -227,7 +236,8 @@ class ProcessAnalysis:
         ]
         if is_plain and not self._functions and len(self._problems) == problems:
             mentions = frozenset[str]().union(*[piece.mentions for piece in pieces])
-            known = KnownProcess(pieces, [each[1:] for each in statements], promoted, mentions, set(), {})
+            about = _templates_of(statements), any(piece.references for piece in pieces), promoted, mentions
+            known = KnownProcess(pieces, columns(statements)[1:], *about, set(), {})
             reuse.processes[self._key] = known
         return Process(self._key, item.name.name if item.name else None, statements, self._functions, item, known)
 
@@ -295,7 +305,8 @@ def _untouched_statements(
 ) -> dict[int, tuple[object, ...]]:
     """By position: those around an edit that mention nothing which it binds, and no touched name."""
     old, new = before.pieces[1:], pieces[1:]
-    resolved, shorter = before.resolved[len(before.resolved) - len(old) :], min(len(old), len(new))
+    resolved = columns(before.resolved)
+    resolved, shorter = resolved[len(resolved) - len(old) :], min(len(old), len(new))
     head = next((at for at, (was, now) in enumerate(zip(old, new, strict=False)) if was is not now), shorter)
     tail = next((at for at in range(shorter - head) if old[~at] is not new[~at]), shorter - head)
     edited = (each.root for each in (*old[head : len(old) - tail], *new[head : len(new) - tail]))

@@ -128,7 +128,7 @@ class Analyser:
             for key, item in process_keys(items).items()
         ]
         self._latest_processes = {each.key for each in processes}
-        statements = {statement[1] for process in processes for statement in process.statements}
+        statements = {template for process in processes for template in process.templates}
         loader.declare_needs([*(symbol for symbol, _ in loader.declared[:own]), *statements])
         settle()
         declared = [symbol for symbol, _ in loader.declared]
@@ -140,7 +140,7 @@ class Analyser:
             problems += check_frozen_call(constant)
         for symbol in [each for each in declared if each.unit.placed.piece.references]:
             problems += check_controls(symbol.unit.placed, names)
-        for process in processes:
+        for process in [each for each in processes if not each.known or each.known.refers]:
             referring = [placed for placed in process.item.statements if placed[0].references]
             problems += check_signals(process) if referring or process.item.head.piece.references else ()
             for placed in referring:

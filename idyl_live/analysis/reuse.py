@@ -5,7 +5,7 @@ A name is *touched* if its declaration is new, gone or changed, in any file, or 
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from idyl_live.analysis.names import Scope
 from idyl_live.analysis.symbols import Constant, Definition, Namespace
@@ -15,13 +15,22 @@ from idyl_live.syntax.pieces import Piece, Placed
 Declared = list[tuple[Constant | Definition, Scope]]
 
 
+class KnownSounds(NamedTuple):
+    """Of a process's calls to one function. A call is known by its statement's position and its node's id."""
+
+    uses: dict[Use, tuple[int, int]]
+    listening: list[tuple[int, int]]
+
+
 class KnownProcess(NamedTuple):
     pieces: list[Piece]  # its head, and then its statements
-    resolved: list[tuple[object, ...]]  # for each statement, all of its Statement but the place
+    resolved: list[tuple[Any, ...]]  # its statements, as a column for each field but the place
+    templates: list[Any]  # those among them, once each
+    refers: bool  # to a process or a signal
     promoted: frozenset[str]  # the variables that only handlers bind
     mentions: frozenset[str]
     touched: set[str]  # those of them that have been touched since
-    sounds: dict[tuple[Piece, int], list[Use]]  # by call: see sounds.py
+    sounds: dict[str, KnownSounds]  # by the key of the function that is called
 
 
 class Reuse:

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from idyl_live.analysis.processes import Process
+from idyl_live.analysis.reuse import KnownSounds
 from idyl_live.analysis.sound_library import library_function
-from idyl_live.analysis.sources import Call, Sources
+from idyl_live.analysis.sources import Call, Sources, call_at, calls_in
 from idyl_live.analysis.symbols import Definition
 from idyl_live.instruments.synth.names import DRUMS, EFFECTS, SHORT_NAMES, VOICES
 from idyl_live.runtime.sounds import EFFECT, FILTERED_VOICE, LIBRARY_KEYS, VOICE, Sound, Use, sound_key, sound_of
@@ -41,9 +42,10 @@ class Sounds(NamedTuple):
     functions: dict[str, Definition]  # by the key of their Sound
     unmarked: set[str]  # those keys, where a name was resolved as a plain function
     problems: list[Diagnostic]
+    listening: list[Call]  # those that may name a process to listen to
 
 
-NO_SOUNDS = Sounds({}, {}, set(), [])
+NO_SOUNDS = Sounds({}, {}, set(), [], [])
 
 
 def inputs_of(effect: Definition) -> int:
@@ -58,26 +60,44 @@ def settable(function: Definition, role: str) -> tuple[str, ...]:
 
 
 def find_sounds(sources: Sources, functions: list[Definition], processes: Sequence[Process]) -> Sounds:
-    found, memories = (
-        Sounds({}, {}, set(), []),
-        {id(each.statements): each.known.sounds for each in processes if each.known},
-    )
+    found = Sounds({}, {}, set(), [], [])
     # The program's own come last, and so win over the bundled ones that they hide.
     known = {sound_key(each.key): each for each in sorted(functions, key=lambda each: not each.is_bundled)}
-    for key, taker in _TAKERS.items():
-        for call in sources.calls(key):
-            # What a process gives stays the same for as long as nothing that it mentions is touched.
-            memory, place = memories.get(id(call.code.process), {}), (call.code.placed.piece, call.node.id)
-            given, problems = memory.get(place), len(found.problems)
-            if given is None:
-                given = _follow(found, sources, call, taker, known)
-                if len(found.problems) == problems and not found.unmarked:
-                    memory[place] = given
-            for use in [each for each in given if each not in found.uses]:
-                found.uses[use] = call.code.placed.span(call.node)
-                if not use.is_quoted:
-                    found.functions[use.key] = known[use.key]
+
+    def note(use: Use, call: Call) -> None:
+        found.uses.setdefault(use, call.code.placed.span(call.node))
+        if not use.is_quoted:
+            found.functions[use.key] = known[use.key]
+
+    for key in [key for key in _TAKERS if key in sources.called]:
+        for call in sources.calls_in_declarations(key):
+            found.listening.extend([call] * _may_listen(call))
+            for use in _follow(found, sources, call, _TAKERS[key], known):
+                note(use, call)
+        for process in processes:
+            given = (process.known and process.known.sounds.get(key)) or _given_by(process, key, found, sources, known)
+            for use, place in given.uses.items():
+                if use not in found.uses:
+                    note(use, call_at(process, key, *place))
+            for place in given.listening:
+                found.listening.append(call_at(process, key, *place))
     return found
+
+
+def _given_by(process: Process, key: str, found: Sounds, sources: Sources, known: dict[str, Definition]) -> KnownSounds:
+    """This stays the same for as long as nothing that the process mentions is touched."""
+    given, problems = KnownSounds({}, []), len(found.problems)
+    for position, call in calls_in(process, key):
+        given.listening.extend([(position, call.node.id)] * _may_listen(call))
+        for use in _follow(found, sources, call, _TAKERS[key], known):
+            given.uses.setdefault(use, (position, call.node.id))
+    if process.known and len(found.problems) == problems and not found.unmarked:
+        process.known.sounds[key] = given
+    return given
+
+
+def _may_listen(call: Call) -> bool:
+    return bool(_further(call)) or _TAKERS[call.callee.key].role == EFFECT
 
 
 def _follow(found: Sounds, sources: Sources, call: Call, taker: _Taker, known: dict[str, Definition]) -> list[Use]:
@@ -111,7 +131,7 @@ def check_bodies(functions: list[Definition], sounds: Sounds) -> Iterator[Diagno
 def check_listening(sources: Sources, sounds: Sounds, processes: Collection[str]) -> Iterator[Diagnostic]:
     """Text that goes to a sound function can only be meant as the name of a process."""
     named = [(call.code, call.node.arguments[0].value) for call in sources.calls("synth::level")]
-    for call in (each for key in _TAKERS for each in sources.calls(key)):
+    for call in sounds.listening:
         further = _further(call)
         named += [(call.code, each.value) for each in further]
         effect = _TAKERS[call.callee.key].role == EFFECT and call.argument("f")

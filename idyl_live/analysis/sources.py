@@ -65,27 +65,22 @@ class Sources:
     @cached_property
     def called(self) -> dict[str, Native | Definition]:
         """All that the program's own code calls, by key."""
-        templates = dict.fromkeys([each[1] for process in self._processes for each in process.statements])
+        templates = dict.fromkeys([each for process in self._processes for each in process.templates])
         units = (*self._units, *[each.unit for each in templates])
         return {key: calls[0][1] for unit in units for key, calls in unit.calls.items()}
 
     def calls(self, key: str) -> list[Call]:
         """Those of the program's own code."""
         if key not in self._calls:
-            self._calls[key] = [
-                Call(code, code.placed.piece.nodes[call_id], callee)  # type: ignore[arg-type]
-                for code in (self._codes_that_call(key) if key in self.called else ())
-                for call_id, callee in code.unit.calls[key]
-            ]
+            processes = self._processes if key in self.called else ()
+            in_processes = [call for process in processes for _, call in calls_in(process, key)]
+            self._calls[key] = self.calls_in_declarations(key) + in_processes
         return self._calls[key]
 
-    def _codes_that_call(self, key: str) -> Iterator[Code]:
-        inside = {each.unit: process.statements for process in self._processes for each in process.functions}
-        yield from (Code(unit.placed, unit, inside.get(unit, ())) for unit in self._units if key in unit.calls)
-        for process in self._processes:
-            for placed, template, _, _ in process.statements:
-                if key in template.unit.calls:
-                    yield Code(placed, template.unit, process.statements)
+    def calls_in_declarations(self, key: str) -> list[Call]:
+        units = [unit for unit in self._units if key in unit.calls] if key in self.called else []
+        inside = {each.unit: owner.statements for owner in self._processes for each in owner.functions} if units else {}
+        return [call for unit in units for call in _calls_of(Code(unit.placed, unit, inside.get(unit, ())), key)]
 
     def of(self, code: Code, value: n.Node) -> Iterator[tuple[Code, n.Node]]:
         """Literals, names of functions, and whatever else cannot be followed."""
@@ -140,6 +135,24 @@ class Sources:
                 yield call.code, given
         if default:
             yield code, default
+
+
+def calls_in(process: Process, key: str) -> Iterator[tuple[int, Call]]:
+    """Each with the position of its statement."""
+    for position, (placed, template, _, _) in enumerate(process.statements):
+        if key in template.unit.calls:
+            yield from ((position, call) for call in _calls_of(Code(placed, template.unit, process.statements), key))
+
+
+def call_at(process: Process, key: str, position: int, node_id: int) -> Call:
+    placed, template, _, _ = process.statements[position]
+    calls = _calls_of(Code(placed, template.unit, process.statements), key)
+    return next(call for call in calls if call.node.id == node_id)
+
+
+def _calls_of(code: Code, key: str) -> list[Call]:
+    nodes = code.placed.piece.nodes
+    return [Call(code, nodes[call_id], callee) for call_id, callee in code.unit.calls[key]]  # type: ignore[arg-type]
 
 
 def _depth(code: Code) -> int:

@@ -27,7 +27,8 @@ from idyl_live.runtime.variables import Variable
 from idyl_live.runtime.world import World
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
-from idyl_live.syntax.pieces import Placed, new_tuple
+from idyl_live.syntax.pieces import Placed
+from idyl_live.syntax.tuples import columns, first, new_tuple, rows
 
 if TYPE_CHECKING:
     from idyl_live.compiler.sound.codes import SoundCompiler
@@ -58,6 +59,7 @@ class CompiledProcess(NamedTuple):
     key: str
     name: str | None
     statements: list[CompiledStatement]
+    origin: object = None  # if two versions have the same, they differ only in where they stand
 
 
 class CompiledProgram(NamedTuple):
@@ -72,7 +74,7 @@ class CompiledProgram(NamedTuple):
 
 class _Known(NamedTuple):
     process: KnownProcess
-    compiled: list[tuple[object, ...]]  # each statement but for its place
+    compiled: list[tuple[Any, ...]]  # its statements, as a column for each field but the place
 
 
 class Compiler:
@@ -128,14 +130,13 @@ class Compiler:
 
     def _process(self, process: processes.Process, before: _Known | None) -> CompiledProcess:
         if before and before.process is process.known:
-            pairs = zip(process.statements, before.compiled, strict=True)
-            statements = [new_tuple(CompiledStatement, (each[0], *rest)) for each, rest in pairs]
+            statements = rows(CompiledStatement, map(first, process.statements), *before.compiled)
             self._processes[process.key] = before
         else:
             statements = list(map(self._statement, process.statements))
             if process.known:
-                self._processes[process.key] = _Known(process.known, [each[1:] for each in statements])
-        return CompiledProcess(process.key, process.name, statements)
+                self._processes[process.key] = _Known(process.known, columns(statements)[1:])
+        return new_tuple(CompiledProcess, (process.key, process.name, statements, self._processes.get(process.key)))
 
     def _constant(self, constant: Constant) -> CompiledConstant:
         placed = constant.unit.placed

@@ -29,12 +29,16 @@ _UNTOUCHED_SHARE = 0.3
 
 def _work_of_swap(before: CompiledProgram | None, after: CompiledProgram) -> int:
     """In statements that must be brought up to date."""
-    now = [each for process in after.processes for each in process.statements]
+    total = sum([len(process.statements) for process in after.processes])
     if not before or [each.fingerprint for each in before.constants] != [each.fingerprint for each in after.constants]:
-        return len(now)
-    known = {each.placed.piece: each.code for process in before.processes for each in process.statements}
-    untouched = sum([known.get(each.placed.piece) is each.code for each in now])
-    return round(len(now) - untouched * (1 - _UNTOUCHED_SHARE))
+        return total
+    earlier, touched = {process.key: process for process in before.processes}, 0
+    for process in after.processes:
+        was = earlier.get(process.key)
+        if not (was and process.origin and process.origin is was.origin):
+            known = {each.placed.piece: each.code for each in was.statements} if was else {}
+            touched += sum([known.get(each.placed.piece) is not each.code for each in process.statements])
+    return round(touched + (total - touched) * _UNTOUCHED_SHARE)
 
 
 class Editing:

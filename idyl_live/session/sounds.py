@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from idyl_live.analysis.modules import implicit_choices
 from idyl_live.analysis.program import Program
-from idyl_live.analysis.sources import Code
+from idyl_live.analysis.sources import Code, calls_in
 from idyl_live.analysis.symbols import Definition
 from idyl_live.instruments.synth.banks import names_in
 from idyl_live.runtime.natives import Choices, Native
@@ -42,14 +42,15 @@ def unknown_sounds(program: Program, folder: str, since: Program | None = None) 
     since = since if since and sample_names(since, folder) == sample_names(program, folder) else None
     found: list[Diagnostic] = []
     same = {id(each.known) for each in since.processes if each.known} if since else ()
-    untouched = {id(each.statements) for each in program.processes if id(each.known) in same}
+    touched = [each for each in program.processes if id(each.known) not in same]
     for callee in [each for each in program.sources.called.values() if type(each) is Native and each.choices]:
         for parameter, kind in callee.choices.items():
             if (samples := sample_names(program, folder) if kind.takes_samples else {}) is None:
                 continue
             choices = kind._replace(words=kind.words | samples)
-            for call in program.sources.calls(callee.key):
-                if id(call.code.process) not in untouched and (given := call.argument(parameter)):
+            in_processes = (call for process in touched for _, call in calls_in(process, callee.key))
+            for call in (*program.sources.calls_in_declarations(callee.key), *in_processes):
+                if given := call.argument(parameter):
                     found += [
                         each for pair in program.sources.of(call.code, given) for each in _unknown(*pair, choices)
                     ]

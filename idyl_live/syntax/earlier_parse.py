@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 from idyl_live.syntax.overlap import common_ends
-from idyl_live.syntax.pieces import Item, Placed, new_tuple
+from idyl_live.syntax.pieces import Item, Placed
 from idyl_live.syntax.source import Source, Span
+from idyl_live.syntax.tuples import new_tuple
 
 Part = TypeVar("Part")
 

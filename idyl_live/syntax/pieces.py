@@ -6,19 +6,13 @@ work on the pieces that an edit did not touch.
 
 import re
 import sys
-from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.commas import decimal_commas
 from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.spelling import Speller, spell
-
-Named = TypeVar("Named", bound=tuple[object, ...])
-
-# Makes a named tuple in a third of the time of its constructor, for loops over every piece of a program.
-new_tuple: Callable[[type[Named], tuple[object, ...]], Named] = tuple.__new__
 
 _KEYWORD = re.compile(r"process\b")
 
