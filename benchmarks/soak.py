@@ -55,6 +55,8 @@ new MutationObserver((changes) => lights += changes.filter(({ target }) => targe
 """
 # Caches fill during the first part. After it, more than this is a leak.
 _SETTLING, _FLAT_MB_A_MINUTE = 0.4, 0.1
+# The synth cannot free the machine code of an instrument, of which there are six versions a minute.
+_CODE_MB_A_MINUTE = 6 * 0.05
 
 
 def _discard_waiting(line: socket.socket) -> None:
@@ -125,7 +127,8 @@ def soak(minutes: float, folder: Path, synth: socket.socket, sender: socket.sock
     print(f"the widest gap between two ticks of 10 ms: {widest:.0f} ms")
     print("MB of all processes, by the minute:", *(f"{each:.1f}" for _, each in memory[5::6]))
     print(f"growth from minute {settled[0][0]:.0f} on: {slope:+.3f} MB a minute; exit status {child.wait()}")
-    return not (done["lost or doubled"] or done["faults"] or child.exitstatus) and slope < _FLAT_MB_A_MINUTE
+    is_flat = slope < _FLAT_MB_A_MINUTE + _CODE_MB_A_MINUTE
+    return is_flat and not (done["lost or doubled"] or done["faults"] or child.exitstatus)
 
 
 if __name__ == "__main__":

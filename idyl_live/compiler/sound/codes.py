@@ -37,13 +37,15 @@ class CompiledSound(SoundCode):
         self.warnings: list[Diagnostic] = []
         self.cells: dict[str, Variable] = {}
         self.named: dict[str, str] = {}
-        self._definition, self._role = definition, role
-        self._lowered: _Lowered | None = None
-        self._kernel: Kernel | None = None
+        self._role = role
+        # Each stage replaces the last, since a definition holds on to its whole program and a graph is large.
+        self._stage: Definition | _Lowered | Kernel = definition
 
     def lower(self, sounds: Mapping[str, Definition]) -> list[Constant]:
         """Gives the constants that it reads. Raises IdylError if it is no sound function."""
-        lowering, definition = Lowering(sounds), self._definition
+        if not isinstance(definition := self._stage, Definition):
+            return []
+        lowering = Lowering(sounds)
         own = None if definition.is_bundled else definition.unit.placed.span(definition.node.target)
         try:
             wrapped = Wrapper(lowering, definition, self._role).wrap()
@@ -57,7 +59,7 @@ class CompiledSound(SoundCode):
             raise IdylError(error(refusal.args[0], lowering.place() or own, hint)) from None
         except RecursionError:
             raise IdylError(error(f"'{definition.name}' is nested too deeply for a sound function", own)) from None
-        self._lowered = _Lowered(wrapped, split, lowering.built_ins.onset)
+        self._stage = _Lowered(wrapped, split, lowering.built_ins.onset)
         self.warnings, self.named = list(lowering.warnings), lowering.named
         return list(lowering.constants)
 
@@ -65,12 +67,12 @@ class CompiledSound(SoundCode):
         return self.cells[key].value
 
     def kernel(self) -> Kernel:
-        if not self._kernel:
-            if not self._lowered:
+        while not isinstance(stage := self._stage, Kernel):
+            if isinstance(stage, _Lowered):
+                self._stage = _assemble(*stage, is_effect=self._role in (EFFECT, SEND))
+            else:
                 self.lower({})
-            assert self._lowered
-            self._kernel = _assemble(*self._lowered, is_effect=self._role in (EFFECT, SEND))
-        return self._kernel
+        return stage
 
 
 def _place_of(definition: Definition) -> str:
