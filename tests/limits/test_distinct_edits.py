@@ -4,6 +4,7 @@ import gc
 
 import pytest
 
+from idyl_live.analysis.symbols import Definition
 from idyl_live.runtime.host import Host
 from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
@@ -53,3 +54,20 @@ def test_the_engine_the_compiler_and_the_parser_keep_nothing_of_earlier_versions
     quotas = core.engine.processes["a"].timeline.quotas
     core.close()
     assert (quotas.instances, quotas.waiting) == (0, 0)
+
+
+def test_an_earlier_version_of_an_instrument_does_not_hold_on_to_its_program(tmp_path):
+    class Sounding(Host):
+        makes_sound = True
+
+    def definitions():
+        gc.collect()
+        return sum(type(each) is Definition and each.name == "buzz" for each in gc.get_objects())
+
+    path, core, counts = tmp_path / "set.idyl", Core(Sounding(), Settings()), []
+    for edit in range(1, 25):
+        path.write_text(f"buzz(freq) = saw_osc(freq) / {edit}\na: play(`c e`, voice=buzz)")
+        assert core.take(Input("load", name=str(path)) if edit == 1 else Input("save")).ok
+        core.engine.advance(edit * 100)
+        counts += [definitions()] if edit in (18, 24) else []
+    assert 0 < counts[1] <= counts[0]
