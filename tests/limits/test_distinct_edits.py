@@ -6,6 +6,7 @@ import pytest
 
 from idyl_live.analysis.symbols import Definition
 from idyl_live.runtime.host import Host
+from idyl_live.runtime.values import Pattern
 from idyl_live.session.core import Core
 from idyl_live.session.inputs import Input
 from idyl_live.session.settings import Settings
@@ -71,3 +72,16 @@ def test_an_earlier_version_of_an_instrument_does_not_hold_on_to_its_program(tmp
         core.engine.advance(edit * 100)
         counts += [definitions()] if edit in (18, 24) else []
     assert 0 < counts[1] <= counts[0]
+
+
+@pytest.mark.parametrize("change", [":tempo {}", "k = {}"])
+def test_the_patterns_of_earlier_edits_and_tempos_do_not_pile_up(change, tmp_path):
+    lines = "".join(f"  play((`c e g` + k + {each}).every(4, rev).fast(2), amp=wave)\n" for each in range(5))
+    core = Core(Host(), Settings())
+    (tmp_path / "set.idyl").write_text(f"k = 0\nprocess a: {{\n  wave = sine(9s, dt=1b)\n{lines}}}")
+    assert core.take(Input("load", name=str(tmp_path / "set.idyl"))).ok
+    for edit in range(1, 101):
+        assert core.take(Input("entry", change.format(100 + edit / 8))).ok
+        core.engine.advance(edit * 600)
+    gc.collect()
+    assert 15 <= sum(type(each) is Pattern for each in gc.get_objects()) < 500

@@ -15,6 +15,8 @@ from idyl_live.syntax.patterns.reader import read_pattern
 from idyl_live.syntax.patterns.syntax_hints import Mistake
 
 _REMEMBERED = 4_096
+# An edit or a new tempo leaves patterns behind, and thousands of those would make Python's collections audible.
+_REMEMBERED_OVER_A_CHANGE = 128
 
 
 class Maker:
@@ -112,6 +114,7 @@ class _Memory:
 
     def __init__(self) -> None:
         self.code: object = None
+        self.bpm = 0.0
         self.edits = 0  # a function may read what an edit or a slider has changed
         self.recent: dict[Hashable, Pattern] = {}
         self.older: dict[Hashable, Pattern] = {}
@@ -120,8 +123,11 @@ class _Memory:
 def remembered(site: Site, make: Callable[..., Pattern], *arguments: Value) -> Pattern:
     world = site.world
     known: _Memory = world.modules.shared.get("patterns") or world.modules.shared.setdefault("patterns", _Memory())
-    if known.code is not world.code:
-        known.code, known.edits = world.code, known.edits + 1
+    if known.code is not world.code or known.bpm != world.clock.bpm:
+        known.edits += known.code is not world.code
+        known.code, known.bpm = world.code, world.clock.bpm
+        if len(known.recent) >= _REMEMBERED_OVER_A_CHANGE:
+            known.older, known.recent = known.recent, {}
     edits = 0 if _MAY_HOLD_CODE.isdisjoint(map(type, arguments)) else known.edits
     key = site, make, world.clock.bpm, edits, _keys(arguments)
     if found := known.recent.get(key):
