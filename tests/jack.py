@@ -6,6 +6,7 @@ A client that exits without closing stalls it for seconds, and polling it with j
 import os
 import shutil
 import subprocess
+import tempfile
 from contextlib import contextmanager
 
 import pytest
@@ -17,8 +18,9 @@ _NAME = "idyl-test-0"
 
 
 class Server:
-    def __init__(self, name):
+    def __init__(self, name, log):
         self.name = name
+        self._log = log
         self._process = None
 
     def start(self):
@@ -30,11 +32,15 @@ class Server:
             [*tied, need("jackd"), *options],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
+            stderr=self._log,
             env=os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"},
         )
         wait = [need("jack_wait"), "-s", self.name, "-w", "-t", str(PATIENCE)]
         assert subprocess.run(wait, capture_output=True).returncode == 0, "jackd did not start"
+
+    def xruns(self):
+        """How often its clock has lost time, which happens when the machine stalls."""
+        return os.pread(self._log.fileno(), 1 << 24, 0).count(b"XRun")
 
     def stop(self):
         if self._process:
@@ -60,10 +66,10 @@ def _turn():
 def jack_server():
     """While it runs, this process and its children find it as their default server, and start no other."""
     need("jackd")
-    with _turn(), pytest.MonkeyPatch.context() as patch:
+    with _turn(), pytest.MonkeyPatch.context() as patch, tempfile.TemporaryFile() as log:
         patch.setenv("JACK_DEFAULT_SERVER", _NAME)
         patch.setenv("JACK_NO_START_SERVER", "1")
-        server = Server(_NAME)
+        server = Server(_NAME, log)
         try:
             server.start()
             yield server

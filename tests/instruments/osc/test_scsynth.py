@@ -64,17 +64,32 @@ def test_the_whole_piece_does_not_clip(tmp_path):
     assert 0.2 < abs(rendered(PIECE, 20_000, tmp_path)).max() < 0.9
 
 
+def recorded(path):
+    record = [need("jack_rec"), "-f", path, "-d", "3", "-B", "1000000", "SuperCollider:out_1"]
+    subprocess.run(record, capture_output=True, check=True, timeout=PATIENCE)
+    return [found[1:-1] for found in notes(read(path))]
+
+
+def is_a_stretch_of(played, heard):
+    return any(heard == pytest.approx(played[n : n + len(heard)], rel=0.02) for n in range(len(played)))
+
+
 def test_the_piece_plays_a_running_server(perform, synth, tmp_path):
+    played = pitches(DRY, 90_000)
     (tmp_path / "sessions").symlink_to(SESSIONS)
     port = free_port()
     start = [need("scsynth"), "-u", str(port), "-B", "127.0.0.1", "-R", "0", "-D", "0", "-i", "0", "-o", "2"]
-    with jack_server(), subprocess.Popen(start, cwd=tmp_path, stdout=subprocess.DEVNULL) as server:
+    with jack_server() as jack, subprocess.Popen(start, cwd=tmp_path, stdout=subprocess.DEVNULL) as server:
         try:
             until(lambda: synth.send(port, packet("/status")) or synth.packets)
             show = perform("--latency", "300ms", program=DRY.replace("57110", str(port)))
             show.prints("bass 45")
-            record = [need("jack_rec"), "-f", tmp_path / "out.wav", "-d", "3", "-B", "1000000", "SuperCollider:out_1"]
-            subprocess.run(record, capture_output=True, check=True, timeout=PATIENCE)
+            # scsynth leaves out what falls in the time that JACK loses. Only that earns another take.
+            for _ in range(10):
+                xruns = jack.xruns()
+                onsets, heard = recorded(tmp_path / "out.wav")
+                if (len(heard) >= 15 and is_a_stretch_of(played, heard)) or jack.xruns() == xruns:
+                    break
             assert show.end() == 0
         finally:
             synth.send(port, packet("/quit"))
@@ -82,9 +97,7 @@ def test_the_piece_plays_a_running_server(perform, synth, tmp_path):
                 server.wait(10)
             finally:
                 server.kill()
-    onsets, heard = (found[1:-1] for found in notes(read(tmp_path / "out.wav")))
     assert len(heard) >= 15
-    played = pitches(DRY, 30_000)
-    assert any(heard == pytest.approx(played[n : n + len(heard)], rel=0.02) for n in range(len(played)))
+    assert is_a_stretch_of(played, heard)
     # The median, since a busy machine makes JACK's dummy clock lose time now and then.
     assert np.median(np.diff(onsets)) == pytest.approx(STEP, rel=0.05)
