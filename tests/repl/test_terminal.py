@@ -253,7 +253,9 @@ def test_a_missing_quote_does_not_swallow_a_command(terminal):
 def test_a_slash_searches_back_with_vi_keys(terminal):
     screen = terminal(None, "--vi")
     screen.shows("idƴl>")
-    screen.type("tones = 1\r6 * 7\r")
+    screen.type("tones = 1\r")
+    screen.shows("tones set")  # or this might come after the 42
+    screen.type("6 * 7\r")
     screen.matches("^42\nidƴl>")  # the history is loaded as the prompt is drawn
     screen.type("\x1b/ton")
     until(lambda: screen.text().count("idƴl> tones = 1") == 2, screen.text)
