@@ -17,6 +17,7 @@ from idyl_live.live.host import LiveHost
 from idyl_live.live.input.input_queue import InputQueue, OnReply
 from idyl_live.live.input.recorded_inputs import RecordedInputs
 from idyl_live.live.onlookers import Onlookers
+from idyl_live.live.timing.collector import Collector
 from idyl_live.live.timing.overrun_guard import OverrunGuard
 from idyl_live.live.timing.pace import Pace
 from idyl_live.runtime.timers import MICROSECOND
@@ -53,6 +54,7 @@ class Driver:
         self.on_takeover: Callable[[], None] = lambda: None  # of a replay
         self.exit_status = 0
         self._pace = Pace(host.lead, perf_counter, host.warn)
+        self._collector = Collector(perf_counter)
         self._start = 0.0
         self.inputs = InputQueue(core, host, lambda: max(self._pace.horizon(), self._start))
         self.submit = self.inputs.submit
@@ -95,6 +97,7 @@ class Driver:
                 self._pace.begin(self._lead_in() - start / 1000)
             self._release()
             self.onlookers.feed.start()
+            self._collector.take_over()
             self._loop()
         finally:
             if host.recorder:
@@ -171,6 +174,8 @@ class Driver:
                 return
             if not recorded and (verdict := self.guard.verdict()):
                 self._take(self.core.prepare(verdict), None)
+            if self._collector.is_due():
+                self._collector.collect(partial(self._get_ahead, end=end))
             patience = self._tend()
             due = self._next_time()
             if self._wait_for(min(due, end + MICROSECOND), patience) and due < end + MICROSECOND:
@@ -217,20 +222,28 @@ class Driver:
 
     def _take(self, prepared: Prepared, on_reply: OnReply | None) -> None:
         """Apply an input at the first time that is not yet computed, so it neither bunches nor doubles events."""
-        # A swap of a large program may outlast the latency, so first get further ahead.
-        ahead = max(0.0, min(prepared.statements * _SWAP_MS_A_STATEMENT, _FURTHEST_MS) - self._pace.latency * 1000)
-        world, until = self.core.world, self._pace.horizon() + ahead
         # What is due goes first, or a flood of input would keep time from moving.
-        while (due := self._next_time()) < max(until, world.time) + MICROSECOND:
-            if self.guard.is_ending:
-                return
-            self._play(due)
-            until = min(until, self._pace.horizon() + ahead)  # a stall may have shifted the timeline
-        world.time = max(until, world.time)
+        reached = self._get_ahead(prepared.statements * _SWAP_MS_A_STATEMENT)
+        if reached is None:
+            return
+        self.core.world.time = reached
         self._apply(prepared, on_reply)
         if self.link:
             self.link.after_input()
         self._release()
+
+    def _get_ahead(self, pause: float, end: float = inf) -> float | None:
+        """Compute all that is needed to outlast a pause of so many milliseconds. Gives the time reached, or None if
+        told to quit on the way.
+        """
+        ahead = max(0.0, min(pause, _FURTHEST_MS) - self._pace.latency * 1000)
+        world, until = self.core.world, min(self._pace.horizon() + ahead, end)
+        while (due := self._next_time()) < max(until, world.time) + MICROSECOND:
+            if self.guard.is_ending:
+                return None
+            self._play(due)
+            until = min(until, self._pace.horizon() + ahead)  # a stall may have shifted the timeline
+        return max(until, world.time)
 
     def _apply(self, prepared: Prepared, on_reply: OnReply | None) -> None:
         def answer(reply: Reply) -> None:

@@ -1,0 +1,31 @@
+"""Takes Python's full collections of garbage in hand. One stops every thread, often for longer than the latency."""
+
+import gc
+from collections.abc import Callable
+
+_NEVER = 2**31 - 1
+# As in Python, one is due after this many collections of the young objects. Each of those may add to what it must visit.
+_YOUNG_COLLECTIONS, _SECONDS_FOR_EACH = 10, 0.0015
+_MARGIN = 1.5
+_LARGEST_SHARE = 0.01  # of the time
+
+
+class Collector:
+    def __init__(self, clock: Callable[[], float]) -> None:
+        self._clock = clock
+        self._took = self._not_before = 0.0
+
+    def take_over(self) -> None:
+        young, older, _ = gc.get_threshold()
+        gc.set_threshold(young, older, _NEVER)
+
+    def is_due(self) -> bool:
+        return gc.get_count()[2] > _YOUNG_COLLECTIONS and self._clock() >= self._not_before
+
+    def collect(self, get_ahead: Callable[[float], object]) -> None:
+        """First it says how many milliseconds it may take."""
+        get_ahead((self._took * _MARGIN + gc.get_count()[2] * _SECONDS_FOR_EACH) * 1000)
+        began = self._clock()
+        gc.collect()
+        self._took = self._clock() - began
+        self._not_before = began + self._took / _LARGEST_SHARE
