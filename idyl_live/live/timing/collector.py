@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable
 
 _NEVER = 2**31 - 1
-# As in Python, one is due after this many collections of the young objects. Each of those may add to what it must visit.
+# As in Python, one is due after this many collections of young objects, each of which may add to its work.
 _YOUNG_COLLECTIONS, _SECONDS_FOR_EACH = 10, 0.0015
 _MARGIN = 1.5
 _LARGEST_SHARE = 0.01  # of the time
