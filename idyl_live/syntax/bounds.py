@@ -18,7 +18,7 @@ _TOO_MANY_TOKENS = f"this statement is too long: the limit is {MAX_STATEMENT_TOK
 _LONGEST_ROW = 10 * MAX_EXPRESSION_DEPTH
 # After this many values, a statement is measured before any more of it is matched.
 _MANY_VALUES = 2_000
-SHORT_CUTS = "expression", "operand", "argument", "slot"  # the rules that begin with one
+SHORT_CUTS = "definer", "expression", "operand", "argument", "slot"  # the rules that begin with one
 _VALUES = ("name", "number", "time", "string", "pattern", "rest", "trigger")
 
 
@@ -29,18 +29,21 @@ class Overrun(Exception):
 class Memo(defaultdict[int, dict[int, Any]]):
     """Parsimonious's memory of one match, and what the guards keep with it."""
 
+    __slots__ = ("dead_ends", "is_thorough", "looked_at", "space", "start")
+
     def __init__(self, start: int, dead_ends: set[int], *, is_thorough: bool) -> None:
-        super().__init__(dict)
+        self.default_factory = dict
         self.is_thorough = is_thorough  # every way is tried, so as to learn all that was expected
         self.start = start
-        self.short_cuts = 0  # that have matched
+        self.space = -1, -1  # the start and end of the latest white space
+        self.looked_at = 0  # how many values
         self.dead_ends = dead_ends  # where no early selection goes on; shared by all the matches in a text
 
 
 class Guard(Expression):
     def __init__(self, inner: Any) -> None:
         super().__init__()
-        self.inner = inner
+        self.inner, self.members = inner, (inner,)
 
     def _as_rhs(self) -> str:
         return str(self.inner.as_rule())
@@ -48,6 +51,10 @@ class Guard(Expression):
 
 class _EarlyChoices(Guard):
     """In `a; b; c`, only the end tells statements from options. Once is enough to look for it."""
+
+    def __init__(self, inner: Any) -> None:
+        super().__init__(inner)
+        self.members += inner.members[:1]  # since it uses them too, the options are remembered
 
     def _uncached_match(self, text: str, pos: int, cache: Memo, error: Any) -> Any:
         if pos in cache.dead_ends:
@@ -63,7 +70,7 @@ class _Row(Guard):
         super().__init__(inner)
         inner.max = _LONGEST_ROW
 
-    def _uncached_match(self, text: str, pos: int, cache: Memo, error: Any) -> Any:
+    def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
         found = self.inner._uncached_match(text, pos, cache, error)
         if len(found.children) == _LONGEST_ROW:
             raise Overrun(TOO_MANY_OPERATIONS, pos)
@@ -71,8 +78,9 @@ class _Row(Guard):
 
 
 class _Counted(Guard):
-    def _uncached_match(self, text: str, pos: int, cache: Memo, error: Any) -> Any:
-        if len(cache[id(self)]) == _MANY_VALUES and _is_too_long(text, cache.start):
+    def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
+        cache.looked_at += 1
+        if cache.looked_at == _MANY_VALUES and _is_too_long(text, cache.start):
             raise Overrun(_TOO_MANY_TOKENS, cache.start)
         return self.inner.match_core(text, pos, cache, error)
 
@@ -81,8 +89,8 @@ class _ShortCut(Guard):
     def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
         if cache.is_thorough or not (found := self.inner.re.match(text, pos)):
             return None
-        cache.short_cuts += 1
-        if cache.short_cuts == _MANY_VALUES and _is_too_long(text, cache.start):
+        cache.looked_at += 1
+        if cache.looked_at == _MANY_VALUES and _is_too_long(text, cache.start):
             raise Overrun(_TOO_MANY_TOKENS, cache.start)
         return Node(self.inner, text, pos, found.end())
 

@@ -62,8 +62,8 @@ class Builder:
 
     def _at(self, node: n.AnyNode, first: Match | n.Node, last: Match | n.Node | None = None) -> n.AnyNode:
         last = first if last is None else last
-        node.start = first.start if isinstance(first, n.Node) else first.start - self._offset
-        node.end = last.end if isinstance(last, n.Node) else last.end - self._offset
+        node.start = first.start - self._offset if type(first) is Match else first.start
+        node.end = last.end - self._offset if type(last) is Match else last.end
         return node
 
     def _only(self, match: Match) -> Any:
@@ -98,7 +98,10 @@ class Builder:
 
     def _definition(self, match: Match) -> n.Node:
         definer, value, *update = _parts(match)
-        head = {part.expr.name: part for part in _parts(definer)}
+        sign = definer.children[0]
+        is_plain = sign.expr.name == "plain_definer"
+        parts = [Match(sign.expr, sign.full_text, sign.start, sign.end - len(" ="))] if is_plain else _parts(definer)
+        head = {"name" if is_plain else part.expr.name: part for part in parts}
         first = head.get("kw_definer", head["name"])
         emits = "kw_definer" in head and first.text == "emit"
         target = self._name(head["name"])
@@ -160,7 +163,7 @@ class Builder:
 
     def _expression(self, match: Match) -> n.Node:
         first, *tail = _parts(match)
-        node: n.Node = self._build(first)
+        node: n.Node = self._build(first.children[0] if first.expr.name == "operation" else first)
         return self._build(tail[0], node) if tail else node
 
     _option = _expression
@@ -192,7 +195,11 @@ class Builder:
         return operands[0]
 
     def _lone_value(self, match: Match) -> n.Node:
-        text = match.text.lstrip(" ")
+        text, end = match.full_text[match.start : match.end].lstrip(" "), match.end - self._offset
+        if text[0].isalpha():
+            return n.placed(n.Name(text), end - len(text), end)
+        if text[0].isdigit() and text[-1].isdigit() and math.isfinite(amount := float(text)):
+            return n.placed(n.Number(amount), end - len(text), end)
         match = Match(match.expr, match.full_text, match.end - len(text), match.end)
         if text[0].isdigit():
             return self._number(match)
@@ -222,7 +229,7 @@ class Builder:
         return n.Call(callee, [self._argument(part) for part in _parts(match)[1:-1]])
 
     def _argument(self, match: Match) -> n.Argument:
-        parts = _parts(match)
+        parts = match.children if match.children[0].expr.name else _parts(match)
         value = self._build(parts[-1])
         if len(parts) == 1:
             return self._at(n.Argument(None, value), value)

@@ -10,10 +10,11 @@ from idyl_live.syntax.bounds import TOO_DEEP, Memo, Overrun, first_too_deep, gua
 from idyl_live.syntax.builder import Builder
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 from idyl_live.syntax.earlier_parse import EarlierParse, Parse
-from idyl_live.syntax.grammars import grammar, with_quick_tokens
+from idyl_live.syntax.grammars import grammar
 from idyl_live.syntax.line_hints import nothing_after_colon, second_statement
 from idyl_live.syntax.peeking import add_peeks
 from idyl_live.syntax.pieces import Item, Piece, Placed
+from idyl_live.syntax.quick_rules import after_space, quickened
 from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.syntax_hints import explain
 from idyl_live.syntax.tokens import KEYWORDS, is_unfinished, significant
@@ -38,7 +39,7 @@ def _rules() -> Any:
     rules = grammar()
     guard(rules)
     add_peeks(rules)
-    return with_quick_tokens(rules)
+    return quickened(rules)
 
 
 class _Furthest:
@@ -106,12 +107,12 @@ class Parser:
         items: list[Item] = []
         reading = _Reading(source, self._latest.get(source.name))
         problems: list[Diagnostic] = []
-        position = _skip("gap", source.text, 0)
+        position = _after_gap(source.text, 0)
         while position < len(source.text) and len(problems) < _MAX_REPORTED:
             try:
                 known = reading.earlier and reading.earlier.items_at(position, reading.unsettled)
                 items += known or [self._item(reading, position)]
-                position = _skip("gap", source.text, items[-1].span.end)
+                position = _after_gap(source.text, items[-1].span.end)
             except IdylError as refusal:
                 problems += refusal.diagnostics
                 position = _resume_after(source.text, position, problems[-1])
@@ -146,18 +147,18 @@ class Parser:
             return self._one_line(head, reading)
         statements: list[Placed] = []
         problems: list[Diagnostic] = []
-        position = _skip("gap", text, start + len(head.piece.text))
+        position = _after_gap(text, start + len(head.piece.text))
         while not text.startswith("}", position):
             try:
                 known = reading.earlier and reading.earlier.statements_at(position, reading.unsettled)
                 statements += known or [self._piece("statement", reading, position)]
-                position = _skip("gap", text, statements[-1].offset + len(statements[-1].piece.text))
+                position = _after_gap(text, statements[-1].offset + len(statements[-1].piece.text))
             except _Stuck as stuck:
                 problems.append(stuck.explained(source, start))
                 line_end = _end_of_faulty_line(text, position, problems[-1])
                 if line_end is None or len(problems) == _MAX_REPORTED:
                     break
-                position = _skip("gap", text, line_end)
+                position = _after_gap(text, line_end)
         if problems:
             raise IdylError(*problems)
         return Item(head, tuple(statements), Span(source, start, position + 1))
@@ -183,7 +184,7 @@ class Parser:
             end = start + len(statement.piece.text)
             if _attempt("end_of_line", text, end):
                 return Item(head, (statement,), Span(source, head.offset, end))
-            following = _skip("gap", text, end)
+            following = _after_gap(text, end)
             second = self._piece("statement", reading, following)
         except _Stuck as stuck:
             raise IdylError(stuck.explained(source, start)) from None
@@ -199,7 +200,7 @@ class Parser:
             match = _match(rule, text, start, furthest, dead_ends)
             if match is None:
                 raise _Stuck(rule, start)
-            following = _skip("gap", text, match.end)
+            following = _after_gap(text, match.end)
             if furthest.pos > following and _is_cut_short(text, match.end, following, furthest.pos, dead_ends):
                 raise _Stuck(rule, start)
             piece = Piece(Builder(source, start).piece(match), text[start : match.end])
@@ -241,7 +242,11 @@ def _is_cut_short(text: str, end: int, following: int, failed_at: int, dead_ends
     if text[following] in "([" and "\n" not in text[end:following]:
         return True
     rest = _match("statement", text, following, _Furthest(), dead_ends)
-    return rest is None or (_skip("gap", text, rest.end) <= failed_at and "\n" not in text[end:following])
+    return rest is None or (_after_gap(text, rest.end) <= failed_at and "\n" not in text[end:following])
+
+
+def _after_gap(text: str, position: int) -> int:
+    return after_space(_rules()["gap"], text, position)
 
 
 def _skip(spaces: str, text: str, position: int) -> int:

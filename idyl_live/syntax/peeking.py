@@ -4,76 +4,73 @@ What may begin each way is worked out from the grammar. A second attempt, to exp
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from parsimonious.expressions import Literal, Lookahead, OneOf, Quantifier, Regex
-from parsimonious.nodes import Node
 
 from idyl_live.syntax.bounds import Guard, Memo, long_way
-from idyl_live.syntax.grammars import SOLID
+from idyl_live.syntax.quick_rules import NOTHING, SOLID, after_space
 
-# By rule, the places of the parts that are most often absent.
+# By rule, the parts that are most often absent. Each is given by its place, and by its place within that.
 _RARE = {
-    "statement": (1,),
-    "block_statement": (1,),
-    "definition": (2,),
-    "definer": (1, 3),
-    "parameter": (2, 3),
-    "atom": (0, 1, 3, 4, 5),
-    "expression": (1,),
-    "option": (1,),
-    "operation": (0,),
-    "suffix": (0,),
-    "chain": (1,),
-    "operand": (1, 3),
-    "slot": (1,),
-    "spaced_slot": (1,),
-    "spaced_expression": (1,),
-    "spaced_operand": (1, 3),
+    "statement": "1",
+    "block_statement": "1",
+    "definition": "1.0 2",
+    "definer": "1 3",
+    "parameter": "2 3",
+    "atom": "0 1 3 4 5",
+    "expression": "1",
+    "option": "1",
+    "operation": "0",
+    "suffix": "0 1",
+    "call": "1.0.1 1.0.2",
+    "chain": "1",
+    "operand": "1 3",
+    "slot": "1",
+    "spaced_slot": "1",
+    "spaced_expression": "1",
+    "spaced_operand": "1 3",
 }
 _SPACES = ("_", "inline")
 
+Test = Callable[[str, int], object]
 
-class _Starts(dict[str, list[Callable[[str, int], object]]]):
-    """By character, the tests for those of some tokens that may begin with it."""
+
+class _Starts(dict[str, list[Test] | None]):
+    """By two characters, the tests for those of some tokens that may begin with them. None if a sign does."""
 
     def __init__(self, tokens: list[Any]) -> None:
-        self._tokens = tokens
+        self._signs = tuple(token.literal[:2] for token in tokens if isinstance(token, Literal))
+        # Only the expressions that parsimonious has compiled can match in part.
+        self._others: list[Any] = [(token, token.re) for token in tokens if isinstance(token, Regex)]
 
-    def __missing__(self, character: str) -> list[Callable[[str, int], object]]:
-        tests: list[Callable[[str, int], object]] = []
-        for token in self._tokens if character else ():
-            if isinstance(token, Regex) and token.re.match(character, partial=True):  # type: ignore[call-overload]
-                tests.append(token.re.match)
-            elif isinstance(token, Literal) and token.literal[0] == character:
-                tests.append(partial(_begins, token.literal))
-        if character.isascii():
-            self[character] = tests
-        return tests
-
-
-def _begins(literal: str, text: str, start: int) -> bool:
-    return text.startswith(literal, start)
+    def __missing__(self, opening: str) -> list[Test] | None:
+        tests = [token.re.match for token, own in self._others if opening and own.match(opening, partial=True)]
+        found = None if opening.startswith(self._signs) else tests
+        if opening.isascii():
+            self[opening] = found
+        return found
 
 
 class _Peek(Guard):
     def __init__(self, inner: Any, spaces: Regex) -> None:
         super().__init__(inner)
         tokens, may_be_absent = _first_tokens(inner)
-        self._skip, self._starts = spaces.re.match, _Starts(tokens)
-        self._absent = Node(self, "", 0, 0) if may_be_absent else None  # only its length matters
+        self._spaces, self._starts = spaces, _Starts(tokens)
+        self._absent = NOTHING if may_be_absent else None
 
     def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
-        if cache.is_thorough:
-            return self.inner.match_core(text, pos, cache, error)
         start, first = pos, text[pos : pos + 1]
         if first == " ":
             start, first = pos + 1, text[pos + 1 : pos + 2]
         if first not in SOLID:
-            start = self._skip(text, start).end()  # type: ignore[union-attr]
-            first = text[start : start + 1]
-        for test in self._starts[first]:
+            if cache.space[0] != start:
+                cache.space = start, after_space(self._spaces, text, start)
+            start = cache.space[1]
+        tests = self._starts[text[start : start + 2]]
+        if tests is None or cache.is_thorough:
+            return self.inner.match_core(text, pos, cache, error)
+        for test in tests:
             if test(text, start):
                 return self.inner.match_core(text, pos, cache, error)
         if start > error.pos:
@@ -82,9 +79,12 @@ class _Peek(Guard):
 
 
 def add_peeks(rules: Any) -> None:
-    for name, places in _RARE.items():
-        rule = long_way(rules[name])
-        rule.members = tuple(_Peek(each, rules["_"]) if at in places else each for at, each in enumerate(rule.members))
+    for name, paths in _RARE.items():
+        for path in paths.split():
+            rule, (*outer, place) = long_way(rules[name]), map(int, path.split("."))
+            for each in outer:
+                rule = rule.members[each]
+            rule.members = (*rule.members[:place], _Peek(rule.members[place], rules["_"]), *rule.members[place + 1 :])
 
 
 def _first_tokens(rule: Any) -> tuple[list[Any], bool]:

@@ -8,9 +8,10 @@ from parsimonious.exceptions import ParseError
 from parsimonious.nodes import Node as Match
 
 from idyl_live.limits import MAX_NESTING, MAX_PATTERN_EVENTS, MAX_PATTERN_TEXT
-from idyl_live.syntax.grammars import grammar, with_quick_tokens
+from idyl_live.syntax.grammars import grammar
 from idyl_live.syntax.patterns.syntax_hints import Mistake, check_brackets, explain
 from idyl_live.syntax.patterns.tree import Atom, Changed, Choice, Layers, Steps, Tree, atoms, weight_of
+from idyl_live.syntax.quick_rules import quickened
 
 _SILENCE = Atom(None, 0, 0)
 _PUNCTUATION = ("_", "sign", "comma", "bar", "dot", "end", "close_bracket", "close_angle", "close_brace", "close_paren")
@@ -24,7 +25,7 @@ class _Read(NamedTuple):
 
 @cache
 def rules() -> Any:
-    return with_quick_tokens(grammar("pattern"))
+    return quickened(grammar("pattern"))
 
 
 def read_pattern(text: str) -> Tree:
