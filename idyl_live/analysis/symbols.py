@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from hashlib import blake2b
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -10,6 +9,7 @@ from idyl_live.runtime.natives import Native
 from idyl_live.runtime.signature import Parameter, Signature
 from idyl_live.runtime.sounds import LIBRARY_KEYS, Sound
 from idyl_live.syntax import nodes as n
+from idyl_live.syntax.lazy import cached_property
 from idyl_live.syntax.pieces import Placed
 
 if TYPE_CHECKING:

@@ -6,15 +6,17 @@ work on the pieces that an edit did not touch.
 
 import re
 import sys
-from functools import cached_property
 from typing import NamedTuple
 
 from idyl_live.syntax import nodes as n
 from idyl_live.syntax.commas import decimal_commas
+from idyl_live.syntax.lazy import cached_property
 from idyl_live.syntax.source import Source, Span
 from idyl_live.syntax.spelling import Speller, spell
 
 _KEYWORD = re.compile(r"process\b")
+_PLAIN_LITERALS = frozenset((n.Number, n.Duration, n.Text, n.Pattern))
+_REFERRING = frozenset((n.Control, n.Scoped))
 
 
 class Shape(NamedTuple):
@@ -46,7 +48,7 @@ class Piece:
     @cached_property
     def references(self) -> tuple[n.Node, ...]:
         """The nodes that name a process or a signal, which only the whole program can vouch for."""
-        return tuple(node for node in self.nodes if isinstance(node, n.Control | n.Scoped))
+        return tuple([node for node in self.nodes if type(node) in _REFERRING])
 
     @cached_property
     def label(self) -> tuple[bool, str] | tuple[()] | None:
@@ -61,7 +63,7 @@ class Piece:
     @cached_property
     def mentions(self) -> frozenset[str]:
         """Every word in it that may name something outside it."""
-        return frozenset([node.name for node in self.nodes if isinstance(node, n.Name | n.Scoped | n.Member)])
+        return frozenset([node.name for node in self.nodes if isinstance(node, (n.Name, n.Scoped, n.Member))])
 
     @cached_property
     def patterns(self) -> tuple[n.Pattern, ...]:
@@ -88,21 +90,22 @@ class _ShapeSpeller(Speller):
         self.called: set[str] = set()
 
     def node(self, node: n.Node) -> None:
-        if isinstance(node, n.Name):
+        if type(node) is n.Name:
             self.tokens.append(f"${self.names.setdefault(node.name, len(self.names))}")
-        elif n.is_literal(node) and not isinstance(node, n.Pulse):
+        elif type(node) in _PLAIN_LITERALS or (type(node) is n.FlowList and n.is_literal(node)):
             self.literals.append(node)
             # The size keeps the ids of the later nodes equal across the shape.
-            self.tokens.append(f"<{type(node).__name__} {len(n.walk(node))} {n.is_modest(node)}>")
+            size = len(n.walk(node)) if type(node) is n.FlowList else 1
+            self.tokens.append(f"<{type(node).__name__} {size} {n.is_modest(node)}>")
         else:
-            if isinstance(node, n.Each | n.Generator):
-                self.tokens.append(f"${self.names.setdefault(node.variable, len(self.names))}")
-            elif isinstance(node, n.Call) and isinstance(node.callee, n.Name):
+            if type(node) is n.Call and type(node.callee) is n.Name:
                 self.called.add(node.callee.name)
-            elif isinstance(node, n.Call) and isinstance(node.callee, n.Member):  # it may name a function
+            elif type(node) is n.Call and type(node.callee) is n.Member:  # it may name a function
                 self.names.setdefault(node.callee.name, len(self.names))
                 self.called.add(node.callee.name)
-            super().node(node)
+            elif type(node) is n.Each or type(node) is n.Generator:
+                self.tokens.append(f"${self.names.setdefault(node.variable, len(self.names))}")
+            Speller.node(self, node)
 
 
 class Placed(NamedTuple):

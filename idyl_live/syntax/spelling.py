@@ -24,8 +24,18 @@ class Speller:
 
     def node(self, node: n.Node) -> None:
         match node:
+            case n.Argument():
+                self.tokens += (node.label, "=") if node.label else ()
+                self.node(node.value)
+            case n.Call():
+                self._operand(node.callee)
+                self._series("(", node.arguments, ",", ")")
+            case n.Binary():
+                self._operand(node.left)
+                self.tokens.append(node.operator)
+                self._operand(node.right)
             case n.Name():
-                self.add(node.name)
+                self.tokens.append(node.name)
             case n.Number():
                 self.add(repr(node.value))
             case n.Duration():
@@ -36,15 +46,6 @@ class Speller:
                 self.add(f"`{node.text}`")
             case n.Pulse():
                 self.add("!" if node.live else "_")
-            case n.Call():
-                self._operand(node.callee)
-                self._series("(", node.arguments, ",", ")")
-            case n.Argument():
-                self.add(node.label, node.label and "=", node.value)
-            case n.Binary():
-                self._operand(node.left)
-                self.add(node.operator)
-                self._operand(node.right)
             case n.Binding():
                 self.add("emit" if node.emits else None, node.target, "=", node.value)
             case n.Unary():
@@ -109,7 +110,7 @@ class Speller:
             self._series(":", node.body, "\n", "}")
 
     def _operand(self, node: n.Node) -> None:
-        if isinstance(node, n.Binary | n.Selection | n.Unary):
+        if isinstance(node, (n.Binary, n.Selection, n.Unary)):
             self.add("(", node, ")")
         else:
             self.node(node)

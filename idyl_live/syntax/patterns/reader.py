@@ -99,6 +99,10 @@ def _term(match: Match) -> _Read:
 
 def _step(match: Match) -> _Read:
     term, *changes = _parts(match)
+    if term.expr.name == "plain_step":
+        text = term.text.rstrip()
+        value = None if text == "~" else _number(term) if text.isdigit() else text
+        return _Read(Atom(value, term.start, term.start + len(text)), 1)
     step, repeats = _term(term), 1.0
     counted = [change for change in changes if _parts(change)[0].expr_name not in ("weight", "repeat")]
     if len(counted) > MAX_NESTING:
