@@ -110,7 +110,7 @@ class LiveHost(Host):
         if self.monitor:
             self.monitor.note(datagram[1])
 
-    def open_device(self, device: str, home: str) -> None:
+    def open_device(self, device: str, home: str, *, wait: bool = True) -> None:
         from idyl_live.live.output.devices import DeviceCallbacks, DeviceProcess
 
         if device not in self._devices:
@@ -118,6 +118,7 @@ class LiveHost(Host):
                 self.warn, self.warn_rarely, lambda line: self.say(printable(line)), self._from_device, self._published
             )
             self._devices[device] = DeviceProcess(device, home, self.setup, callbacks)
+        if wait:
             self._devices[device].wait_until_ready()
 
     def _published(self, name: str, value: Any) -> None:

@@ -70,7 +70,7 @@ class Host:
     def tempo(self, time: float, bpm: float) -> None:
         """The main clock has a new tempo."""
 
-    def open_device(self, device: str, home: str) -> None:
+    def open_device(self, device: str, home: str, *, wait: bool = True) -> None:
         """Get it ready, which may take a while. `home` names its class, as `package.module:Class`."""
 
     def post(self, time: float, process: str, event: Event) -> None:

@@ -101,8 +101,8 @@ class Excerpt(Host):
     def deferred(self, time: float, deferral: Deferral) -> None:
         self._host.deferred(time, deferral)
 
-    def open_device(self, device: str, home: str) -> None:
-        self._host.open_device(device, home)
+    def open_device(self, device: str, home: str, *, wait: bool = True) -> None:
+        self._host.open_device(device, home, wait=wait)
 
     def published(self, device: str, name: str) -> Any:
         return self._host.published(device, name)

@@ -60,7 +60,7 @@ class ProgramBuilder:
         self.scope = Scope("")  # the top-level names of that version
         self.parser = RankingParser()
         self._analyser = Analyser(self.parser, folders)
-        self._compiler = Compiler(world)
+        self._compiler, self._host = Compiler(world), world.host
         self._saved: Declarations = {}
         self._loaded: set[str] = set()  # the names of the files that `:load` added
         self._undone = History(self.parser)
@@ -288,6 +288,9 @@ class ProgramBuilder:
         checked = self._analyse(declarations, own.path if own else self.path, read)
         if is_new and self.refuses_unknown_sounds:
             self._check_sounds(checked)
+        for module in self._analyser.modules:
+            if module.device:  # it gets ready while the program is compiled
+                self._host.open_device(module.name, module.device, wait=False)
         program = self._compiler.compile(checked)
         self._analyser.forget_unused()
         self._checked, self.scope = checked, checked.scope
