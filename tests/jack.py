@@ -1,13 +1,17 @@
 """A private JACK server with no sound card, for tests that need real ports.
 
-A client that exits without closing stalls it for seconds, and polling it with jack_lsp can stall it for good.
+It stalls for seconds if one client leaves just as another comes, or exits without closing. So ports are listed and
+connected through one client that stays, and never by jack_lsp or jack_connect.
 """
 
+import json
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -21,7 +25,7 @@ class Server:
     def __init__(self, name, log):
         self.name = name
         self._log = log
-        self._process = None
+        self._process = self._patchbay = None
 
     def start(self):
         # jackd leaves its process group, so it would outlive a test run that is killed.
@@ -35,21 +39,41 @@ class Server:
             stderr=self._log,
             env=os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"},
         )
-        wait = [need("jack_wait"), "-s", self.name, "-w", "-t", str(PATIENCE)]
-        assert subprocess.run(wait, capture_output=True).returncode == 0, "jackd did not start"
+        script, pipe = [sys.executable, "-IS", Path(__file__).with_name("patchbay.py"), str(PATIENCE)], subprocess.PIPE
+        self._patchbay = subprocess.Popen(script, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True)
+        assert self._patchbay.stdout.readline() == "ready\n", "jackd did not start"
+
+    def _ask(self, *ends):
+        print(json.dumps(ends), file=self._patchbay.stdin, flush=True)
+        return json.loads(self._patchbay.stdout.readline())
+
+    def ports(self):
+        return self._ask()
+
+    def connect(self, source, sink):
+        """A port is listed before its client is active, and takes no connection until then."""
+        until(lambda: self._ask(source, sink), lambda: f"cannot connect {source} to {sink}, among {self.ports()}")
 
     def xruns(self):
         """How often its clock has lost time, which happens when the machine stalls."""
         return os.pread(self._log.fileno(), 1 << 24, 0).count(b"XRun")
 
     def stop(self):
+        if self._patchbay:
+            self._patchbay.stdin.close()
+            self._patchbay.stdout.close()
+            _wait_or_kill(self._patchbay)
         if self._process:
             self._process.terminate()
-            try:
-                self._process.wait(10)
-            except subprocess.TimeoutExpired:
-                self._process.kill()
-                self._process.wait()
+            _wait_or_kill(self._process)
+
+
+def _wait_or_kill(process):
+    try:
+        process.wait(10)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
 
 
 @contextmanager
@@ -75,12 +99,6 @@ def jack_server():
             yield server
         finally:
             server.stop()
-
-
-def connect(source, sink):
-    """A port is listed before its client is active, and takes no connection until then."""
-    call = [need("jack_connect"), source, sink]
-    until(lambda: subprocess.run(call, timeout=PATIENCE).returncode == 0, lambda: f"cannot connect {source} to {sink}")
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ import pytest
 
 from idyl_live.instruments.synth.card import Card, chosen_backends
 from tests.instruments.synth.listening import RATE, level, onsets, pitch, spectrum, tone, write
-from tests.jack import connect, jack_server
-from tests.performing import PATIENCE, command, need, until
+from tests.jack import jack_server
+from tests.performing import command, until
 from tests.support import write as write_files
 
 HELD = 'module("synth")\nprocess: { drone(69, voice="sine", reverb=0) }'
@@ -23,10 +23,6 @@ def server(monkeypatch):
     monkeypatch.setenv("IDYL_AUDIO", "jack")
     with jack_server() as server:
         yield server
-
-
-def ports():
-    return subprocess.run([need("jack_lsp")], capture_output=True, text=True, timeout=PATIENCE).stdout.split()
 
 
 # In a process of its own, so that no JACK client is left in the one that runs the tests.
@@ -68,11 +64,12 @@ def record(server, tmp_path):
     @contextmanager
     def recording():
         path, pipe = tmp_path / "tape", subprocess.PIPE
+        # Each of the two opens and closes a trial client first, which must not meet the other's.
+        until(lambda: "idyl-live:playback1" in server.ports(), server.ports)
         with subprocess.Popen([sys.executable, "-c", RECORDER, path], stdin=pipe, stdout=pipe) as recorder:
             assert recorder.stdout.readline()
-            until(lambda: "idyl-live:playback1" in ports(), ports)
             for side in "01":
-                connect(f"idyl-live:playback{side}", f"ear:capture{side}")
+                server.connect(f"idyl-live:playback{side}", f"ear:capture{side}")
             yield Tape(path)
 
     return recording
