@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from itertools import count
 from time import sleep
@@ -55,6 +55,7 @@ class RtMidi:
             each: getattr(number, each) if number else getattr(self._binding, f"API_{each}") for each in (*_APIS, api)
         }
         self.api, self._jack, self._serials = api, None, count(1)
+        self._spare: dict[str, list[tuple[str, Any]]] = {kind: [] for kind in PLUGS}  # each with its name
         # They are kept, since making a client for every listing would hold up the notes several times a second.
         self._listers = {kind: self._client(kind, "idyl-list") for kind in PLUGS}
         self.api = next((each for each in _APIS if self._numbers[each] == self._listers["out"].get_current_api()), api)
@@ -78,15 +79,31 @@ class RtMidi:
         return [(name or b"").decode(errors="replace") for name in lister.get_ports(encoding=None)]
 
     def open(self, kind: str, place: int) -> Port:
-        name = f"idyl-{os.getpid()}-{next(self._serials)}"
-        port = _RtPort(self._client(kind, name), lambda: self._is_wired(name, PLUGS[kind]))
+        name, client = self._spare[kind].pop() if self._spare[kind] else self._new_client(kind)
+        port = _RtPort(
+            client, lambda: self._is_wired(name, PLUGS[kind]), lambda: self._keep_or_delete(kind, name, client)
+        )
         port.begin(lambda client: client.open_port(place, PLUGS[kind]))
         for pause in _SETTLING if kind == "out" and self.api == "UNIX_JACK" else ():
             sleep(pause)
         return port
 
+    def _new_client(self, kind: str) -> tuple[str, Any]:
+        name = f"idyl-{os.getpid()}-{next(self._serials)}"
+        return name, self._client(kind, name)
+
+    def _keep_or_delete(self, kind: str, name: str, client: Any) -> None:
+        """JACK, and all its sound, can stall for seconds if one client leaves as another comes. So ours stay."""
+        if not (self._jack and self._jack.is_running):
+            client.delete()
+            return
+        while kind == "in" and client.get_message():
+            pass
+        self._spare[kind].append((name, client))
+
     def open_virtual(self, kind: str, name: str) -> Port:
-        port = _RtPort(self._client(kind, CLIENT), lambda: True)
+        client = self._client(kind, CLIENT)
+        port = _RtPort(client, lambda: True, client.delete)
         port.begin(lambda client: client.open_virtual_port(name))
         return port
 
@@ -103,6 +120,9 @@ class RtMidi:
         """A JACK client that leaves without a word stalls the server, and all that plays through it."""
         while self._listers:
             self._listers.popitem()[1].delete()
+        for spare in self._spare.values():
+            while spare:
+                spare.pop()[1].delete()
         if self._jack:
             self._jack.close()
 
@@ -122,14 +142,14 @@ def _binding() -> tuple[Any, bool]:
 class _RtPort:
     """It is read by polling. A callback would have JACK's thread wait for Python's lock, held while a port opens."""
 
-    def __init__(self, client: Any, is_wired: Any) -> None:
-        self._client, self.is_wired = client, is_wired
+    def __init__(self, client: Any, is_wired: Any, let_go: Callable[[], None]) -> None:
+        self._client, self.is_wired, self._let_go = client, is_wired, let_go
 
     def begin(self, open_it: Any) -> None:
         try:
             open_it(self._client)
         except Exception:
-            self._client.delete()
+            self.close()
             raise
 
     def send(self, message: Message) -> None:
@@ -142,7 +162,7 @@ class _RtPort:
         try:
             self._client.close_port()
         finally:
-            self._client.delete()
+            self._let_go()
 
 
 class Mido:

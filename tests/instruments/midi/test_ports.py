@@ -1,7 +1,7 @@
 """The real command, over real ports on a JACK server.
 
 JACK can stall for good if one client leaves just as a process with several makes another. So each run
-is over before the next begins, and nothing here polls with jack_lsp.
+is over before the next begins.
 """
 
 import json
@@ -283,10 +283,14 @@ def plays_both_ways(show, fluid, note):
     until(lambda: fluid.send([0x90, note, 1]) or f"on {note}" in show.lines, lambda: show.messages)
 
 
-def test_a_synth_is_found_again_under_a_new_name_and_behind_the_same_one(instrument, perform):
+def test_a_synth_is_found_again_under_a_new_name_and_behind_the_same_one(server, instrument, perform):
+    def our_ports():
+        return sorted(each for each in server.ports() if each.startswith("idyl-"))
+
     fluid = instrument("FLUID Synth (101)")
     show = perform(program=BEAT + LISTEN)
     plays_both_ways(show, fluid, 1)
+    first_ports = our_ports()
     fluid.send("again")
     show.says("is connected", 2)
     plays_both_ways(show, fluid, 2)
@@ -294,6 +298,7 @@ def test_a_synth_is_found_again_under_a_new_name_and_behind_the_same_one(instrum
         fluid.close()
         plays_both_ways(show, fluid := instrument(name), note)
     assert show.messages.count("has gone") == 6
+    assert our_ports() == first_ports != [], "to leave JACK and come again can stall it"
 
 
 def test_jack_starts_after_the_session_and_then_restarts(server, instrument, perform):
