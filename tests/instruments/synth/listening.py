@@ -68,6 +68,28 @@ def sound(*events, end=0, rate=RATE, warn=refuse):
     return np.concatenate([np.zeros((0, 2)), *blocks(take(*events, end=end), rate, warn)])
 
 
+class Near:
+    """As `pytest.approx` of a signal, which would make an object of every sample."""
+
+    __array_ufunc__ = __hash__ = None  # so NumPy leaves the comparison to this
+
+    def __init__(self, wanted, abs=None):
+        self._wanted = np.asarray(wanted, float)
+        self._allowed = np.maximum(1e-6 * np.abs(self._wanted), 1e-12) if abs is None else abs
+        self._found = ""
+
+    def __eq__(self, signal):
+        if signal.shape != self._wanted.shape:
+            self._found = f", not {signal.shape}"
+            return False
+        error = np.abs(signal - self._wanted)
+        self._found = f", missed by up to {error.max():.3g} at {np.unravel_index(error.argmax(), error.shape)}"
+        return bool((error <= self._allowed).all())
+
+    def __repr__(self):
+        return f"a signal of shape {self._wanted.shape}{self._found}"
+
+
 def during(signal, start, end=None):
     return signal[int(start * RATE / 1000) : end and int(end * RATE / 1000)]
 

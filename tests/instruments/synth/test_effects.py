@@ -6,7 +6,7 @@ import pytest
 from idyl_live.instruments.synth.limiter import CEILING
 from idyl_live.instruments.synth.names import EFFECTS
 from idyl_live.limits import MAX_EFFECTS
-from tests.instruments.synth.listening import RATE, click, during, heard, level, onsets, spectrum
+from tests.instruments.synth.listening import RATE, Near, click, during, heard, level, onsets, spectrum
 from tests.instruments.synth.test_voices import CLICK, TONE, at, decibels
 from tests.support import run
 
@@ -44,14 +44,14 @@ def test_fx_is_for_its_own_process_and_master_for_all():
 
 def test_the_reverb_of_a_note_goes_through_its_effects():
     wet = 'play(69, 100ms, voice="pluck", reverb=1)'
-    assert through(wet, "fx(gain, 0.25)") == pytest.approx(0.25 * through(wet), abs=1e-6)
+    assert through(wet, "fx(gain, 0.25)") == Near(0.25 * through(wet), abs=1e-6)
 
 
 def test_an_effect_of_both_channels():
     signal = through(
         "play(69, voice=tone, pan=-1)", "fx(swap, by=0.5)", others="swap(left, right, by) = by * [right, left]"
     )
-    assert signal[:, 1] == pytest.approx(0.5 * through("play(69, voice=tone, pan=-1)")[:, 0], abs=1e-6)
+    assert signal[:, 1] == Near(0.5 * through("play(69, voice=tone, pan=-1)")[:, 0], abs=1e-6)
     assert level(signal[:, 0]) < -120
 
 
@@ -144,7 +144,7 @@ def test_stems_add_up_to_the_mix():
         keys: { play(`c3 [e3,g3]`, amp=0.3)  fx(duck)  fx(echo) }
         lead: { play(`c5*3`, amp=0.2, voice=supersaw)  master(lowpass, 4000)  master(gain, 0.6) }
     """
-    assert sum(heard(program, 1500, solo=each) for each in ("drums", "keys", "lead")) == pytest.approx(
+    assert sum(heard(program, 1500, solo=each) for each in ("drums", "keys", "lead")) == Near(
         heard(program, 1500), abs=1e-4
     )
 

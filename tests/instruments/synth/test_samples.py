@@ -8,6 +8,7 @@ from idyl_live.instruments.synth import samples
 from idyl_live.instruments.synth.mixer import Mixer
 from tests.instruments.synth.listening import (
     RATE,
+    Near,
     click,
     during,
     level,
@@ -54,7 +55,7 @@ def test_a_sample_starts_on_its_frame_and_can_play_backwards(tmp_path):
     path = write(tmp_path / "a.wav", np.concatenate([tone(300, 0.1), tone(900, 0.1)]))
     forwards, backwards = (sound((1234 / 48, sample(path, rate))) for rate in (1, -1))
     assert onsets(forwards) == [1234]
-    assert backwards[1234:][:9600] == pytest.approx(forwards[1234:][:9600][::-1])
+    assert backwards[1234:][:9600] == Near(forwards[1234:][:9600][::-1])
 
 
 def test_cut_edges_and_a_release_do_not_click(tmp_path):
@@ -75,7 +76,7 @@ def test_a_file_that_is_not_ready_joins_in_at_its_place(tmp_path):
     slow.set_result(decoded)
     joined = np.concatenate([late.render() for _ in range(120)])
     assert click(joined) < 0.003
-    assert joined[1000:] == pytest.approx(np.concatenate([prompt.render() for _ in range(130)])[5800:])
+    assert joined[1000:] == Near(np.concatenate([prompt.render() for _ in range(130)])[5800:])
 
 
 @pytest.mark.parametrize("content", [b"", b"not a sound" * 99, b"RIFF\x24\0\0\0WAVEfmt ", b"OggS\0\2", b"fLaC\0"])

@@ -7,7 +7,19 @@ from idyl_live.analysis.imports import bundled_source
 from idyl_live.instruments.synth.limiter import CEILING
 from idyl_live.instruments.synth.names import DRUMS, EFFECTS, FUNCTIONS, VOICES
 from idyl_live.limits import MAX_VOICES
-from tests.instruments.synth.listening import RATE, click, drone, during, level, note, onsets, pitch, sound, spectrum
+from tests.instruments.synth.listening import (
+    RATE,
+    Near,
+    click,
+    drone,
+    during,
+    level,
+    note,
+    onsets,
+    pitch,
+    sound,
+    spectrum,
+)
 
 CLICK = 0.003  # 50 dB down
 EVERYTHING = [note(voice) for voice in VOICES] + [("hit", 1, name, 0.8, 0, 0) for name in DRUMS]
@@ -136,7 +148,7 @@ def test_release_ends_its_owners_sounds_and_no_others():
     others = (0, note(dur=900, owner=2)), (104, note(pitch=60, dur=900))
     ended = (0, note("pad", dur=5000)), (0, drone(50)), (0, ("hit", 1, "crash", 0.5, 0, 0))
     signal = sound(*ended, (104, ("release", 1)), *others, (200, ("release", 7)))
-    assert during(signal, 400, 900) == pytest.approx(during(sound(*others), 400, 900), abs=1e-5)
+    assert during(signal, 400, 900) == Near(during(sound(*others), 400, 900), abs=1e-5)
 
 
 def test_panic_silences_all_with_the_reverb_and_playing_goes_on():
@@ -144,7 +156,7 @@ def test_panic_silences_all_with_the_reverb_and_playing_goes_on():
     signal = sound(*wet, (500, ("panic",)), (700, drone(50, reverb=1)), end=900)
     assert level(during(signal, 480, 500)) > -30
     assert not during(signal, 520, 700).any()
-    assert during(signal, 700, 900) == pytest.approx(during(sound((0, drone(50, reverb=1)), end=200), 0, 200), abs=1e-4)
+    assert during(signal, 700, 900) == Near(during(sound((0, drone(50, reverb=1)), end=200), 0, 200), abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -170,7 +182,7 @@ def test_the_limiter_lets_no_peak_pass_and_recovers():
     quiet = (0, note(dur=2500))
     signal = sound(quiet, *loud, (100.5, ("hit", 1, "kick", 4, 0, 0)))
     assert 0.9 < np.abs(signal).max() <= CEILING + 1e-6
-    assert during(signal, 2000, 2400) == pytest.approx(during(sound(quiet), 2000, 2400), abs=1e-5)
+    assert during(signal, 2000, 2400) == Near(during(sound(quiet), 2000, 2400), abs=1e-5)
     assert onsets(sound(*loud))[0] == 4824
 
 
@@ -183,7 +195,7 @@ def test_the_oldest_note_makes_room_but_a_drone_stays():
 
 @pytest.mark.parametrize("event", [note(amp=0.002), ("hit", 1, "kick", 0.002, 0, 0)], ids=name_of)
 def test_a_flood_is_cut_to_the_limit(event):
-    assert sound(*[(0, event)] * 3000) == pytest.approx(sound(*[(0, event)] * MAX_VOICES), abs=1e-6)
+    assert sound(*[(0, event)] * 3000) == Near(sound(*[(0, event)] * MAX_VOICES), abs=1e-6)
 
 
 @pytest.mark.parametrize("voice", VOICES)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.instruments.synth.listening import click, during, heard, onsets, pitch
+from tests.instruments.synth.listening import Near, click, during, heard, onsets, pitch
 from tests.instruments.synth.test_effects import BLIP, peak, smooth
 from tests.instruments.synth.test_voices import CLICK, TONE
 from tests.support import run
@@ -35,8 +35,8 @@ def edited(before, after, ms=800, **options):
 )
 def test_phases_filters_and_delays_go_on_as_if_the_edit_had_always_been_there(before, after):
     signal = edited(f"mine(freq) = {before}{NOTE}", f"mine(freq) = {after}{NOTE}")
-    assert during(signal, 310) == pytest.approx(during(heard(f"mine(freq) = {after}{NOTE}", 800), 310), abs=2e-5)
-    assert during(signal, 0, 300) == pytest.approx(heard(f"mine(freq) = {before}{NOTE}", 300), abs=1e-7)
+    assert during(signal, 310) == Near(during(heard(f"mine(freq) = {after}{NOTE}", 800), 310), abs=2e-5)
+    assert during(signal, 0, 300) == Near(heard(f"mine(freq) = {before}{NOTE}", 300), abs=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_a_copy_of_a_bundled_voice_takes_over_its_notes():
     assert run("", 10, at=[(1, ":edit bd")]).statuses[-1].startswith("kick(")
     program = "a: play(45, 10s, voice=sub)"
     signal = heard(program, 600, at=[(200, source.replace("0.5 *", "0.25 *"))])
-    assert during(signal, 220) == pytest.approx(during(heard(program, 600), 220) / 2, abs=1e-5)
+    assert during(signal, 220) == Near(during(heard(program, 600), 220) / 2, abs=1e-5)
 
 
 def test_an_envelope_that_is_added_or_removed_does_not_begin_again():
@@ -94,7 +94,7 @@ def test_an_envelope_that_is_added_or_removed_does_not_begin_again():
         "mine(freq, gate) = 0.5 * sin_osc(freq) * adsr(gate, 1s, 1, 1, 1)",
     )
     note = "\na: play(45, 10s, voice=mine, attack=200ms)"
-    assert heard(plain + note, 900, saves=[(303, shaped + note), (603, plain + note)]) == pytest.approx(
+    assert heard(plain + note, 900, saves=[(303, shaped + note), (603, plain + note)]) == Near(
         heard(plain + note, 900), abs=1e-6
     )
 
@@ -129,7 +129,7 @@ def chain(*lines, source="play(45, 10s, voice=tone)", more=""):
 )
 def test_echoes_survive_an_edit_of_the_lines(before, after):
     signal = edited(chain(*before, source=BLIP), chain(*after, source=BLIP))
-    assert signal == pytest.approx(heard(chain(*before, source=BLIP), 800), abs=1e-4)
+    assert signal == Near(heard(chain(*before, source=BLIP), 800), abs=1e-4)
 
 
 def test_echoes_survive_an_edit_of_the_effect():
@@ -137,7 +137,7 @@ def test_echoes_survive_an_edit_of_the_effect():
     before, after = (chain("fx(tape)", source=BLIP, more=each) for each in (more, more.replace("0.5", "0.25")))
     signal = edited(before, after)
     assert len(onsets(signal)) == 4
-    assert during(signal, 350) == pytest.approx(during(heard(after, 800), 350), abs=1e-5)
+    assert during(signal, 350) == Near(during(heard(after, 800), 350), abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -167,4 +167,4 @@ def test_lines_that_change_places_change_the_sound():
 def test_undo_brings_the_old_sound_back():
     program = "mine(freq) = 0.5 * sin_osc(freq)" + NOTE
     signal = heard(program, 800, at=[(200, "mine(freq) = 0.1 * sin_osc(freq)"), (400, ":undo")])
-    assert during(signal, 420) == pytest.approx(during(heard(program, 800), 420), abs=1e-6)
+    assert during(signal, 420) == Near(during(heard(program, 800), 420), abs=1e-6)

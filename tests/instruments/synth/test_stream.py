@@ -8,7 +8,19 @@ import pytest
 
 from idyl_live.instruments.synth.mixer import Mixer
 from idyl_live.instruments.synth.stream import Stream
-from tests.instruments.synth.listening import RATE, Sounding, click, drone, heard, level, loads, note, onsets, spectrum
+from tests.instruments.synth.listening import (
+    RATE,
+    Near,
+    Sounding,
+    click,
+    drone,
+    heard,
+    level,
+    loads,
+    note,
+    onsets,
+    spectrum,
+)
 from tests.support import ROOT, run
 
 BLIP = note(dur=5, release=8)
@@ -126,4 +138,4 @@ def test_a_live_run_sounds_as_a_render_does():
     events = [(100.5 + time / 1000, event.message()) for time, _, event in run(program, 1000, result=Sounding()).events]
     live = Rig(latency=0.1).play(1.5, events)
     first = onsets(live)[0]
-    assert live[first : first + 40_000] == pytest.approx(heard(program)[:40_000], abs=0.02)
+    assert live[first : first + 40_000] == Near(heard(program)[:40_000], abs=0.02)

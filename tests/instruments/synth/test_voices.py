@@ -5,7 +5,7 @@ import pytest
 
 from idyl_live.instruments.synth.limiter import CEILING
 from idyl_live.instruments.synth.names import VOICES
-from tests.instruments.synth.listening import RATE, click, during, heard, level, onsets, pitch, spectrum
+from tests.instruments.synth.listening import RATE, Near, click, during, heard, level, onsets, pitch, spectrum
 from tests.support import run
 
 CLICK = 0.003
@@ -77,7 +77,7 @@ def test_with_a_gate_the_note_ends_when_it_has_died_away():
     ],
 )
 def test_a_function_is_a_sound_however_it_gets_there(chosen):
-    assert heard(TONE + chosen, 200) == pytest.approx(heard(TONE + "a: play(69, voice=tone)", 200), abs=1e-6)
+    assert heard(TONE + chosen, 200) == Near(heard(TONE + "a: play(69, voice=tone)", 200), abs=1e-6)
 
 
 def test_a_name_in_quotes_is_the_bundled_sound():
@@ -258,7 +258,7 @@ def test_a_constant_is_taken_out_of_the_mix():
 def test_a_low_note_is_not_mistaken_for_a_constant():
     for hertz in 20, 98, 100, 101:
         wanted = 0.9 * np.sin(2 * np.pi * hertz * np.arange(1, RATE + 1) / RATE)
-        assert left(f"0.9 * sin_osc({hertz})", 1000) == pytest.approx(wanted, abs=1e-3)
+        assert left(f"0.9 * sin_osc({hertz})", 1000) == Near(wanted, abs=1e-3)
 
 
 def test_a_stolen_voice_does_not_click():

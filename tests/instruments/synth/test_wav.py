@@ -9,6 +9,7 @@ from idyl_live.rendering.audio import write_sound
 from idyl_live.rendering.take import Posted
 from tests.instruments.synth.listening import (
     RATE,
+    Near,
     click,
     drone,
     during,
@@ -142,4 +143,4 @@ def test_sound_files_and_their_stems_hold_the_sound_to_their_last_bit(tmp_path, 
     for path in tmp_path / name, tmp_path / name.replace(".", "-a."):
         facts, signal = soundfile.info(path), soundfile.read(path)[0]
         assert (facts.format, facts.subtype, facts.frames) == (name[4:].upper(), f"PCM_{bits}", 72_000)
-        assert signal[:70_000] == pytest.approx(heard(program, 1500)[:70_000], abs=2.0 ** (1 - bits) * 1.5)
+        assert signal[:70_000] == Near(heard(program, 1500)[:70_000], abs=2.0 ** (1 - bits) * 1.5)
