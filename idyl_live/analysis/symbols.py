@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hashlib import blake2b
+from _blake2 import blake2b  # hashlib would load OpenSSL, which slows the start
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from idyl_live.runtime.natives import Native

@@ -14,6 +14,9 @@ class Node:
     end: int
     id: int  # position in a walk of the piece: the same however the text is formatted
 
+    def __init_subclass__(cls) -> None:
+        cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` would compose one, which slows the start
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class Number(Node):

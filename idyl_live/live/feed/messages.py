@@ -4,8 +4,8 @@ A time named `at` is of `time.perf_counter`, which all the processes of a machin
 """
 
 import json
+from _blake2 import blake2b  # hashlib would load OpenSSL, which slows the start
 from functools import cache, lru_cache
-from hashlib import blake2b
 from typing import Any, NamedTuple, get_args, get_origin
 
 # Changes with any message here, so that an editor leaves alone the runs of another release.
