@@ -21,7 +21,7 @@ from idyl_live.runtime.values import Value
 from idyl_live.runtime.variables import Variable
 from idyl_live.syntax.diagnostics import Diagnostic, IdylError, error
 
-_VERSIONS_KEPT = 64
+_VERSIONS_KEPT = 16  # beyond those in use, for undo. Each may hold a large graph
 
 
 class _Lowered(NamedTuple):
