@@ -1,6 +1,7 @@
 """Guards on the grammar's rules, which keep matching linear and stop it early on a statement past the limits."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import islice, pairwise
 from typing import Any
 
@@ -38,6 +39,11 @@ class Memo(defaultdict[int, dict[int, Any]]):
         self.space = -1, -1  # the start and end of the latest white space
         self.looked_at = 0  # how many values
         self.dead_ends = dead_ends  # where no early selection goes on; shared by all the matches in a text
+
+    def count_value(self, text: str) -> None:
+        self.looked_at += 1
+        if self.looked_at == _MANY_VALUES and _is_too_long(text, self.start):
+            raise Overrun(_TOO_MANY_TOKENS, self.start)
 
 
 class Guard(Expression):
@@ -79,9 +85,7 @@ class _Row(Guard):
 
 class _Counted(Guard):
     def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
-        cache.looked_at += 1
-        if cache.looked_at == _MANY_VALUES and _is_too_long(text, cache.start):
-            raise Overrun(_TOO_MANY_TOKENS, cache.start)
+        cache.count_value(text)
         return self.inner.match_core(text, pos, cache, error)
 
 
@@ -89,29 +93,27 @@ class _ShortCut(Guard):
     def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
         if cache.is_thorough or not (found := self.inner.re.match(text, pos)):
             return None
-        cache.looked_at += 1
-        if cache.looked_at == _MANY_VALUES and _is_too_long(text, cache.start):
-            raise Overrun(_TOO_MANY_TOKENS, cache.start)
+        cache.count_value(text)
         return Node(self.inner, text, pos, found.end())
 
 
 def guard(rules: Any) -> None:
     rules["early_choices"].members = (_EarlyChoices(Sequence(*rules["early_choices"].members)),)
-    _wrap(rules["parameter"], 1, _Counted)
+    wrap(rules["parameter"], 1, _Counted)
     for name in "chain", "spaced_chain":
-        _wrap(rules[name], 1, _Row)
+        wrap(rules[name], 1, _Row)
     for operand in long_way(rules["operand"]), rules["spaced_operand"]:
         for place, kind in ((1, _Row), (2, _Counted), (3, _Row)):
-            _wrap(operand, place, kind)
+            wrap(operand, place, kind)
     for name in SHORT_CUTS:
-        _wrap(rules[name], 0, _ShortCut)
+        wrap(rules[name], 0, _ShortCut)
 
 
 def long_way(rule: Any) -> Any:
     return rule.members[1] if rule.name in SHORT_CUTS else rule
 
 
-def _wrap(rule: Any, place: int, kind: type[Guard]) -> None:
+def wrap(rule: Any, place: int, kind: Callable[[Any], Guard]) -> None:
     rule.members = tuple(kind(each) if at == place else each for at, each in enumerate(rule.members))
 
 

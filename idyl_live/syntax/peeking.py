@@ -8,7 +8,7 @@ from typing import Any
 
 from parsimonious.expressions import Literal, Lookahead, OneOf, Quantifier, Regex
 
-from idyl_live.syntax.bounds import Guard, Memo, long_way
+from idyl_live.syntax.bounds import Guard, Memo, long_way, wrap
 from idyl_live.syntax.quick_rules import NOTHING, SOLID, after_space
 
 # By rule, the parts that are most often absent. Each is given by its place, and by its place within that.
@@ -84,7 +84,7 @@ def add_peeks(rules: Any) -> None:
             rule, (*outer, place) = long_way(rules[name]), map(int, path.split("."))
             for each in outer:
                 rule = rule.members[each]
-            rule.members = (*rule.members[:place], _Peek(rule.members[place], rules["_"]), *rule.members[place + 1 :])
+            wrap(rule, place, lambda inner: _Peek(inner, rules["_"]))
 
 
 def _first_tokens(rule: Any) -> tuple[list[Any], bool]:

@@ -117,24 +117,19 @@ class _Repeated(Quantifier):
         return self._uncached_match(text, pos, cache, error) or _fail(self, pos, error)  # type: ignore[attr-defined]
 
 
-class _RememberedSequence(_Sequence):
-    __slots__ = ()
+def _remembering(kind: Any) -> type:
+    match_anew = kind.match_core
 
-    def match_core(self, text: str, pos: int, cache: Any, error: Any) -> Any:
+    def match_core(self: Expression, text: str, pos: int, cache: Any, error: Any) -> Any:
         known = cache[id(self)]
         if pos not in known:
-            known[pos] = _Sequence.match_core(self, text, pos, cache, error)
+            known[pos] = match_anew(self, text, pos, cache, error)
         return known[pos]
 
+    return type(kind.__name__, (kind,), {"__slots__": (), "match_core": match_core})
 
-class _RememberedOneOf(_OneOf):
-    __slots__ = ()
 
-    def match_core(self, text: str, pos: int, cache: Any, error: Any) -> Any:
-        known = cache[id(self)]
-        if pos not in known:
-            known[pos] = _OneOf.match_core(self, text, pos, cache, error)
-        return known[pos]
+_RememberedSequence, _RememberedOneOf = _remembering(_Sequence), _remembering(_OneOf)
 
 
 def quickened(rules: Grammar) -> Grammar:
