@@ -57,7 +57,9 @@ def test_the_engine_the_compiler_and_the_parser_keep_nothing_of_earlier_versions
     assert (quotas.instances, quotas.waiting) == (0, 0)
 
 
-def test_an_earlier_version_of_an_instrument_does_not_hold_on_to_its_program(tmp_path):
+def test_an_earlier_version_of_an_instrument_does_not_hold_on_to_its_program(tmp_path, monkeypatch):
+    monkeypatch.setattr("idyl_live.compiler.sound.codes._VERSIONS_KEPT", 64)  # or forgetting would hide the growth
+
     class Sounding(Host):
         makes_sound = True
 
