@@ -70,6 +70,16 @@ def test_collections_take_a_small_share_of_the_time(machine):
     assert 4 <= len(machine.events) <= 6  # of 0.2 s each, in 100 s
 
 
+def test_a_stall_during_one_does_not_put_off_the_next(machine):
+    for machine.pause in (0.02, 0.3):
+        machine.grow_old()
+        machine.collector.collect(lambda ms: None)
+    machine.grow_old()
+    assert not machine.collector.is_due()
+    machine.now += 2
+    assert machine.collector.is_due()
+
+
 LITTER = """
 import gc, sys
 from idyl_live import Module
