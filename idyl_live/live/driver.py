@@ -56,6 +56,7 @@ class Driver:
         self._pace = Pace(host.lead, perf_counter, host.warn)
         self._collector = Collector(perf_counter)
         self._start = 0.0
+        self._work = 0.0  # the seconds that the last instant took
         self.inputs = InputQueue(core, host, lambda: max(self._pace.horizon(), self._start))
         self.submit = self.inputs.submit
         self.onlookers = Onlookers(core, host, self.inputs)
@@ -210,20 +211,28 @@ class Driver:
 
     def _wait_for(self, due: float, patience: float) -> bool:
         """Pass the time until that instant should be computed, or say False if something came first."""
-        rest = self._pace.wait_before(due)
+        rest = self._rest_before(due)
         if self.guard.compute(min(rest, patience)):
-            return self._pace.wait_before(due) <= 0 and not self.inputs.has_any()
+            return self._rest_before(due) <= 0 and not self.inputs.has_any()
         if rest > 0:
             self.guard.rest(self.inputs.wait, min(rest, patience))
+        age = self.inputs.age()
         if ready := self.inputs.take():
-            self._take(*ready)
+            self._take(*ready, lag=min(age, self._pace.grace(age, self._work)) * 1000)
             return False
-        return self._pace.wait_before(due) <= 0
+        return self._rest_before(due) <= 0
 
-    def _take(self, prepared: Prepared, on_reply: OnReply | None) -> None:
-        """Apply an input at the first time that is not yet computed, so it neither bunches nor doubles events."""
+    def _rest_before(self, due: float) -> float:
+        return self._pace.wait_before(due) + self._pace.grace(self.inputs.age(), self._work)
+
+    def _take(self, prepared: Prepared, on_reply: OnReply | None, lag: float = 0.0) -> None:
+        """Apply an input at the first time that is not yet computed, so it neither bunches nor doubles events.
+
+        That may be up to `lag` milliseconds ago, less what the swap will take.
+        """
+        pause = prepared.statements * _SWAP_MS_A_STATEMENT
         # What is due goes first, or a flood of input would keep time from moving.
-        reached = self._get_ahead(prepared.statements * _SWAP_MS_A_STATEMENT)
+        reached = self._get_ahead(pause, lag=max(0.0, lag - pause))
         if reached is None:
             return
         self.core.world.time = reached
@@ -232,11 +241,11 @@ class Driver:
             self.link.after_input()
         self._release()
 
-    def _get_ahead(self, pause: float, end: float = inf) -> float | None:
+    def _get_ahead(self, pause: float, end: float = inf, lag: float = 0.0) -> float | None:
         """Compute all that is needed to outlast a pause of so many milliseconds. Gives the time reached, or None if
         told to quit on the way.
         """
-        ahead = max(0.0, min(pause, _FURTHEST_MS) - self._pace.latency * 1000)
+        ahead = max(0.0, min(pause, _FURTHEST_MS) - self._pace.latency * 1000) - lag
         world, until = self.core.world, min(self._pace.horizon() + ahead, end)
         while (due := self._next_time()) < max(until, world.time) + MICROSECOND:
             if self.guard.is_ending:
@@ -265,10 +274,12 @@ class Driver:
             self.core.apply(prepared, answer)
 
     def _play(self, due: float) -> None:
+        began = perf_counter()
         self._step(due)
         if self.link and (tempo := self.link.after_instant()):
             self._apply(tempo, None)
         self._release()
+        self._work = perf_counter() - began
 
     def _step(self, due: float) -> None:
         engine, recorded = self.core.engine, self.inputs.recorded

@@ -51,3 +51,20 @@ def test_an_overload_warns_once_and_ends_with_no_burst(cost):
 
 def test_a_later_stall_warns_again():
     assert len(play(2000, lambda tick: 1.0 if tick in (100, 1500) else 0.0)[2]) == 2
+
+
+@pytest.mark.parametrize(
+    ("latency", "age", "work", "grace"),
+    [
+        (0.015, 0.002, 0.0, 0.005),
+        (0.006, 0.002, 0.0, 0.002),
+        (0.0, 0.0, 0.0, 0.0),
+        (0.2, 0.002, 0.0, 0.005),  # a long latency was asked for because a device needs it
+        (0.015, 0.002, 0.001, 0.003),
+        (0.015, 0.002, 0.004, 0.0),  # a busy engine waits for nothing
+        (0.015, 0.016, 0.0, 0.0),  # nor any engine for a long compile
+        (0.015, float("inf"), 0.0, 0.0),
+    ],
+)
+def test_an_instant_waits_for_a_fresh_edit_with_a_part_of_the_time_it_can_spare(latency, age, work, grace):
+    assert Pace(latency, lambda: 0.0, print).grace(age, work) == pytest.approx(grace)

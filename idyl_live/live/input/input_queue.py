@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count, islice, takewhile
+from math import inf
 from queue import Empty, PriorityQueue, SimpleQueue
 from time import perf_counter, sleep
 from typing import NamedTuple
@@ -163,6 +164,13 @@ class InputQueue:
                 self._wakes.get(timeout=max(min(seconds, self._command_waits()), 0.0))
             except Empty:
                 return
+
+    def age(self) -> float:
+        """Seconds since the first edit or command that is still to be taken arrived, or infinity."""
+        if not self._pending:
+            return inf
+        with self._lock:
+            return next((perf_counter() - each.arrived for each in self._pending), inf)
 
     def take(self) -> Ready | None:
         while self._is_ready():

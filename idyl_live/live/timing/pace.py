@@ -9,6 +9,8 @@ STALL = 0.25
 _CALM = 2.0
 # After a shorter delay, events come at most this much closer together until they are on time again.
 _CATCHING_UP = 0.5
+# An instant waits for an input that is being prepared for at most this share of the latency, and this many seconds.
+_GRACE_SHARE, _LONGEST_GRACE = 1 / 3, 0.005
 
 
 class Pace:
@@ -45,6 +47,15 @@ class Pace:
     def wait_before(self, time: float) -> float:
         """Seconds until that instant should be computed."""
         return (time - self.horizon()) / 1000
+
+    def grace(self, age: float, work: float) -> float:
+        """Seconds that an instant may be put off, so that an input of that age is heard in it.
+
+        `work` is what the last instant took. It counts twice, since the engine takes turns with the compiler.
+        """
+        if age > self.latency:  # no quick one, so waiting is of no use
+            return 0.0
+        return max(0.0, min(self.latency * _GRACE_SHARE, _LONGEST_GRACE) - 2 * work)
 
     def deadline(self, time: float) -> float:
         """When the output of an instant, just computed, should leave. Call it for each instant in turn."""
