@@ -17,7 +17,7 @@ class Song:
         """Just after loading: nothing begins before the first Start."""
         self._opening = self._running()
         for process in self._opening:
-            self._engine.stop(process)
+            self._engine.roster.stop(process)
 
     def stop(self) -> None:
         running = self._running()
@@ -35,14 +35,14 @@ class Song:
         """Afresh. What counts beats is where it would be at that beat."""
         engine = self._engine
         self._move(beat)
-        ended = [each for each in self._opening if engine.has_ended(each)]
+        ended = [each for each in self._opening if engine.roster.has_ended(each)]
         for process in dict.fromkeys([*self._release(), *self._running(), *ended]):
             engine.control("start", [process])
             if beat:
-                engine.start_again(process, is_paused=False)
+                engine.roster.start_again(process, is_paused=False)
 
     def _running(self) -> list[Process]:
-        return [each for each in self._engine.processes.values() if self._engine.state_of(each) is State.RUNNING]
+        return [each for each in self._engine.processes.values() if self._engine.roster.state_of(each) is State.RUNNING]
 
     def _release(self) -> list[Process]:
         held, self._held, self.stopped_at = self._held, [], None

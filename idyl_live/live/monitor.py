@@ -111,8 +111,8 @@ class Monitor:
             )
         players = []
         for name, process in islice(engine.processes.items(), _MOST_LISTED if self.publisher else MOST_SHOWN):
-            lane, state = self._lanes.get(name) or Lane(), engine.state_of(process)
-            word = engine.mixing(process) if state is State.RUNNING else ""
+            lane, state = self._lanes.get(name) or Lane(), engine.roster.state_of(process)
+            word = engine.roster.mixing(process) if state is State.RUNNING else ""
             roll = (self._rolls[1].get(name, " " * CELLS_KEPT), lane.latest(heard)) if has_roll else ("", "")
             players.append(ProcessRow(name, word or state.value, lane.is_lit(heard), *roll))
         return tuple(players)

@@ -118,7 +118,7 @@ class Editing:
                 self._load_with(edit, state)
                 self.engine.quantum = self.engine.quantum or quantum
             else:
-                self.engine.swap(edit.program, self._starts_at_load, is_first=True)
+                self.engine.swapper.swap(edit.program, self._starts_at_load, is_first=True)
             return Reply(True)
 
         return apply
@@ -129,7 +129,7 @@ class Editing:
         world.set_tempo(world.clock, state.tempo)
         world.sliders.resume(state.sliders)
         starts = self._starts_at_load if self._only else lambda key: key not in state.stopped
-        self.engine.swap(edit.program, starts, is_first=True)
+        self.engine.swapper.swap(edit.program, starts, is_first=True)
         self.engine.advance(world.time)
         world.set_tempo(world.clock, state.tempo)  # over what the code has just set
 
@@ -178,7 +178,7 @@ class Editing:
 
         def swap() -> str:
             began, self.playing = perf_counter(), listing
-            report = self.engine.swap(
+            report = self.engine.swapper.swap(
                 edit.program,
                 lambda key: key == REPL or self._starts_at_load(key),
                 is_return=bool(is_return and is_return()),
@@ -278,7 +278,7 @@ class Editing:
         def swap() -> None:
             self.playing = listing
             if program:
-                self.engine.swap(program, self._starts_at_load, cause="writing")
+                self.engine.swapper.swap(program, self._starts_at_load, cause="writing")
             for action in probes:
                 action()
 

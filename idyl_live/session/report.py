@@ -2,8 +2,9 @@
 
 from collections import Counter
 
-from idyl_live.engine.engine import Engine, SwapReport
+from idyl_live.engine.engine import Engine
 from idyl_live.engine.process import State
+from idyl_live.engine.swapper import SwapReport
 
 NO_CHANGE = "no change"
 _MOST_NAMED = 6
@@ -26,7 +27,7 @@ def how_to_hear(report: SwapReport, joined: str, engine: Engine) -> str:
     if key not in engine.processes:
         return ""
     process = engine.processes[key]
-    verbs = filter(None, (_REVIVING.get(engine.state_of(process)), "unmute" * process.is_muted))
+    verbs = filter(None, (_REVIVING.get(engine.roster.state_of(process)), "unmute" * process.is_muted))
     steps = " and ".join(f":{verb} {key}" for verb in verbs)
     return steps and f"; to hear it, {steps}"
 

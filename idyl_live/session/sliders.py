@@ -78,14 +78,14 @@ class SliderControls:
             return self._waiting(name)
         if isinstance(value, Time) and slider.unit == "b":
             value = value.amount if is_in_beats(value) else value.ms / self._world.clock.beat_ms
-        self._engine.move_slider(slider, sign * (value.ms if isinstance(value, Time) else value))
+        self._engine.swapper.move_slider(slider, sign * (value.ms if isinstance(value, Time) else value))
         return self._say(_described(slider))
 
     def move(self, name: str, value: float, is_position: bool) -> Reply:
         slider = self._sliders.by_name.get(name)
         if slider and (slider.is_known or not is_position):
             target = slider.at_position(value) if is_position else float(value)
-            self._engine.run(partial(self._engine.move_slider, slider, target))
+            self._engine.run(partial(self._engine.swapper.move_slider, slider, target))
         return Reply(True)
 
     # MIDI

@@ -23,6 +23,6 @@ def state_of(engine: Engine) -> RunState:
         f"{quantum.amount!r}{'ms' if quantum.clock.is_steady else 'b'}" if quantum else None,
         tuple(sorted(muting.muted)),
         None if muting.soloed is None else tuple(sorted(muting.soloed)),
-        tuple(key for key, each in engine.processes.items() if engine.state_of(each) is not State.RUNNING),
+        tuple(key for key, each in engine.processes.items() if engine.roster.state_of(each) is not State.RUNNING),
         engine.world.sliders.settings(),
     )

@@ -104,7 +104,7 @@ class Transport:
     def list_processes(self) -> Reply:
         processes = self._engine.processes
         width = max(map(len, processes), default=0)
-        lines = [f"{key:<{width}}  {self._engine.describe(process)}" for key, process in processes.items()]
+        lines = [f"{key:<{width}}  {self._engine.roster.describe(process)}" for key, process in processes.items()]
         return self.say("\n".join(lines) or "there are no processes")._replace(names=tuple(processes))
 
     # Time

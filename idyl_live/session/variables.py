@@ -26,7 +26,7 @@ def describe_variables(engine: Engine, name: str) -> str:
         return f"{name} is not running, and holds nothing"
     lines = list(islice(_process_lines(process), _MOST_LINES + 1))
     return "\n".join(
-        [f"{name}: {engine.describe(process)}", *lines[:_MOST_LINES], *["  ..."] * len(lines[_MOST_LINES:])]
+        [f"{name}: {engine.roster.describe(process)}", *lines[:_MOST_LINES], *["  ..."] * len(lines[_MOST_LINES:])]
     )
 
 

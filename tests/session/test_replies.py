@@ -36,7 +36,7 @@ def reply(desk, *entries):
 def test_a_line_that_joins_a_silent_process_says_how_to_hear_it(desk, commands, steps, again):
     assert reply(desk, LINE, *commands, again).split("; to hear it, ")[1:] == [" and ".join(steps)] * bool(steps)
     engine = desk.core.engine
-    assert (engine.describe(engine.processes["repl"]) == "running") == (not steps)
+    assert (engine.roster.describe(engine.processes["repl"]) == "running") == (not steps)
     assert "to hear it" not in reply(desk, "gain = 1")
     desk.heard.posted.clear()
     reply(desk, *steps)
