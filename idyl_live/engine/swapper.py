@@ -41,28 +41,28 @@ class Swapper:
     ) -> SwapReport:
         """Make this the playing program. `starts` says which new processes begin, unless they return as they left."""
         self._finish_editing()
-        world, report = self._world, SwapReport({}, [])
+        world, roster, report = self._world, self._roster, SwapReport({}, [])
         keys = {each.key for each in program.processes}
-        for key in [key for key in self._roster.processes if key not in keys]:
-            process = self._roster.processes.pop(key)
-            self._roster.absences.note(
-                key, self._roster.state_of(process), is_muted=key in self._roster.muting.muted, would_start=starts(key)
+        for key in [key for key in roster.processes if key not in keys]:
+            process = roster.processes.pop(key)
+            roster.absences.note(
+                key, roster.state_of(process), is_muted=key in roster.muting.muted, would_start=starts(key)
             )
-            self._roster.stop(process)
+            roster.stop(process)
             report.processes[key] = "removed"
-        arrivals = self._roster.absences.end(keys - self._roster.processes.keys())
+        arrivals = roster.absences.end(keys - roster.processes.keys())
         if is_return:
-            self._roster.muting.muted |= {key for key, absence in arrivals.items() if absence.is_muted}
+            roster.muting.muted |= {key for key, absence in arrivals.items() if absence.is_muted}
             starts = partial(starts_on_return, arrivals, starts)
         suspects = self._constants.prepare(program.constants)
-        known, before = set(self._roster.processes.values()), self._code_as_it_is(program.constants)
+        known, before = set(roster.processes.values()), self._code_as_it_is(program.constants)
         swaps = self._prepare_processes(program.processes, suspects, starts, report)
         for swap in swaps.values():
             swap.strikes_notes |= cause != "writing"
         adopt_sliders(world, program.sliders, cause)
         if world.aligns and not is_first:
-            self._roster.joining |= self._roster.starting.keys() - known
-        self._roster.resumed += self._roster.muting.apply(self._roster.processes)
+            roster.joining |= roster.starting.keys() - known
+        roster.resumed += roster.muting.apply(roster.processes)
         if not is_first:
             world.end_instant()
         functions = {code.key: code for code, _ in program.functions}
@@ -70,7 +70,7 @@ class Swapper:
         world.code = PlayingCode(functions, new_functions, program.documents, program.sounds)
         for code, placed in program.functions:
             code.sites.placed = placed
-        self._constants.toggle_swap = partial(self._toggle, before, self._roster.starting.keys() - known, {})
+        self._constants.toggle_swap = partial(self._toggle, before, roster.starting.keys() - known, {})
         mode = PLAYING if is_first else MOVING if cause == "writing" else RERUNNING
         changed = self._constants.swap(program.constants, mode)
         report.constants.extend(each.name for each, _ in changed if not each.key.startswith("<"))
