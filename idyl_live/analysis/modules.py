@@ -59,6 +59,8 @@ def _not_bundled(name: str) -> Found | None:
             return _from_python(name, lambda: _run_file(name, path))  # noqa: B023
     if os.path.isfile(stem + ".idyl"):
         return Found(_source_only(name), stem + ".idyl")
+    if name not in BUNDLED and name not in _installed():
+        _installed.cache_clear()  # it may have been installed since
     entry = _installed().get(name)
     return _from_python(name, lambda: import_module(entry.module), entry.attr) if entry else None
 
@@ -93,7 +95,9 @@ def implicit_choices() -> dict[str, tuple[Choices, str]]:
 _source_only = cache(Module)
 
 
+@cache
 def _installed() -> dict[str, Any]:
+    """Looking takes longer than all the rest of an edit."""
     from importlib.metadata import entry_points
 
     return {entry.name: entry for entry in entry_points(group=ENTRY_POINTS)}

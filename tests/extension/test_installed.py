@@ -1,16 +1,19 @@
 """The example package, installed apart from Idƴl Live and found by its entry point."""
 
+import importlib.metadata
 import os
 import re
 import runpy
 import shutil
 import subprocess
 import sys
+from functools import cache
 from xml.etree import ElementTree
 
 import mido
 import pytest
 
+from idyl_live.analysis import modules
 from idyl_live.live.roll import Lane
 from idyl_live.rendering.notes import Reader
 from tests.performing import command
@@ -61,3 +64,20 @@ def test_the_example_is_found_once_it_is_installed(tmp_path, monkeypatch):
     done = command("render", "-c", PROGRAM, "--for", "600ms", cwd=tmp_path)
     assert (done.stdout, done.stderr) == ("72 [100, 50, 25]\n61 [100, 50, 25]\n", "")
     assert (tmp_path / "bounces.txt").read_text() == "450\n"
+
+
+def test_edits_do_not_search_the_packages_again_but_one_installed_meanwhile_is_found(session, tmp_path, monkeypatch):
+    searches, search = [], importlib.metadata.entry_points
+    monkeypatch.setattr(importlib.metadata, "entry_points", lambda **group: searches.append(group) or search(**group))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(modules, "_installed", cache(modules._installed.__wrapped__))
+    rig = session('module("dirt")\nk = 0')
+    rig.swap(1, 'module("dirt")\nk = 1')
+    assert len(searches) == 1
+    (tmp_path / "latecomer.py").write_text('from idyl_live import Module\nmodule = Module("late")')
+    (about := tmp_path / "latecomer-1.dist-info").mkdir()
+    (about / "METADATA").write_text("Name: latecomer\nVersion: 1\n")
+    (about / "entry_points.txt").write_text(f"[{modules.ENTRY_POINTS}]\nlate = latecomer\n")
+    for k in 2, 3:
+        rig.swap(k, f'module("dirt")\nmodule("late")\nk = {k}')
+    assert (len(searches), [each.name for each in rig.core.builder.modules]) == (2, ["dirt", "late"])
