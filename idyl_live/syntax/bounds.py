@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable
 from itertools import islice, pairwise
+from math import inf
 from typing import Any
 
 from parsimonious.expressions import Expression, Sequence
-from parsimonious.nodes import Node
 
 from idyl_live.limits import MAX_EXPRESSION_DEPTH, MAX_NESTING, MAX_STATEMENT_TOKENS
 from idyl_live.syntax.tokens import NESTING, Token, significant
@@ -19,7 +19,7 @@ _TOO_MANY_TOKENS = f"this statement is too long: the limit is {MAX_STATEMENT_TOK
 _LONGEST_ROW = 10 * MAX_EXPRESSION_DEPTH
 # After this many values, a statement is measured before any more of it is matched.
 _MANY_VALUES = 2_000
-SHORT_CUTS = "definer", "expression", "operand", "argument", "slot"  # the rules that begin with one
+SHORT_CUTS = "statement", "definer", "expression", "operand", "argument", "slot"  # the rules that begin with one
 _VALUES = ("name", "number", "time", "string", "pattern", "rest", "trigger")
 
 
@@ -89,12 +89,21 @@ class _Counted(Guard):
         return self.inner.match_core(text, pos, cache, error)
 
 
+class _Unnoted:
+    """Stands where a failure would be noted. None is further than this."""
+
+    pos = inf
+
+
+_UNNOTED = _Unnoted()
+
+
 class _ShortCut(Guard):
     def match_core(self, text: str, pos: int, cache: Memo, error: Any) -> Any:  # type: ignore[override]
-        if cache.is_thorough or not (found := self.inner.re.match(text, pos)):
+        if cache.is_thorough or not (found := self.inner.match_core(text, pos, cache, _UNNOTED)):
             return None
         cache.count_value(text)
-        return Node(self.inner, text, pos, found.end())
+        return found
 
 
 def guard(rules: Any) -> None:

@@ -20,7 +20,9 @@ _NUMBER = re.compile(r"(.*?)(ms|s|hz|bpm|b)?", re.IGNORECASE)
 _IGNORED = frozenset(("_", "gap", "inline", "comma", "colon", "semicolon", "question", "next_option", "dots"))
 # Each with whether a program may have several.
 _SETTINGS = {"dirt_target": False, "samples": True}
-_NESTS = frozenset(("group", "list", "block", "braces", "body", "call", "index", "delay", "members"))
+_NESTS = frozenset(("group", "list", "block", "braces", "body", "call", "plain_arguments", "index", "delay", "members"))
+# A value in what a plain rule has matched, with the operator or the label before it.
+_PLAIN_VALUE = re.compile(r'(?: ([-+*/%<>]) |(\w+)=)?("[^"]*"|`[^`]*`|[\w.]+)')
 
 
 class Builder:
@@ -182,30 +184,65 @@ class Builder:
         if not match.children[1].children:
             return self._operand(match.children[0])
         parts = _parts(match)
-        operands: list[n.Node] = [self._build(parts[0])]
-        operators: list[str] = []
-        for position in range(1, len(parts) + 1, 2):
-            level = _PRECEDENCE[parts[position].text] if position < len(parts) else -1
-            while operators and _PRECEDENCE[operators[-1]] >= level:
-                right, left = operands.pop(), operands.pop()
-                operands.append(self._at(n.Binary(operators.pop(), left, right), left, right))
-            if level >= 0:
-                operators.append(parts[position].text)
-                operands.append(self._build(parts[position + 1]))
-        return operands[0]
+        return _by_precedence([self._build(each) if at % 2 == 0 else each.text for at, each in enumerate(parts)])
+
+    # Short cuts
+
+    def _plain_line(self, match: Match) -> n.Node:
+        line = match.children[0]
+        if line.expr.name == "plain_call":
+            return self._plain_call(line)
+        definer, value = line.children
+        target = self._plain_value(definer, definer.text.removesuffix(" ="), definer.end - len(" ="))
+        assert isinstance(target, n.Name)
+        return self._at(n.Binding(target, self._build(value), False), match)
+
+    def _plain_call(self, match: Match) -> n.Node:
+        name, arguments = match.children
+        callee = self._lone_value(name)
+        return self._at(self._build(arguments, callee), callee, match)  # type: ignore[no-any-return]
+
+    def _plain_arguments(self, match: Match, callee: n.Node) -> n.Node:
+        arguments = []
+        for label, start, row in self._plain_rows(match):
+            value = _by_precedence(row)
+            arguments.append(n.placed(n.Argument(label, value), start, value.end))
+        return n.Call(callee, arguments)
+
+    def _plain_row(self, match: Match) -> n.Node:
+        return _by_precedence(self._plain_rows(match)[0][2])
+
+    def _plain_rows(self, match: Match) -> list[tuple[str | None, int, list[Any]]]:
+        """Each with its label and its start."""
+        rows: list[tuple[str | None, int, list[Any]]] = []
+        for found in _PLAIN_VALUE.finditer(match.full_text, match.start, match.end):
+            operator, label, text = found.groups()
+            value = self._plain_value(match, text, found.end())
+            if operator:
+                rows[-1][2].extend((operator, value))
+            else:
+                rows.append((label, found.start() - self._offset, [value]))
+        return rows
 
     def _lone_value(self, match: Match) -> n.Node:
-        text, end = match.full_text[match.start : match.end].lstrip(" "), match.end - self._offset
+        return self._plain_value(match, match.full_text[match.start : match.end].lstrip(" "), match.end)
+
+    def _plain_value(self, within: Match, text: str, ends_at: int) -> n.Node:
+        end = ends_at - self._offset
         if text[0].isalpha():
             return n.placed(n.Name(text), end - len(text), end)
         if text[0].isdigit() and text[-1].isdigit() and math.isfinite(amount := float(text)):
             return n.placed(n.Number(amount), end - len(text), end)
-        match = Match(match.expr, match.full_text, match.end - len(text), match.end)
+        match = Match(within.expr, within.full_text, ends_at - len(text), ends_at)
         if text[0].isdigit():
             return self._number(match)
+        if text[0] == "`":
+            return self._pattern(match)
         return self._string(match) if text[0] == '"' else self._pulse(match) if text in "!_" else self._name(match)
 
     _bare_value = _lone_value
+
+    # Operands
 
     def _operand(self, match: Match) -> n.Node:
         if match.expr.name == "operand" and (match := match.children[0]).expr.name:
@@ -326,6 +363,21 @@ class Builder:
 @cache
 def _method_for(rule: str) -> tuple[Callable[..., Any], bool]:
     return getattr(Builder, "_" + rule.removeprefix("spaced_")), rule in _NESTS
+
+
+def _by_precedence(row: list[Any]) -> n.Node:
+    """The tree of operands with operators between them."""
+    operands: list[n.Node] = [row[0]]
+    operators: list[str] = []
+    for position in range(1, len(row) + 1, 2):
+        level = _PRECEDENCE[row[position]] if position < len(row) else -1
+        while operators and _PRECEDENCE[operators[-1]] >= level:
+            right, left = operands.pop(), operands.pop()
+            operands.append(n.placed(n.Binary(operators.pop(), left, right), left.start, right.end))
+        if level >= 0:
+            operators.append(row[position])
+            operands.append(row[position + 1])
+    return operands[0]
 
 
 def _parts(match: Match) -> list[Match]:
