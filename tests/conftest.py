@@ -108,13 +108,15 @@ def pytest_runtest_teardown():
 @pytest.fixture(scope="session")
 def homes(tmp_path_factory):
     """Hypothesis takes no constants from a module whose path has a folder of this name."""
-    return tmp_path_factory.mktemp("tests", numbered=False)
+    return [Path(tempfile.mkdtemp(dir=tmp_path_factory.mktemp("tests", numbered=False)))]
 
 
 @pytest.fixture(autouse=True)
 def own_home(homes, monkeypatch):
     """Keeps recordings, history and ~/.idyl/modules apart from those of whoever runs the tests."""
-    home = Path(tempfile.mkdtemp(dir=homes))  # mktemp would list all the earlier ones
+    if os.listdir(homes[-1]):  # most tests leave theirs empty, and then it serves the next
+        homes.append(Path(tempfile.mkdtemp(dir=homes[-1].parent)))
+    home = homes[-1]
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(home))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))

@@ -1,5 +1,6 @@
 """Runs programs in logical time, in this process."""
 
+import os
 import tempfile
 from contextlib import chdir
 from dataclasses import dataclass, field
@@ -17,6 +18,8 @@ from idyl_live.session.settings import Settings
 from idyl_live.syntax.diagnostics import IdylError
 
 ROOT = Path(__file__).parent.parent
+# Each of many thousand runs has a folder, which a disk is slow to make and remove.
+_IN_MEMORY = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
 
 
 @dataclass
@@ -58,7 +61,7 @@ def run(program, ms=1000, *, at=(), saves=(), files=None, seed=0, only=None, ali
     (ms, {file name: new text}), to write to disk and swap in as a save does.
     """
     result = result or Result()
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    with tempfile.TemporaryDirectory(dir=_IN_MEMORY) as folder, chdir(folder):
         write({"main.idyl": program, **(files or {})})
         core = Core(result, Settings(seed, only, align=align), manual)
         try:

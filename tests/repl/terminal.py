@@ -32,8 +32,13 @@ class Terminal:
         self._stream.feed(shown)
         if self.screen.dirty:  # to read 20,000 cells at every look would cost more than the command does
             self.screen.dirty.clear()
-            self._text = "\n".join(line.rstrip() for line in self.screen.display).rstrip()
+            self._text = "\n".join(map(self._line, range(self.screen.lines))).rstrip()
         return self._text
+
+    def _line(self, number):
+        """`screen.display` would measure every cell, even the empty ones."""
+        row = self.screen.buffer[number]
+        return "".join([row[at].data for at in range(min(max(row, default=-1) + 1, self.screen.columns))]).rstrip()
 
     def shows(self, words):
         until(lambda: words in self.text(), lambda: f"{words!r} is not in:\n{self.text()}")
