@@ -58,6 +58,7 @@ class Gathering(Host):
 
     def __init__(self) -> None:
         self.sent: list[Datagram] = []
+        self.tracing = False
 
     def send(self, time: float, datagram: Datagram) -> None:
         self.sent.append(datagram)

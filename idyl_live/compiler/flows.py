@@ -214,9 +214,12 @@ def _write_step(writer: Writer, node: n.Index, flow: ir.Expression, pulse: ir.Ex
     cursor, position = out.name(), out.name()
     out.add(ir.Lookup(cursor, writer.frame, ir.Constant(node.id), rt.ABSENT))
     epoch = ir.NONE if pulse is ir.NONE else ir.both(pulse, pulse.dot("epoch"))
-    is_usual = ir.same(cursor.dot("flow"), flow), ir.Operation("==", cursor.dot("epoch"), epoch)
+    is_usual = ir.same(cursor.dot("flow"), flow), ir.same(cursor.dot("epoch"), epoch)
     with out.block(ir.If(ir.both(*is_usual, ir.negated(_NEEDS_CARE)), other=[general])):
         out.set(position, cursor.dot("position"))
         out.set(general.parts[0], flow.dot("slots")[position])
-        following = ir.Operation("+", position, ir.Constant(1))
-        out.set(cursor.dot("position"), ir.Operation("%", following, cursor.dot("length")))
+        goes_on, following = (
+            ir.Operation("<", position, cursor.dot("last")),
+            ir.Operation("+", position, ir.Constant(1)),
+        )
+        out.set(cursor.dot("position"), ir.Choice(goes_on, following, ir.Constant(0)))

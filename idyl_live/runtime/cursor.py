@@ -23,9 +23,9 @@ _PAST = 1e-4
 class Cursor(Place):
     """While `flow` is the plain flow that it last stepped through, generated code takes the next steps by itself."""
 
-    __slots__ = ("_beat", "_held", "_member_positions", "_rows", "epoch", "flow", "length", "position", "started")
+    __slots__ = ("_beat", "_held", "_member_positions", "_rows", "epoch", "flow", "last", "position", "started")
     flow: Any
-    length: int
+    last: int  # position in that flow
 
     def __init__(self) -> None:
         self.position = 0
@@ -175,7 +175,7 @@ def step_cursor(frame: Frame, node_id: int, sites: Sites, flow: Value, live: boo
         sites.world.on_read(cursor.last_taken(flow))
     cursor.started = True
     if type(flow) is Flow:
-        cursor.flow, cursor.length = flow, length
+        cursor.flow, cursor.last = flow, length - 1
     else:
         cursor.held = expired(value)
     return value

@@ -20,6 +20,7 @@ class Output(Handle):
     def __init__(self, address: Address, bundled: bool) -> None:
         self.address = address
         self.bundled = bundled
+        self.closed = False  # each message reads this, and an attribute of the class is slower to read
 
     def __str__(self) -> str:
         return f"<osc_out {self.address[0]}:{self.address[1]}>"
