@@ -93,7 +93,7 @@ def voices(rounds: int) -> Iterator[str]:
 def processes(rounds: int) -> Iterator[str]:
     """As in a live run, where slow code can be set aside."""
     apart = "".join(f"process: {{\n{voice_lines(1).replace('500', str(500 + each))}}}\n" for each in range(VOICES))
-    cores = [loaded(WOBBLE + each) for each in (apart, f"process: {{\n{voice_lines(VOICES)}}}")]
+    cores = [loaded(WOBBLE + each, Gathering()) for each in (apart, f"process: {{\n{voice_lines(VOICES)}}}")]
     for name in "in render", "live":
         costs = in_turn(3 * rounds, *(partial(seconds, partial(play, core, Gathering())) for core in cores))
         more = median(one - other for one, other in zip(*costs, strict=True)) * 1e6 / VOICES / TICKS

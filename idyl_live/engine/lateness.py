@@ -113,14 +113,19 @@ class Lateness:
         turns = process.turns = process.turns or self._counts.setdefault(process.label, TurnCount())
         turns.count, turns.time = turns.count + 1 if turns.time == world.time else 0, world.time
         self.process, self.marks, world.turn.effects = process, (len(world.expiring), len(world.expiring_slots)), 0
-        if self._recorded and (stops := self._recorded.get((process.label, turns.time, turns.count))):
-            world.turn.stop_at = min(stops) + 1
-            if not stops[max(stops)][1]:
-                action = partial(run_briefly, action, lambda: world.turn.effects >= max(stops))
-        process.take_turn(action)
+        process.take_turn(self._as_recorded(action) if self._recorded else action)
         self.process, world.turn.stop_at = None, 0
         if process.late and not process.late.is_catching_up:
             self._catch_up(process.late)
+
+    def _as_recorded(self, action: Callable[[], None]) -> Callable[[], None]:
+        """Have the turn that begins stop where it did in the recording."""
+        turn = self._world.turn
+        if stops := self._stops():
+            turn.stop_at = min(stops) + 1
+            if not stops[max(stops)][1]:
+                return partial(run_briefly, action, lambda: turn.effects >= max(stops))
+        return action
 
     @property
     def turn(self) -> object:

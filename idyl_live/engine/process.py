@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from idyl_live.compiler.program import CompiledProcess
 from idyl_live.engine.interruptions import Cancelled, Interrupted, run_briefly
 from idyl_live.engine.joining import join_the_grid, start_afresh
 from idyl_live.engine.overlays import Attribute
-from idyl_live.engine.plans import Plan, Planner
+from idyl_live.engine.plans import Planner
 from idyl_live.engine.statement import Statement
 from idyl_live.runtime.bodies import Waiting
 from idyl_live.runtime.live_slot import LiveSlot
@@ -232,7 +232,7 @@ class Process:
             self.timeline.let_ring(self.world.modules.unowned_players)
             self._leaving = State.STOPPED
             return
-        (steps, slots, statements), unreached = (len(due) == 1 and due[0].plan) or self._plan(due)
+        steps, slots, statements, unreached = (len(due) == 1 and due[0].plan) or self._plan(due)
         for slot in slots:
             slot.due = now
         for step in steps:
@@ -242,9 +242,10 @@ class Process:
         if self.world.host.tracing:
             self._trace("tick", statements)
 
-    def _plan(self, due: list[Timer]) -> tuple[Plan, Sequence[Ticker]]:
+    def _plan(self, due: list[Timer]) -> tuple[Any, ...]:
+        """The fields of a `Plan`, and what code may fail to reach. A plain tuple is quicker to unpack."""
         planned = (
-            self._planner.plan(due),
+            *self._planner.plan(due),
             tuple(sorted([each for timer in due for each in timer.unreached], key=by_serial)),
         )
         if len(due) == 1:
