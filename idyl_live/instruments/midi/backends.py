@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable, Iterable
 from importlib import import_module
 from itertools import count
-from time import sleep
+from math import inf
+from time import monotonic, sleep
 from typing import Any, Protocol
 
 from idyl_live.extension.device import missing
@@ -54,7 +55,7 @@ class RtMidi:
         self._numbers = {
             each: getattr(number, each) if number else getattr(self._binding, f"API_{each}") for each in (*_APIS, api)
         }
-        self.api, self._jack, self._serials = api, None, count(1)
+        self.api, self._jack, self._serials, self._last_left = api, None, count(1), -inf
         self._spare: dict[str, list[tuple[str, Any]]] = {kind: [] for kind in PLUGS}  # each with its name
         # They are kept, since making a client for every listing would hold up the notes several times a second.
         self._listers = {kind: self._client(kind, "idyl-list") for kind in PLUGS}
@@ -84,9 +85,20 @@ class RtMidi:
             client, lambda: self._is_wired(name, PLUGS[kind]), lambda: self._keep_or_delete(kind, name, client)
         )
         port.begin(lambda client: client.open_port(place, PLUGS[kind]))
-        for pause in _SETTLING if kind == "out" and self.api == "UNIX_JACK" else ():
-            sleep(pause)
+        if kind == "out":
+            self._settle()
         return port
+
+    def _settle(self) -> None:
+        for pause in _SETTLING if self.api == "UNIX_JACK" else ():
+            sleep(pause)
+
+    def _leave(self, close_client: Callable[[], None]) -> None:
+        """libjack hangs for good if it closes a client that is still taking in the news that another has left."""
+        if monotonic() - self._last_left < sum(_SETTLING):
+            self._settle()
+        close_client()
+        self._last_left = monotonic()
 
     def _new_client(self, kind: str) -> tuple[str, Any]:
         name = f"idyl-{os.getpid()}-{next(self._serials)}"
@@ -95,7 +107,7 @@ class RtMidi:
     def _keep_or_delete(self, kind: str, name: str, client: Any) -> None:
         """JACK, and all its sound, can stall for seconds if one client leaves as another comes. So ours stay."""
         if not (self._jack and self._jack.is_running):
-            client.delete()
+            self._leave(client.delete)
             return
         while kind == "in" and client.get_message():
             pass
@@ -103,7 +115,7 @@ class RtMidi:
 
     def open_virtual(self, kind: str, name: str) -> Port:
         client = self._client(kind, CLIENT)
-        port = _RtPort(client, lambda: True, client.delete)
+        port = _RtPort(client, lambda: True, lambda: self._leave(client.delete))
         port.begin(lambda client: client.open_virtual_port(name))
         return port
 
@@ -119,12 +131,12 @@ class RtMidi:
     def close(self) -> None:
         """A JACK client that leaves without a word stalls the server, and all that plays through it."""
         while self._listers:
-            self._listers.popitem()[1].delete()
+            self._leave(self._listers.popitem()[1].delete)
         for spare in self._spare.values():
             while spare:
-                spare.pop()[1].delete()
+                self._leave(spare.pop()[1].delete)
         if self._jack:
-            self._jack.close()
+            self._leave(self._jack.close)
 
 
 def _binding() -> tuple[Any, bool]:

@@ -96,6 +96,7 @@ def main(name, connects):
     done.set()
     listener.join()
     ear.delete()
+    time.sleep(0.05)  # libjack hangs if it closes a client that is still hearing that another has left
     mouth.delete()
 
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from idyl_live.instruments.midi import wiring
+from idyl_live.instruments.midi import backends, wiring
 from idyl_live.instruments.midi.backends import RtMidi
 from idyl_live.instruments.midi.port_names import choose, listed
 from idyl_live.instruments.midi.protocol import PULSE, START
@@ -19,6 +19,15 @@ NOTE = (0x90, 60, 90)
 def chosen(text, *names, api=""):
     found = choose(text, listed(dict(enumerate(names)), api))
     return found and found.name
+
+
+def mocked_rtmidi(monkeypatch, api, **methods):
+    apis = ("UNSPECIFIED", "LINUX_ALSA", "UNIX_JACK", "MACOSX_CORE", "WINDOWS_MM")
+    client = SimpleNamespace(get_current_api=lambda: apis.index(api), ignore_types=lambda **kinds: None, **methods)
+    binding = {f"API_{name}": number for number, name in enumerate(apis)}
+    mock = SimpleNamespace(MidiIn=lambda *_: client, MidiOut=lambda *_: client, **binding)
+    monkeypatch.setitem(sys.modules, "rtmidi", mock)
+    return RtMidi("UNSPECIFIED")
 
 
 def test_choosing_among_names():
@@ -106,12 +115,24 @@ def test_names_are_utf8_whatever_python_rtmidi_assumes(monkeypatch, garbling):
         name = "Clavier électrique ピアノ".encode()
         return [name.decode(garbling) if encoding else name]
 
-    client = SimpleNamespace(get_ports=get_ports, get_current_api=lambda: 3, ignore_types=lambda **kinds: None)
-    apis = ("UNSPECIFIED", "LINUX_ALSA", "UNIX_JACK", "MACOSX_CORE", "WINDOWS_MM")
-    binding = {f"API_{name}": number for number, name in enumerate(apis)}
-    mock = SimpleNamespace(MidiIn=lambda *_: client, MidiOut=lambda *_: client, **binding)
-    monkeypatch.setitem(sys.modules, "rtmidi", mock)
-    assert RtMidi("UNSPECIFIED").names("out") == ["Clavier électrique ピアノ"]
+    assert mocked_rtmidi(monkeypatch, "MACOSX_CORE", get_ports=get_ports).names("out") == ["Clavier électrique ピアノ"]
+
+
+def test_jack_clients_leave_with_a_pause_between_them_and_a_lone_one_holds_nothing_up(monkeypatch):
+    slept, left = [], []
+
+    def leave():
+        left.append(sum(slept))
+
+    monkeypatch.setattr(backends, "sleep", slept.append)
+    monkeypatch.setattr(backends, "monotonic", lambda: sum(slept))
+    monkeypatch.setattr(wiring.Jack, "join", lambda: SimpleNamespace(close=leave))
+    ports = {"open_virtual_port": lambda name: None, "close_port": lambda: None}
+    backend = mocked_rtmidi(monkeypatch, "UNIX_JACK", delete=leave, **ports)
+    backend.open_virtual("out", "Idyl").close()
+    assert not slept
+    backend.close()
+    assert left == pytest.approx([0, 0.02, 0.04, 0.06])
 
 
 def test_alsa_tells_whether_a_connection_stands(monkeypatch, tmp_path):
