@@ -146,3 +146,16 @@ def test_the_cell_of_a_constant_goes_with_it(session):
         live.swap(number, f"k{number} = {number}\nprocess: {{ print(k{number} + 1) }}")
         counts += [cells()] if number in (19, 39) else []
     assert counts[0] == counts[1]
+
+
+def test_a_function_is_compiled_only_once_it_is_used(session):
+    """These are temporal, since a small plain one is written out at its call and keeps no code of its own."""
+    functions = "".join(f"{name}(x, dt=1s) = n |> {{ n = n + x }}\n" for name in ("used", "spare"))
+    live = session(functions + "process a: { print(used(1)) }\n")
+
+    def compiled():
+        return {key.rpartition("::")[2] for key in live.core.world.code.functions} & {"used", "spare"}
+
+    assert compiled() == {"used"}
+    live.edit(10, "used(1)", "used(spare(1))")
+    assert compiled() == {"used", "spare"}
