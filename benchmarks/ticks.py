@@ -58,7 +58,7 @@ class Gathering(Host):
 
     def __init__(self) -> None:
         self.sent: list[Datagram] = []
-        self.tracing = False
+        self.tracing = False  # on the instance, as in the real hosts, where it is quicker to read
 
     def send(self, time: float, datagram: Datagram) -> None:
         self.sent.append(datagram)

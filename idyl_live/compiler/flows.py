@@ -218,8 +218,6 @@ def _write_step(writer: Writer, node: n.Index, flow: ir.Expression, pulse: ir.Ex
     with out.block(ir.If(ir.both(*is_usual, ir.negated(_NEEDS_CARE)), other=[general])):
         out.set(position, cursor.dot("position"))
         out.set(general.parts[0], flow.dot("slots")[position])
-        goes_on, following = (
-            ir.Operation("<", position, cursor.dot("last")),
-            ir.Operation("+", position, ir.Constant(1)),
-        )
+        goes_on = ir.Operation("<", position, cursor.dot("last"))
+        following = ir.Operation("+", position, ir.Constant(1))
         out.set(cursor.dot("position"), ir.Choice(goes_on, following, ir.Constant(0)))

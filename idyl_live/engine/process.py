@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from idyl_live.compiler.program import CompiledProcess
 from idyl_live.engine.interruptions import Cancelled, Interrupted, run_briefly
@@ -29,6 +29,9 @@ from idyl_live.syntax.diagnostics import Diagnostic, error, warning
 if TYPE_CHECKING:
     from idyl_live.engine.lateness import Late
     from idyl_live.engine.swap import ProcessSwap
+
+# The fields of a `Plan`, and what code may fail to reach. A plain tuple is quicker to unpack.
+_Tick = tuple[Sequence[Callable[[int], None]], Sequence[LiveSlot], list[Statement], Sequence[Ticker]]
 
 
 class State(Enum):
@@ -242,8 +245,7 @@ class Process:
         if self.world.host.tracing:
             self._trace("tick", statements)
 
-    def _plan(self, due: list[Timer]) -> tuple[Any, ...]:
-        """The fields of a `Plan`, and what code may fail to reach. A plain tuple is quicker to unpack."""
+    def _plan(self, due: list[Timer]) -> _Tick:
         planned = (
             *self._planner.plan(due),
             tuple(sorted([each for timer in due for each in timer.unreached], key=by_serial)),
