@@ -65,7 +65,19 @@ def _render_to_files(options: Namespace) -> None:
         host = TakeHost(sys.stdout, sys.stderr, progress, outputs.needs, times=options.times, tracing=options.trace)
         _run(options, host, host)
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that a draft is cleared away
+        sys.unraisablehook = _repeat_lost_signal
         outputs.write(host.take, progress, partial(host.status, host.take.end))
+
+
+def _repeat_lost_signal(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops what a signal raises inside a `__del__`, and wasmtime runs those all the time."""
+    from _thread import interrupt_main
+    from threading import Timer
+
+    if number := {KeyboardInterrupt: signal.SIGINT, SystemExit: signal.SIGTERM}.get(lost.exc_type):
+        Timer(0.01, interrupt_main, [number]).start()  # later, or it would be lost in here too
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def _run(options: Namespace, host: Host, taker: "TakeHost | None" = None) -> None:

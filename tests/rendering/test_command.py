@@ -151,6 +151,30 @@ def test_an_interruption_leaves_the_old_file(number, perform, tmp_path):
     assert Path("a.wav").read_text() == "old"
 
 
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interruption_inside_a_finaliser_is_not_lost(number, perform):
+    script = f"""
+import signal, sys
+from idyl_live.cli import main
+from idyl_live.instruments.synth.mixer import Mixer
+
+class Unlucky:
+    def __del__(self):
+        signal.raise_signal({int(number)})
+
+def first_render(*arguments):
+    Mixer.render = render
+    Unlucky()
+    return render(*arguments)
+
+render, Mixer.render = Mixer.render, first_render
+sys.exit(main())
+"""
+    run = perform("render", "-c", ENDLESS, "--for", "600s", "-o", "a.wav", command=[sys.executable, "-c", script])
+    assert run.wait() == 128 + number
+    assert not os.listdir()
+
+
 def test_a_full_disk_leaves_the_old_file():
     Path("a.wav").write_text("old")
     arguments = "render", "-c", ENDLESS, "--for", "9s", "-o", "a.wav", "-o", "a.mid"
